@@ -9,8 +9,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::objc::__private::{Method, Word, autorelease, header};
-use crate::objc::runtime;
+use crate::objc::__private::{Header, Method, Opaque, Word, autorelease};
 
 /// The selectors that a class answers.
 pub(crate) type Methods = &'static [(&'static str, Method)];
@@ -18,7 +17,7 @@ pub(crate) type Methods = &'static [(&'static str, Method)];
 /// What every owned and `Ref` type points to. It only ever lives in an `Arc`.
 #[repr(C)]
 pub(crate) struct Object<S> {
-    header: runtime::Object,
+    header: Header,
     methods: Methods,
     pub this: Weak<Self>,
     label: Mutex<Held<Arc<str>>>,
@@ -28,9 +27,10 @@ pub(crate) struct Object<S> {
 // A panic leaves no object half changed.
 impl<S> RefUnwindSafe for Object<S> {}
 
-/// The inside of a `Ref` type: no bytes, at the address of an object. So a program may hold a
-/// `&mut` to it while the object is shared, as the `metal` crate lets it.
-pub(crate) struct Place<S>(PhantomData<Object<S>>);
+/// The inside of a `Ref` type. It is [`Opaque`], so an object may change behind a `&` to it, and a
+/// program may hold a `&mut` to it while the object is shared, as the `metal` crate lets it.
+#[repr(transparent)]
+pub(crate) struct Place<S>(Opaque, PhantomData<Object<S>>);
 
 impl<S> Deref for Place<S> {
     type Target = Object<S>;
@@ -43,7 +43,7 @@ impl<S> Deref for Place<S> {
 
 impl<S> Object<S> {
     pub fn new(state: S, methods: Methods) -> Arc<Self> {
-        let (header, label) = (header(Self::lookup), Mutex::default());
+        let (header, label) = (Header(Self::lookup), Mutex::default());
         let object =
             Arc::new_cyclic(|this| Self { header, methods, this: this.clone(), label, state });
         Arc::as_ptr(&object).expose_provenance();
@@ -53,7 +53,7 @@ impl<S> Object<S> {
     /// # Safety
     ///
     /// `object` is a living `Self`.
-    unsafe fn lookup(object: *const runtime::Object, selector: &str) -> Option<Method> {
+    unsafe fn lookup(object: *const Header, selector: &str) -> Option<Method> {
         match selector {
             "retain" => Some(|object, _| {
                 // SAFETY: a method gets the living object that it was looked up for.
@@ -223,7 +223,7 @@ macro_rules! objects {
 
         impl std::ops::DerefMut for $owned {
             fn deref_mut(&mut self) -> &mut $borrowed {
-                // SAFETY: as for `deref`; and a `Place` has no bytes to be exclusive about.
+                // SAFETY: as for `deref`; and a `&mut` to what is `Opaque` is not exclusive.
                 unsafe { &mut *std::sync::Arc::as_ptr(&self.0).cast_mut().cast() }
             }
         }

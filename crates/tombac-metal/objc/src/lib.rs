@@ -5,6 +5,7 @@
 //! `objc = { package = "tombac-objc", ... }`.
 
 mod message;
+mod opaque;
 pub mod rc;
 pub mod runtime;
 mod word;
@@ -14,7 +15,8 @@ pub use message::Message;
 /// What the macros and `tombac-metal` need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::message::{Lookup, Method, header, no_class, selector, send};
+    pub use crate::message::{Header, Lookup, Method, no_class, selector, send};
+    pub use crate::opaque::Opaque;
     pub use crate::word::Word;
 
     /// Keeps `object` until this thread's innermost pool ends, or for good if there is none.

@@ -7,7 +7,7 @@ use crate::word::Word;
 ///
 /// # Safety
 ///
-/// Its address must be that of an [`Object`], whose provenance is exposed.
+/// Its address must be that of an object of `tombac-metal`, whose provenance is exposed.
 pub unsafe trait Message {}
 
 // SAFETY: it is one.
@@ -16,15 +16,14 @@ unsafe impl Message for Object {}
 unsafe impl Message for Class {}
 
 /// Answers one selector, for a living object and with the arguments that the selector has.
-pub type Method = unsafe fn(*const Object, &[Word]) -> Word;
+pub type Method = unsafe fn(*const Header, &[Word]) -> Word;
 
 /// Finds a living object's method for a selector.
-pub type Lookup = unsafe fn(*const Object, &str) -> Option<Method>;
+pub type Lookup = unsafe fn(*const Header, &str) -> Option<Method>;
 
-/// The start of an object whose methods `lookup` finds.
-pub const fn header(lookup: Lookup) -> Object {
-    Object(lookup)
-}
+/// The start of every object, which says how its methods are found.
+#[repr(transparent)]
+pub struct Header(pub Lookup);
 
 /// The selector of this name.
 pub const fn selector(name: &'static &'static str) -> Sel {
@@ -38,10 +37,10 @@ pub const fn selector(name: &'static &'static str) -> Sel {
 /// `receiver` must be null or point to a living object. The arguments and `R` must be the method's.
 #[track_caller]
 pub unsafe fn send<T: Message, R>(receiver: *const T, selector: Sel, arguments: &[Word]) -> R {
-    let object: *const Object = std::ptr::with_exposed_provenance(receiver.addr());
+    let object: *const Header = std::ptr::with_exposed_provenance(receiver.addr());
     // SAFETY: the caller promises all of it, and an object's methods are its own.
     unsafe {
-        let Some(&Object(lookup)) = object.as_ref() else { return Word::ZERO.get() };
+        let Some(&Header(lookup)) = object.as_ref() else { return Word::ZERO.get() };
         let reply = match selector.name() {
             "respondsToSelector:" => {
                 Word::of(&lookup(object, arguments[0].get::<Sel>().name()).is_some())

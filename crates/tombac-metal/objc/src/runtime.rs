@@ -4,7 +4,7 @@
 
 use std::ffi::c_void;
 
-use crate::message::Lookup;
+use crate::opaque::Opaque;
 use crate::rc;
 
 /// A truth value.
@@ -15,8 +15,8 @@ pub const YES: BOOL = true;
 pub const NO: BOOL = false;
 
 /// Any object.
-#[repr(C)]
-pub struct Object(pub(crate) Lookup);
+#[repr(transparent)]
+pub struct Object(Opaque);
 
 /// A class. There are none.
 #[derive(Debug)]

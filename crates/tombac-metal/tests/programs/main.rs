@@ -8,4 +8,5 @@ mod fixture;
 mod messages;
 mod metallib;
 mod objects;
+mod optimised;
 mod render;
