@@ -47,7 +47,8 @@
 //! # Compiled libraries
 //!
 //! Apple's `name.metallib` can't be loaded. In its place goes the `name.metal` beside it, or else
-//! the `.metal` files of the program's package that define exactly the same functions.
+//! the `.metal` files that define exactly the same functions. They are looked for in the folders of
+//! `TOMBAC_SHADER_PATH`, the program's package, the executable's folder and the current one.
 //!
 //! # Messages
 //!
@@ -69,7 +70,8 @@
 //! The signatures are those of the `metal` crate, which doesn't mark what is unsafe. As there:
 //!
 //! - a pointer must be valid for the bytes that the call reads or writes;
-//! - a reference to an autoreleased object must not be used after its pool has ended;
+//! - a reference to an autoreleased object must not be used after its pool has ended. What a
+//!   getter lent is autoreleased when its property is set again;
 //! - a handler runs on another thread, whether or not it is `Send`.
 //!
 //! Safe code that uses [`tombac`] itself has none of these duties.

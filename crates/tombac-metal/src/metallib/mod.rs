@@ -1,7 +1,7 @@
 //! Apple's `name.metallib` can't be loaded, so its source is found and compiled instead.
 
 mod names;
-mod package;
+mod place;
 
 use std::panic::Location;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use log::Level;
 use tombac::{Device, ErrorKind, Library};
 
-use self::package::Package;
+use self::place::{Place, VARIABLE};
 use crate::failure::{Outcome, tell};
 
 pub(crate) fn load_file(
@@ -19,9 +19,9 @@ pub(crate) fn load_file(
 ) -> Result<Library, String> {
     match device.new_library_with_file(file) {
         Err(error) if error.kind() == ErrorKind::File && has_extension(file, "metallib") => {
-            let packages = Package::around(caller);
+            let places = Place::around(caller);
             let data = std::fs::read(file).unwrap_or_default();
-            substitute(device, Some(file), &data, &packages, &error)
+            substitute(device, Some(file), &data, &places, &error)
         }
         loaded => loaded.or_text(),
     }
@@ -35,10 +35,10 @@ pub(crate) fn load_data(
 ) -> Result<Library, String> {
     match device.new_library_with_data(data) {
         Err(error) if data.starts_with(names::MAGIC) => {
-            let packages = Package::around(caller);
-            let mut binaries = packages.iter().flat_map(|package| package.files("metallib"));
+            let places = Place::around(caller);
+            let mut binaries = places.iter().flat_map(|place| place.files("metallib"));
             let file = binaries.find(|file| std::fs::read(file).is_ok_and(|bytes| bytes == data));
-            substitute(device, file.as_deref(), data, &packages, &error)
+            substitute(device, file.as_deref(), data, &places, &error)
         }
         loaded => loaded.or_text(),
     }
@@ -48,7 +48,7 @@ fn substitute(
     device: &Device,
     binary: Option<&Path>,
     data: &[u8],
-    packages: &[Package],
+    places: &[Place],
     refusal: &tombac::Error,
 ) -> Result<Library, String> {
     let beside = binary.map(|binary| binary.with_extension("metal"));
@@ -71,7 +71,7 @@ fn substitute(
         );
     }
     let wanted = names::of_functions(data).unwrap_or_default();
-    for sources in packages.iter().filter_map(|package| candidates(package, &wanted)) {
+    for sources in places.iter().filter_map(|place| candidates(place, &wanted)) {
         match device.new_library_with_files(&sources, &Default::default()) {
             Ok(library) if has_exactly(&library, &wanted) => {
                 note(&sources);
@@ -81,13 +81,18 @@ fn substitute(
             Err(error) => message += &format!("\nthe files that name its functions fail: {error}"),
         }
     }
+    let folders: Vec<_> = places.iter().map(|place| place.folder.to_string_lossy()).collect();
+    message += &format!(
+        "\nno source of it was found in {}; name its folder in {VARIABLE}",
+        folders.join(", ")
+    );
     Err(message)
 }
 
-/// The sources of `package` that have one of `functions` before a parenthesis, if any do.
-fn candidates(package: &Package, functions: &[&str]) -> Option<Vec<PathBuf>> {
+/// The sources of `place` that have one of `functions` before a parenthesis, if any do.
+fn candidates(place: &Place, functions: &[&str]) -> Option<Vec<PathBuf>> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let mut sources = package.files("metal");
+    let mut sources = place.files("metal");
     sources.retain(|source| {
         let text = std::fs::read(source).unwrap_or_default();
         String::from_utf8_lossy(&text).split('(').any(|before| {

@@ -1,4 +1,4 @@
-//! The cargo packages in which a running program's sources may be.
+//! The folders in which a running program's sources may be.
 
 use std::env;
 use std::panic::Location;
@@ -6,34 +6,58 @@ use std::path::{Path, PathBuf};
 
 use super::has_extension;
 
-/// The folder of a package.
-pub(super) struct Package(PathBuf);
+/// A list of folders, like `PATH`, that are searched first.
+pub(super) const VARIABLE: &str = "TOMBAC_SHADER_PATH";
 
-impl Package {
-    /// The package that cargo is running, and the one that has the code at `caller`.
+/// A folder to search.
+pub(super) struct Place {
+    pub folder: PathBuf,
+    /// How many levels of folders below it are searched too.
+    depth: usize,
+}
+
+impl Place {
+    /// Those that the user names; the package that cargo is running and the one that has the code
+    /// at `caller`; and for a program that has left its package, its own folder and the current one.
     pub fn around(caller: &Location) -> Vec<Self> {
+        let named = env::var_os(VARIABLE).unwrap_or_default();
+        let named = env::split_paths(&named).filter(|folder| !folder.as_os_str().is_empty());
         let running = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
+        let executable = env::current_exe().ok().and_then(|file| Some(file.parent()?.to_owned()));
+        let nearby = [executable, env::current_dir().ok()];
         // The path of the code is absolute, or starts at a workspace above one of these.
-        let starts = [running.clone(), env::current_exe().ok(), env::current_dir().ok()];
-        let folders = starts.iter().flatten().flat_map(|start| start.ancestors());
+        let folders = running.iter().chain(nearby.iter().flatten()).flat_map(|it| it.ancestors());
         let code = folders.map(|folder| folder.join(caller.file())).find(|code| code.is_file());
         let has_manifest = |folder: &&Path| folder.join("Cargo.toml").is_file();
         let calling = code.and_then(|code| Some(code.ancestors().find(has_manifest)?.to_owned()));
-        let mut folders = Vec::from_iter(running.into_iter().chain(calling));
-        folders.dedup();
-        folders.into_iter().map(Self).collect()
+
+        let whole = named.chain(running).chain(calling).map(|folder| (folder, usize::MAX));
+        // These may be as large as `/usr/bin` or a home, so only folders such as `shaders` count.
+        let shallow = nearby.into_iter().flatten().map(|folder| (folder, 1));
+        let mut places: Vec<Self> = Vec::new();
+        for (folder, depth) in whole.chain(shallow) {
+            if places.iter().all(|place| place.folder != folder) {
+                places.push(Self { folder, depth });
+            }
+        }
+        places
     }
 
     /// Its files with this extension, in order, outside hidden folders and cargo's output.
     pub fn files(&self, extension: &str) -> Vec<PathBuf> {
-        let (mut folders, mut files) = (vec![self.0.clone()], Vec::new());
-        while let Some(folder) = folders.pop() {
+        let (mut folders, mut files) = (vec![(self.folder.clone(), self.depth)], Vec::new());
+        while let Some((folder, depth)) = folders.pop() {
             for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
                 let (path, name) = (entry.path(), entry.file_name());
                 if !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                    files.extend(has_extension(&path, extension).then_some(path));
-                } else if name != "target" && !name.as_encoded_bytes().starts_with(b".") {
-                    folders.push(path);
+                    files.extend(
+                        (has_extension(&path, extension) && path.is_file()).then_some(path),
+                    );
+                } else if depth > 0
+                    && name != "target"
+                    && !name.as_encoded_bytes().starts_with(b".")
+                {
+                    folders.push((path, depth - 1));
                 }
             }
         }

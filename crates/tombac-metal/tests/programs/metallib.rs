@@ -84,3 +84,36 @@ fn sources_elsewhere_must_define_exactly_its_functions() {
         |line: &String| line.contains("a.metal, ") && line.contains("b.metal in place of");
     assert!(told.len() == 2 && told.iter().all(is_note), "{told:?}");
 }
+
+#[test]
+#[cfg(unix)]
+fn a_program_that_has_left_its_package_finds_its_sources_or_says_where_it_looked() {
+    use std::process::Command;
+
+    const NAME: &str = "TOMBAC_METAL_TEST_SHIPPED";
+    if std::env::var_os(NAME).is_some() {
+        let library = device().new_library_with_data(&metallib(&["shipped"]));
+        return println!("{:?}", library.map(|library| library.function_names()));
+    }
+    let [home, current, named] = [(); 3].map(|()| tempfile::tempdir().unwrap());
+    let program = home.path().join("program");
+    // Copied by another process, since one that this one starts meanwhile would hold it open.
+    let copied = Command::new("cp").arg(std::env::current_exe().unwrap()).arg(&program).status();
+    assert!(copied.unwrap().success());
+    let run = || {
+        let mut test = Command::new(&program);
+        test.args(["--exact", std::thread::current().name().unwrap(), "--nocapture"]);
+        test.env(NAME, "1").env("TOMBAC_SHADER_PATH", named.path());
+        test.env_remove("CARGO_MANIFEST_DIR").current_dir(&current);
+        String::from_utf8(test.output().unwrap().stdout).unwrap()
+    };
+    let failure = run();
+    for folder in [home.path(), current.path(), named.path()] {
+        assert!(failure.contains(folder.file_name().unwrap().to_str().unwrap()), "{failure}");
+        let source = folder.join("shaders/kernels.metal");
+        fs::create_dir(source.parent().unwrap()).unwrap();
+        fs::write(&source, "kernel void shipped() {}").unwrap();
+        assert!(run().contains("Ok([\"shipped\"])"), "{}", folder.display());
+        fs::remove_file(source).unwrap();
+    }
+}
