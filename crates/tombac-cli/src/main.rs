@@ -7,6 +7,7 @@ mod data;
 mod failure;
 mod info;
 mod job;
+mod output_name;
 mod parallel;
 mod sources;
 mod spelling;

@@ -65,10 +65,12 @@ impl<T: ShaderType, const N: usize> ShaderType for [T; N] {
 /// Declares `#[repr(C)]` structs that are [`ShaderType`]s, for [`check_layout`].
 ///
 /// ```
+/// use tombac_kit::bytemuck::{Pod, Zeroable};
 /// use tombac_kit::types::{Float3, Float4x4};
 ///
 /// tombac_kit::shader_struct! {
-///     #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+///     #[derive(Clone, Copy, Pod, Zeroable)]
+///     #[bytemuck(crate = "tombac_kit::bytemuck")] // unless your package depends on bytemuck itself
 ///     pub struct Light {
 ///         pub view_projection: Float4x4,
 ///         pub color: Float3,

@@ -76,7 +76,7 @@ fn write_to_out_dir(name: &str, data: &[u8]) -> Result<(), Error> {
     let unset = || io::Error::other("OUT_DIR isn't set; call `library` from a build script");
     let directory = std::env::var_os("OUT_DIR").ok_or_else(|| Error::File(unset()))?;
     let path = Path::new(&directory).join(format!("{name}.tombaclib"));
-    fs::write(&path, data).map_err(|error| file_error("write", &path, &error))
+    crate::files::write_whole(&path, data).map_err(|error| file_error("write", &path, &error))
 }
 
 fn file_error(verb: &str, path: &Path, error: &io::Error) -> Error {

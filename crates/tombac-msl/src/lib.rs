@@ -49,6 +49,8 @@ mod constants;
 mod diagnostic;
 mod emit;
 mod entry_point;
+#[doc(hidden)]
+pub mod files;
 mod id;
 mod interface;
 mod ir;

@@ -4,6 +4,7 @@
 mod air;
 mod arguments;
 
+use std::collections::HashMap;
 use std::error::Error;
 use std::ffi::OsString;
 use std::path::Path;
@@ -31,10 +32,22 @@ fn run() -> Result {
     match task {
         Task::Version => println!("tombac-xcrun {}", env!("CARGO_PKG_VERSION")),
         Task::Compile => {
-            for input in &inputs {
+            let output_of = |input: &Path| {
                 let own_name = Path::new(input.file_name().unwrap_or_default());
-                let output = output.clone().unwrap_or_else(|| own_name.with_extension("air"));
-                write(&output, &air::compile(input, &options)?)?;
+                output.clone().unwrap_or_else(|| own_name.with_extension("air"))
+            };
+            let mut outputs = HashMap::new();
+            for input in &inputs {
+                if let Some(other) =
+                    outputs.insert(output_of(input), input).filter(|it| *it != input)
+                {
+                    let [one, other, both] =
+                        [other, input, &output_of(input)].map(|it| it.display().to_string());
+                    return Err(format!("{one} and {other} would both be written to {both}").into());
+                }
+            }
+            for input in &inputs {
+                write(&output_of(input), &air::compile(input, &options)?)?;
             }
         }
         Task::Link => {
@@ -54,5 +67,5 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 
 fn write(path: &Path, data: &[u8]) -> Result {
     let failed = |error| format!("can't write {}: {error}", path.display());
-    Ok(std::fs::write(path, data).map_err(failed)?)
+    Ok(tombac_msl::files::write_whole(path, data).map_err(failed)?)
 }

@@ -67,6 +67,7 @@ fn a_failure_names_its_cause() {
         ("metal -std=c++17 bad.metal", "names no release"),
         ("metal bad.metal -o", "`-o` needs a value"),
         ("metal -c bad.metal bad.metal -o bad.air", "takes one input"),
+        ("metal -c bad.metal other/bad.metal", "would both be written to bad.air"),
         ("metallib - -o out.metallib", "name a file"),
         ("metal", "no input files"),
         ("--sdk macosx --show-sdk-path", "`--show-sdk-path` is not supported"),

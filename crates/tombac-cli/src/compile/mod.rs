@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
 use tombac::{ComponentType, PixelFormat};
+use tombac_msl::files::write_whole;
 use tombac_msl::runtime::{BufferOffsets, Specialization, TextureTraits};
 use tombac_msl::{
     ConstantValues, Diagnostics, FunctionConstant, FunctionInfo, Interface, Library, ResourceKind,
@@ -18,7 +19,7 @@ use crate::data::Number;
 use crate::failure::Failure;
 use crate::sources::{Report, Sources, select};
 use crate::spelling::suggest;
-use crate::{constant, parallel};
+use crate::{constant, output_name, parallel};
 
 const OPEN: &str = "What MSL leaves open";
 
@@ -126,7 +127,7 @@ impl Compile {
         let data = data.map_err(|error| Failure::Input(error.to_string()))?;
         let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
         folder
-            .and_then(|()| fs::write(path, data))
+            .and_then(|()| write_whole(path, &data))
             .map_err(|error| Failure::file("write", path, error))
     }
 
@@ -135,10 +136,27 @@ impl Compile {
         let constants = self.constant_values(library)?;
         self.check_indices(library, &functions, &constants)?;
         let dir = self.out_dir.as_deref().unwrap_or(Path::new("."));
-        fs::create_dir_all(dir).map_err(|error| Failure::file("create", dir, error))?;
-        for result in
-            parallel::map(&functions, |function| self.emit(library, function, &constants, dir))
+        // Of all functions, so that a file's name doesn't depend on which are asked for.
+        let stems = output_name::stems(library.functions().iter().map(|it| it.name.as_str()));
+        let paths = |function: &FunctionInfo| {
+            ["wgsl", "json"]
+                .map(|extension| dir.join(format!("{}.{extension}", stems[&*function.name])))
+        };
+        if let Some(output) = self.output.as_deref().map(output_name::identity)
+            && let Some(path) = functions
+                .iter()
+                .flat_map(|it| paths(it))
+                .find(|path| output_name::identity(path) == output)
         {
+            return Err(Failure::Usage(format!(
+                "-o and --emit would both write {}",
+                path.display()
+            )));
+        }
+        fs::create_dir_all(dir).map_err(|error| Failure::file("create", dir, error))?;
+        for result in parallel::map(&functions, |function| {
+            self.emit(library, function, &constants, paths(function))
+        }) {
             match result {
                 Ok(()) => {}
                 Err(Fault::Shader(diagnostics)) => report.add(&diagnostics),
@@ -185,18 +203,15 @@ impl Compile {
         library: &Library,
         function: &FunctionInfo,
         constants: &ConstantValues,
-        dir: &Path,
+        paths: [PathBuf; 2],
     ) -> Result<(), Fault> {
-        let name = &function.name;
-        let entry_point = library.entry_point(name, constants)?;
+        let entry_point = library.entry_point(&function.name, constants)?;
         let shader = entry_point.specialize(&self.specialization(entry_point.interface())?)?;
         let wgsl = shader.wgsl()?;
         let layout = layout::describe(entry_point.interface(), &shader.layout, &wgsl);
-        // A `host_name` may be any text.
-        let stem = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-        for (extension, text) in [("wgsl", wgsl), ("json", format!("{layout:#}\n"))] {
-            let path = dir.join(format!("{stem}.{extension}"));
-            fs::write(&path, text).map_err(|error| Failure::file("write", &path, error))?;
+        for (path, text) in paths.into_iter().zip([wgsl, format!("{layout:#}\n")]) {
+            write_whole(&path, text.as_bytes())
+                .map_err(|error| Failure::file("write", &path, error))?;
         }
         Ok(())
     }

@@ -136,7 +136,7 @@ impl TextureData {
         order: Order,
         cursor: &mut Cursor<'_>,
     ) -> Result<Self> {
-        let descriptor = shape.describe(encoding.pixel_format())?;
+        let descriptor = shape.describe(encoding)?;
         let (levels, slices) = (descriptor.mipmap_level_count, descriptor.slice_count());
         let mut images = vec![Vec::new(); levels * slices];
         for index in 0..images.len() {
@@ -187,7 +187,9 @@ impl TextureData {
         if self.bottom_up {
             self.images.reverse();
         }
+        let swizzle = self.descriptor.swizzle;
         self.descriptor = TextureDescriptor::texture_cube(pixel_format, width, false);
+        self.descriptor.swizzle = swizzle;
         Ok(self)
     }
 
@@ -219,13 +221,16 @@ impl std::fmt::Debug for TextureData {
         let (levels, slices) = (self.descriptor.mipmap_level_count, self.descriptor.slice_count());
         let rows = if self.bottom_up { ", bottom up" } else { "" };
         write!(f, "{width}x{height} {pixel_format} ")?;
+        if self.descriptor.swizzle != Default::default() {
+            write!(f, "through {:?} ", self.descriptor.swizzle)?;
+        }
         write!(f, "({texture_type:?}, levels: {levels}, slices: {slices}{rows})")
     }
 }
 
 impl Shape {
     /// Checks a header's claims before anything is allocated for them.
-    pub fn describe(self, format: PixelFormat) -> Result<TextureDescriptor> {
+    pub fn describe(self, encoding: Encoding) -> Result<TextureDescriptor> {
         let Self { width, height, depth, layers, faces, levels } = self;
         if width == 0 {
             return Err(malformed!("the header gives a width of 0"));
@@ -256,8 +261,13 @@ impl Shape {
             _ => return Err(malformed!("the header gives {faces} faces, not 1 or 6")),
         };
         let count = |value: u32| value.max(1) as usize;
-        let mut descriptor =
-            TextureDescriptor::texture_2d(format, count(width), count(height), false);
+        let mut descriptor = TextureDescriptor::texture_2d(
+            encoding.pixel_format(),
+            count(width),
+            count(height),
+            false,
+        );
+        descriptor.swizzle = encoding.swizzle();
         descriptor.texture_type = texture_type;
         descriptor.depth = count(depth);
         descriptor.array_length = count(layers);

@@ -1,11 +1,13 @@
 //! How a file stores its pixels, and the conversion of those layouts that Metal lacks.
 
-use tombac::{PixelFormat, Size};
+use tombac::{PixelFormat, Size, TextureSwizzle, TextureSwizzleChannels};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
     /// Exactly a Metal format.
     Native(PixelFormat),
+    /// A compressed format whose alpha means nothing, and must read as one.
+    Opaque(PixelFormat),
     /// The first three components of a format with four. Alpha becomes one.
     WithoutAlpha(PixelFormat),
     /// Fields of up to 8 bits in a little-endian integer, widened to RGBA8. The masks are those of
@@ -49,6 +51,7 @@ impl Encoding {
     pub fn into_srgb(self) -> Self {
         match self {
             Self::Native(format) => Self::Native(format.to_srgb()),
+            Self::Opaque(format) => Self::Opaque(format.to_srgb()),
             Self::WithoutAlpha(format) => Self::WithoutAlpha(format.to_srgb()),
             Self::Masked { bytes, masks, .. } => Self::Masked { bytes, masks, srgb: true },
         }
@@ -57,16 +60,25 @@ impl Encoding {
     /// The format after conversion.
     pub fn pixel_format(self) -> PixelFormat {
         match self {
-            Self::Native(format) | Self::WithoutAlpha(format) => format,
+            Self::Native(format) | Self::Opaque(format) | Self::WithoutAlpha(format) => format,
             Self::Masked { srgb: true, .. } => PixelFormat::RGBA8Unorm_sRGB,
             Self::Masked { srgb: false, .. } => PixelFormat::RGBA8Unorm,
         }
     }
 
+    /// The swizzle with which that format reads as the file means it.
+    pub fn swizzle(self) -> TextureSwizzleChannels {
+        let mut swizzle = TextureSwizzleChannels::default();
+        if let Self::Opaque(_) = self {
+            swizzle.alpha = TextureSwizzle::One;
+        }
+        swizzle
+    }
+
     /// The stored size of a row of pixels or blocks, without padding.
     pub fn bytes_per_row(self, width: usize) -> usize {
         match self {
-            Self::Native(format) => format.bytes_per_row(width),
+            Self::Native(format) | Self::Opaque(format) => format.bytes_per_row(width),
             Self::WithoutAlpha(format) => format.bytes_per_row(width) / 4 * 3,
             Self::Masked { bytes, .. } => width * bytes,
         }
@@ -85,7 +97,7 @@ impl Encoding {
     /// Converts stored pixels, without padding, to [`Self::pixel_format`].
     pub fn convert(self, stored: &[u8]) -> Vec<u8> {
         match self {
-            Self::Native(_) => stored.to_vec(),
+            Self::Native(_) | Self::Opaque(_) => stored.to_vec(),
             Self::WithoutAlpha(format) => {
                 let one = match format {
                     PixelFormat::RGBA16Float => &half::f16::ONE.to_le_bytes()[..],

@@ -2,7 +2,7 @@
 
 use tombac::PixelFormat::{self, *};
 
-use super::encoding::Encoding::{self, Native, WithoutAlpha};
+use super::encoding::Encoding::{self, Native, Opaque, WithoutAlpha};
 
 /// The API whose numbers a file uses. Its value is a column of [`FORMATS`].
 #[derive(Clone, Copy)]
@@ -89,9 +89,9 @@ const FORMATS: &[([u32; 3], Encoding)] = &[
     ([0x906f, 68,   25],   Native(RGB10A2Uint)),
     ([0x8c3a, 122,  26],   Native(RG11B10Float)),
     ([0x8c3d, 123,  67],   Native(RGB9E5Float)),
-    // BC
-    ([0x83f0, 131,  NONE], Native(BC1_RGBA)),
-    ([0x8c4c, 132,  NONE], Native(BC1_RGBA_sRGB)),
+    // BC. Metal has no BC1 without alpha, whose transparent texels are opaque black.
+    ([0x83f0, 131,  NONE], Opaque(BC1_RGBA)),
+    ([0x8c4c, 132,  NONE], Opaque(BC1_RGBA_sRGB)),
     ([0x83f1, 133,  71],   Native(BC1_RGBA)),
     ([0x8c4d, 134,  72],   Native(BC1_RGBA_sRGB)),
     ([0x83f2, 135,  74],   Native(BC2_RGBA)),
@@ -143,8 +143,18 @@ const ASTC_RUNS: [&[(u32, u32, &str)]; 3] = [
     &[(134, 4, "LDR"), (135, 4, "sRGB")],
 ];
 
+/// DXGI's typeless formats, which leave open what their bits mean, and the formats that readers take
+/// them for: the normalised one where there is one, and else that of floats.
+#[rustfmt::skip]
+const DXGI_TYPELESS: &[(u32, u32)] = &[
+    (1, 2), (5, 6), (9, 11), (15, 16), (23, 24), (27, 28), (33, 35), (39, 41), (48, 49), (53, 56),
+    (60, 61), (70, 71), (73, 74), (76, 77), (79, 80), (82, 83), (90, 87), (92, 88), (94, 95), (97, 98),
+];
+
 /// The encoding that an API means by `number`.
 pub(super) fn find(api: Api, number: u32) -> Option<Encoding> {
+    let typeless = DXGI_TYPELESS.iter().find(|row| matches!(api, Api::Dxgi) && row.0 == number);
+    let number = typeless.map_or(number, |row| row.1);
     let row = FORMATS.iter().find(|(numbers, _)| number != NONE && numbers[api as usize] == number);
     row.map(|&(_, encoding)| encoding).or_else(|| {
         ASTC_RUNS[api as usize].iter().find_map(|&(first, step, ending)| {
@@ -184,6 +194,24 @@ mod tests {
             checked += 1;
         }
         assert!(checked > 120, "only {checked} formats were found");
+    }
+
+    /// The `ddsfile` crate knows DXGI's names.
+    #[test]
+    fn a_typeless_format_is_taken_for_one_of_its_family() {
+        let name = |number: u32| {
+            let mut words = [0; 37];
+            words[..2].copy_from_slice(&[u32::from_le_bytes(*b"DDS "), 124]);
+            words[19..22].copy_from_slice(&[32, 4, u32::from_le_bytes(*b"DX10")]);
+            words[32..34].copy_from_slice(&[number, 3]);
+            let file = ddsfile::Dds::read(bytemuck::cast_slice(&words)).unwrap();
+            format!("{:?}", file.header10.unwrap().dxgi_format)
+        };
+        for &(typeless, taken) in DXGI_TYPELESS {
+            let (family, taken) = (name(typeless), name(taken));
+            assert!(taken.starts_with(family.strip_suffix("Typeless").unwrap()), "{taken}");
+            assert!(find(Api::Dxgi, typeless).is_some(), "{family}");
+        }
     }
 
     #[test]

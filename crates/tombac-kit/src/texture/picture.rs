@@ -52,8 +52,8 @@ impl Picture {
     /// One image of a texture; the first plane, if it is a volume. Wait first for the command
     /// buffers that write it.
     ///
-    /// The texture may be Private, compressed or hold depth. Values are clamped to the range from
-    /// 0 to 1 and stay as they are stored: sRGB-encoded only if the format is.
+    /// The texture may be Private, compressed or hold depth. Colours pass through its swizzle.
+    /// Values are clamped to the range from 0 to 1, and are sRGB-encoded only if the format is.
     pub fn from_texture_slice(texture: &Texture, level: usize, slice: usize) -> Result<Self> {
         let (device, format) = (texture.device(), texture.pixel_format());
         if format.is_integer() {
@@ -66,7 +66,10 @@ impl Picture {
         let mut descriptor = TextureDescriptor::texture_2d(format, width, height, false);
         if format.has_depth() {
             descriptor.storage_mode = StorageMode::Private;
+        } else {
+            descriptor.swizzle = texture.descriptor().swizzle;
         }
+        let is_swizzled = descriptor.swizzle != Default::default();
         let copy = device.new_texture(&descriptor)?;
         let commands = device.new_command_queue().new_command_buffer();
         let origin = Origin::default();
@@ -76,7 +79,7 @@ impl Picture {
             Size::new(width, height, 1),
         );
         let pixels = match format.to_linear() {
-            linear @ (PixelFormat::RGBA8Unorm | PixelFormat::BGRA8Unorm) => {
+            linear @ (PixelFormat::RGBA8Unorm | PixelFormat::BGRA8Unorm) if !is_swizzled => {
                 commands.commit();
                 commands.wait_until_completed()?;
                 let mut pixels = copy.to_vec::<[u8; 4]>(0, 0)?;
@@ -152,7 +155,7 @@ impl Picture {
                 _ => return Err(unsupported!("the name must end in .png, .jpg or .tiff")),
             };
             encoded.map_err(|error| unsupported!("{self:?} can't be encoded: {error}"))?;
-            Ok(std::fs::write(path, file.into_inner())?)
+            Ok(tombac_msl::files::write_whole(path, file.get_ref())?)
         })
     }
 }

@@ -127,3 +127,20 @@ fn a_multisample_texture_has_no_picture() {
     let error = Picture::from_texture(&device().new_texture(&descriptor).unwrap()).unwrap_err();
     assert!(error.to_string().contains("until it is resolved"), "{error}");
 }
+
+#[test]
+fn the_transparent_texels_of_dxt1_are_black_in_its_form_without_alpha() {
+    for (gl_format, alpha) in [(0x83f0, 255), (0x8c4c, 255), (0x83f1, 0)] {
+        let header = [0x0403_0201_u32, 0, 1, 0, gl_format, 0x1907, 4, 4, 0, 0, 1, 1, 0, 8];
+        // The first colour is the lesser, so the block has three, and every texel takes the fourth.
+        let block = [0, 0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff];
+        let file =
+            [b"\xabKTX 11\xbb\r\n\x1a\n", bytemuck::cast_slice(&header), &block[..]].concat();
+        for mode in [StorageMode::Shared, StorageMode::Private] {
+            let texture =
+                load(TextureData::from_bytes(&file).unwrap(), |it| it.storage_mode = mode);
+            let picture = Picture::from_texture(&texture.unwrap()).unwrap();
+            assert_eq!(picture.pixel(1, 2), [0, 0, 0, alpha], "{gl_format:#x}");
+        }
+    }
+}

@@ -1,5 +1,7 @@
 //! `[expect]` and `[save]`.
 
+use std::collections::HashMap;
+
 use super::node::{Node, hint};
 use super::resources::{file_values, values};
 use super::{Folder, file_kind};
@@ -41,6 +43,7 @@ pub(super) fn expectations(
 }
 
 pub(super) fn saves(table: Node, resources: &Resources, folder: Folder) -> Result<Vec<Save>> {
+    let mut taken = HashMap::new();
     let save = |(name, file): (Name, Node)| {
         let (resource, kind) = (find(&name, resources)?, file_kind(file)?);
         if kind == FileKind::Image && !matches!(resources.encoding(resource), Encoding::Texels(_)) {
@@ -50,7 +53,11 @@ pub(super) fn saves(table: Node, resources: &Resources, folder: Folder) -> Resul
             );
             return Err(file.fault(message));
         }
-        Ok(Save { name, resource, path: folder.path(file)?, kind })
+        let path = folder.path(file)?;
+        if let Some(other) = taken.insert(crate::output_name::identity(&path), name.text.clone()) {
+            return Err(file.fault(format!("`{other}` is saved to this file too")));
+        }
+        Ok(Save { name, resource, path, kind })
     };
     table.entries()?.into_iter().map(save).collect()
 }

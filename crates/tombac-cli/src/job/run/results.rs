@@ -1,6 +1,7 @@
 //! Compares and saves what a job left in its buffers and textures.
 
 use image::ImageFormat;
+use tombac_msl::files::write_whole;
 
 use super::resources::Objects;
 use crate::data::{Encoding, Number, Picture, npy};
@@ -82,7 +83,7 @@ pub(super) fn save(save: &Save, objects: &Objects) -> Result<()> {
         _ => bytes,
     };
     let folder = save.path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    folder.and_then(|()| std::fs::write(&save.path, file)).map_err(|error| failed(&error))
+    folder.and_then(|()| write_whole(&save.path, &file)).map_err(|error| failed(&error))
 }
 
 /// The extents of a resource as NumPy has them, the slowest first.

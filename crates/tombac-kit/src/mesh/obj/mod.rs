@@ -12,6 +12,8 @@ mod text;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use tombac_msl::files::find_in_any_case;
+
 use super::{Material, Model};
 use crate::error::{Error, Result};
 
@@ -23,6 +25,7 @@ impl Model {
     /// [warning](Self::warnings), since the geometry is whole without it.
     pub fn from_obj_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let path = &find_in_any_case(path).unwrap_or_else(|| path.to_owned());
         Error::in_file(path, || {
             let mut contents = parse::parse(&std::fs::read(path)?)?;
             let materials = read_libraries(&mut contents, path.parent().unwrap_or(Path::new("")));
@@ -42,7 +45,7 @@ fn read_libraries(contents: &mut parse::Contents, folder: &Path) -> Vec<Material
     let paths = contents.libraries.iter().flat_map(|names| {
         let listed = names.split_whitespace().all(|name| name.to_lowercase().ends_with(".mtl"));
         let names = if listed { names.split_whitespace().collect() } else { vec![&**names] };
-        names.into_iter().map(|name| mtl::resolve(name, folder))
+        names.into_iter().map(|name| mtl::locate(mtl::resolve(name, folder), folder))
     });
     let (mut materials, mut complete) = (Vec::new(), true);
     for path in paths.collect::<BTreeSet<_>>() {
@@ -70,5 +73,14 @@ fn read_library(path: &Path) -> Result<Vec<Material>> {
     if !path.metadata()?.is_file() {
         return Err(std::io::Error::other("not a file").into());
     }
-    mtl::parse(&std::fs::read(path)?, path.parent().unwrap_or(Path::new("")))
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut materials = mtl::parse(&std::fs::read(path)?, folder)?;
+    for Material { diffuse_texture, specular_texture, opacity_texture, normal_texture, .. } in
+        &mut materials
+    {
+        for texture in [diffuse_texture, specular_texture, opacity_texture, normal_texture] {
+            *texture = texture.take().map(|path| mtl::locate(path, folder));
+        }
+    }
+    Ok(materials)
 }

@@ -1,8 +1,10 @@
 //! Material libraries.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
+use tombac_msl::files::find_in_any_case;
 
 use super::text::{self, number};
 use crate::error::{Result, malformed};
@@ -11,12 +13,18 @@ use crate::mesh::Material;
 /// Reads the materials of a library in `folder`.
 pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Vec<Material>> {
     let mut materials: Vec<Material> = Vec::new();
+    let mut has_dissolve = false;
     for statement in text::statements(&text::decode(bytes)?) {
         let (keyword, rest) = statement.split();
+        let keyword = keyword.to_ascii_lowercase();
+        has_dissolve |= keyword == "d";
         if keyword == "newmtl" {
+            has_dissolve = false;
             materials.push(Material { name: rest.to_owned(), ..Material::default() });
+        } else if keyword == "tr" && has_dissolve {
+            // Exporters disagree on whether `Tr` is transparency or opacity, but not on `d`.
         } else if let Some(material) = materials.last_mut() {
-            apply(material, &keyword.to_ascii_lowercase(), rest, folder)
+            apply(material, &keyword, rest, folder)
                 .map_err(|cause| malformed!("line {}: {cause}", statement.line))?;
         }
     }
@@ -69,4 +77,17 @@ fn texture_path(mut text: &str, folder: &Path) -> Option<PathBuf> {
 pub(super) fn resolve(name: &str, folder: &Path) -> PathBuf {
     let name = name.trim_matches('"').replace('\\', "/");
     folder.join(name.trim_start_matches("./"))
+}
+
+/// The file that a model means by `path`, if there is one; otherwise `path`.
+///
+/// The model may come from a system that ignores letter case. And exporters write the absolute
+/// paths of their own machine, for files that then travel in the model's `folder`.
+pub(super) fn locate(path: PathBuf, folder: &Path) -> PathBuf {
+    // A path of Windows' is not absolute here, so its drive is somewhere in the middle.
+    let is_drive = |part: &OsStr| matches!(part.as_encoded_bytes(), [_, b':']);
+    let is_absolute =
+        path.strip_prefix(folder).map_or(true, |own| own.is_absolute() || own.iter().any(is_drive));
+    let beside = || find_in_any_case(&folder.join(path.file_name().filter(|_| is_absolute)?));
+    find_in_any_case(&path).or_else(beside).unwrap_or(path)
 }

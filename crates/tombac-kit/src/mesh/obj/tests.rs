@@ -159,3 +159,38 @@ fn broken_files_name_the_line_and_the_cause() {
         assert_eq!(Model::from_obj_bytes(text.as_bytes(), b"").unwrap_err().to_string(), expected);
     }
 }
+
+const PAINTED: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl paint\nf 1 2 3\n";
+
+#[test]
+fn dissolve_outranks_transparency_in_either_order() {
+    for (statements, opacity) in [("d 1\nTr 1", 1.0), ("Tr 1\nd 0.5", 0.5), ("Tr 0.25", 0.75)] {
+        let library = format!("newmtl other\nd 0\nnewmtl paint\n{statements}");
+        let model = Model::from_obj_bytes(PAINTED.as_bytes(), library.as_bytes()).unwrap();
+        let paint = model.materials.iter().find(|material| material.name == "paint");
+        assert_eq!(paint.unwrap().opacity, opacity, "{statements}");
+    }
+}
+
+#[test]
+fn files_are_found_in_any_letter_case_and_apart_from_the_exporter_s_folders() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("maps")).unwrap();
+    let library =
+        "newmtl paint\nmap_Kd Maps\\Wood.PNG\nmap_Ks C:\\Art\\Gloss.png\nnorm old/gloss.png";
+    for (name, text) in [
+        ("crate.obj", format!("mtllib Crate.MTL\n{PAINTED}").as_str()),
+        ("crate.mtl", library),
+        ("maps/wood.png", "wood"),
+        ("gloss.png", "gloss"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let model = Model::from_obj_file(folder.path().join("Crate.obj")).unwrap();
+    let contents =
+        |path: &Option<_>| std::fs::read_to_string::<&std::path::PathBuf>(path.as_ref()?).ok();
+    let paint = &model.materials[0];
+    assert_eq!(contents(&paint.diffuse_texture).as_deref(), Some("wood"));
+    assert_eq!(contents(&paint.specular_texture).as_deref(), Some("gloss"));
+    assert_eq!(paint.normal_texture, Some(folder.path().join("old/gloss.png")));
+}

@@ -58,7 +58,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<TextureData> {
     let [width, height, depth, layers, faces, levels, metadata] = cursor.words("the KTX header")?;
     let encoding = encoding(format, kind, internal_format)?;
     let shape = Shape { width, height, depth, layers, faces, levels };
-    let descriptor = shape.describe(encoding.pixel_format())?;
+    let descriptor = shape.describe(encoding)?;
     let mut pairs = Cursor::new(cursor.take(metadata as usize, "the key-value data")?);
     pairs.big_endian = cursor.big_endian;
     let bottom_up = is_bottom_up(pairs)?;

@@ -30,7 +30,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<TextureData> {
         faces: header.face_count,
         levels: header.level_count,
     };
-    let descriptor = shape.describe(encoding.pixel_format())?;
+    let descriptor = shape.describe(encoding)?;
     let mut images = Vec::new();
     for (level, stored) in reader.levels().enumerate() {
         let size = descriptor.level_size(level);

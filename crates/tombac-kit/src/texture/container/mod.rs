@@ -2,6 +2,7 @@
 
 mod astc;
 mod dds;
+mod grey_tiff;
 mod ktx1;
 mod ktx2;
 mod picture;
@@ -10,6 +11,8 @@ mod pvr;
 mod tests;
 
 use std::path::Path;
+
+use tombac_msl::files::find_in_any_case;
 
 use super::data::TextureData;
 use crate::error::{Error, Result, malformed};
@@ -22,6 +25,8 @@ const SIGNATURES: &[(usize, &[u8], Reader)] = &[
     (0, b"\xff\xd8\xff", picture::read_jpeg),
     (0, b"II*\0", picture::read_tiff),
     (0, b"MM\0*", picture::read_tiff),
+    (0, b"II+\0", picture::read_tiff),
+    (0, b"MM\0+", picture::read_tiff),
     (0, b"\xabKTX 11\xbb", ktx1::read),
     (0, b"\xabKTX 20\xbb", ktx2::read),
     (0, b"PVR\x03", pvr::read_version_3),
@@ -36,6 +41,7 @@ impl TextureData {
     /// Its contents tell which, not its name.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let path = &find_in_any_case(path).unwrap_or_else(|| path.to_owned());
         Error::in_file(path, || Self::from_bytes(&std::fs::read(path)?))
     }
 

@@ -1,10 +1,11 @@
 //! PNG, JPEG and TIFF pictures, through the `image` crate. They come out upright and as RGBA.
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
-use tombac::PixelFormat;
+use tombac::{PixelFormat, TextureDescriptor};
 
 use crate::error::{Error, Result, malformed, unsupported};
 use crate::texture::data::{Shape, TextureData, required_height};
+use crate::texture::encoding::Encoding;
 
 /// Deflate, the densest of these codecs, fits 8,256 one-bit pixels in a byte.
 const MOST_PIXELS_PER_BYTE: u64 = 10_000;
@@ -14,7 +15,10 @@ pub(super) fn read_png(bytes: &[u8]) -> Result<TextureData> {
 }
 
 pub(super) fn read_tiff(bytes: &[u8]) -> Result<TextureData> {
-    read(bytes, ImageFormat::Tiff, "TIFF")
+    match super::grey_tiff::read(bytes)? {
+        Some(picture) => into_texture(picture),
+        None => read(bytes, ImageFormat::Tiff, "TIFF"),
+    }
 }
 
 pub(super) fn read_jpeg(bytes: &[u8]) -> Result<TextureData> {
@@ -44,21 +48,35 @@ fn read(bytes: &[u8], format: ImageFormat, name: &str) -> Result<TextureData> {
     let reader = ImageReader::with_format(std::io::Cursor::new(bytes), format);
     let mut decoder = reader.into_decoder().map_err(explain)?;
     let (width, height) = decoder.dimensions();
-    let pixel_format = match decoder.color_type() {
+    check_size(width, height, bytes, name)?;
+    let orientation = decoder.orientation().map_err(explain)?;
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(explain)?;
+    picture.apply_orientation(orientation);
+    into_texture(picture)
+}
+
+/// Checks a header's claim, before anything is allocated for it.
+pub(super) fn check_size(width: u32, height: u32, file: &[u8], name: &str) -> Result<()> {
+    describe(width, height, PixelFormat::RGBA8Unorm)?;
+    if u64::from(width) * u64::from(height) > MOST_PIXELS_PER_BYTE * file.len() as u64 {
+        let length = file.len();
+        return Err(malformed!("a {name} of {length} bytes can't hold {width}x{height} pixels"));
+    }
+    Ok(())
+}
+
+fn describe(width: u32, height: u32, format: PixelFormat) -> Result<TextureDescriptor> {
+    Shape { width, height: required_height(height)?, ..Shape::default() }
+        .describe(Encoding::Native(format))
+}
+
+fn into_texture(picture: DynamicImage) -> Result<TextureData> {
+    let pixel_format = match picture.color() {
         ColorType::Rgb32F | ColorType::Rgba32F => PixelFormat::RGBA32Float,
         color if color.bytes_per_pixel() > color.channel_count() => PixelFormat::RGBA16Unorm,
         _ => PixelFormat::RGBA8Unorm_sRGB,
     };
-    let shape = Shape { width, height: required_height(height)?, ..Shape::default() };
-    let mut descriptor = shape.describe(pixel_format)?;
-    if u64::from(width) * u64::from(height) > MOST_PIXELS_PER_BYTE * bytes.len() as u64 {
-        let length = bytes.len();
-        return Err(malformed!("a {name} of {length} bytes can't hold {width}x{height} pixels"));
-    }
-    let orientation = decoder.orientation().map_err(explain)?;
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(explain)?;
-    picture.apply_orientation(orientation);
-    (descriptor.width, descriptor.height) = (picture.width() as usize, picture.height() as usize);
+    let descriptor = describe(picture.width(), picture.height(), pixel_format)?;
     let picture: DynamicImage = match pixel_format {
         PixelFormat::RGBA32Float => picture.into_rgba32f().into(),
         PixelFormat::RGBA16Unorm => picture.into_rgba16().into(),

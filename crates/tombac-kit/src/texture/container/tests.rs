@@ -243,3 +243,39 @@ fn a_corrupt_byte_never_yields_much_more_than_the_file_holds() {
         }
     }
 }
+
+#[test]
+fn a_typeless_dds_format_is_taken_as_normalised() {
+    let dx10 = [4, u32::from_le_bytes(*b"DX10"), 0, 0, 0, 0, 0];
+    for (code, format) in [(76, PixelFormat::BC3_RGBA), (82, PixelFormat::BC5_RGUnorm)] {
+        let data =
+            read(&dds(dx10, [4, 1, 0], &[words(&[code, 3, 0, 1, 0]), counting(16)].concat()));
+        assert_eq!(data.descriptor().pixel_format, format);
+    }
+}
+
+/// Two pixels of two 8-bit samples. `extra` says what the second is.
+fn grey_tiff(extra: u32) -> Vec<u8> {
+    let tags = [
+        (256, 1, 2),
+        (257, 1, 1),
+        (258, 2, 8 << 16 | 8),
+        (259, 1, 1),
+        (262, 1, 1),
+        (273, 1, 8),
+        (277, 1, 2),
+        (278, 1, 1),
+        (279, 1, 4),
+        (338, 1, extra),
+    ];
+    let entries = tags.map(|(tag, count, value)| words(&[3 << 16 | tag, count, value])).concat();
+    [&b"II*\0\x0c\0\0\0"[..], &[100, 200, 7, 9, 10, 0], &entries, &[0; 4]].concat()
+}
+
+#[test]
+fn the_second_sample_of_a_grey_tiff_is_alpha_if_it_says_so() {
+    assert_eq!(read(&grey_tiff(2)).image(0, 0).unwrap(), [100, 100, 100, 200, 7, 7, 7, 9]);
+    assert_eq!(read(&grey_tiff(0)).image(0, 0).unwrap(), [100, 100, 100, 255, 7, 7, 7, 255]);
+    let file = grey_tiff(2);
+    assert!((0..file.len() - 4).all(|length| TextureData::from_bytes(&file[..length]).is_err()));
+}
