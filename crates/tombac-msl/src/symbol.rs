@@ -7,7 +7,7 @@
 use std::borrow::Borrow;
 use std::cell::RefCell;
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::ptr::NonNull;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
@@ -28,8 +28,16 @@ thread_local! {
 ///
 /// One that is made inside [`Names::keep`] must not outlive those `Names`. So whatever stores
 /// symbols also stores the names, in its last field, and a static is made by [`Names::forever`].
-#[derive(Clone, Copy)]
-pub(crate) struct Symbol(&'static String);
+///
+/// It is a pointer and not a reference, since Rust may read through a reference at any time until
+/// the function that was given it returns, and that function may be the one to drop the names.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Symbol(NonNull<String>);
+
+// SAFETY: it stands for a shared reference to a string, which any thread may read.
+unsafe impl Send for Symbol {}
+// SAFETY: as above.
+unsafe impl Sync for Symbol {}
 
 /// Keeps the symbols of one library alive. Clones share them.
 #[derive(Clone, Default)]
@@ -52,23 +60,27 @@ impl Symbol {
     pub fn new(text: &str) -> Self {
         let interned = IN_USE.with_borrow_mut(|in_use| {
             let in_use = in_use.as_mut()?;
-            Some(in_use.get(text).map(|known| Arc::as_ptr(&known.0)).unwrap_or_else(|| {
+            Some(in_use.get(text).map(Spelling::symbol).unwrap_or_else(|| {
                 let spelling = TABLE.lock().unwrap_or_else(PoisonError::into_inner).intern(text);
-                let address = Arc::as_ptr(&spelling.0);
+                let symbol = spelling.symbol();
                 in_use.insert(spelling);
-                address
+                symbol
             }))
         });
-        match interned {
-            // SAFETY: `IN_USE` holds the string, and hands it on to the `Names` that are being
-            // kept. No symbol outlives those, and none is part of the public API.
-            Some(address) => Self(unsafe { &*address }),
-            None => Names::forever(|| Self::new(text)),
-        }
+        interned.unwrap_or_else(|| Names::forever(|| Self::new(text)))
     }
 
-    pub fn as_str(self) -> &'static str {
-        self.0
+    /// The text is lent for no longer than the symbol, so it can't be kept past the [`Names`].
+    pub fn as_str(&self) -> &str {
+        // SAFETY: `IN_USE` holds the string, and hands it on to the `Names` that are being kept.
+        // No symbol outlives those, and none is part of the public API.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl Spelling {
+    fn symbol(&self) -> Symbol {
+        Symbol(NonNull::from(&*self.0))
     }
 }
 
@@ -125,20 +137,6 @@ impl Table {
 impl Borrow<str> for Spelling {
     fn borrow(&self) -> &str {
         &self.0
-    }
-}
-
-impl PartialEq for Symbol {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
-    }
-}
-
-impl Eq for Symbol {}
-
-impl Hash for Symbol {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        std::ptr::hash(self.0, state);
     }
 }
 

@@ -173,7 +173,7 @@ impl<'m, 'p> FunctionEmitter<'m, 'p> {
         }
         let local = &self.source.locals[id.index()];
         let ty = self.module.ty(&local.ty)?;
-        let pointer = self.variable(local.name.map(|name| name.as_str()), ty);
+        let pointer = self.variable(local.name.as_ref().map(|name| name.as_str()), ty);
         self.locals[id.index()] = Some(pointer);
         Ok(pointer)
     }
@@ -236,7 +236,7 @@ impl<'m, 'p> FunctionEmitter<'m, 'p> {
         op.for_each_operand(|&operand| height = height.max(self.known(operand).height + 1));
         let constant = if let Op::Const(constant) = op { Some(constant) } else { None };
         let is_new = expr.index() >= first && !self.out.expressions[expr].needs_pre_emit();
-        let name = info.name.map(|name| name.as_str()).filter(|_| constant.is_none());
+        let name = info.name.as_ref().map(|name| name.as_str()).filter(|_| constant.is_none());
         if let Some(name) = name.or((height >= MAX_HEIGHT).then_some("part")).filter(|_| is_new) {
             self.out.named_expressions.insert(expr, name.to_owned());
             height = 0;

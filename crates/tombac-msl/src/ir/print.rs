@@ -25,7 +25,7 @@ impl Display for Function {
             .collect();
         writeln!(f, "{}({})", self.name, parameters.join(", "))?;
         for (index, local) in self.locals.iter().enumerate() {
-            let name = local.name.map_or("", |name| name.as_str());
+            let name = local.name.as_ref().map_or("", |name| name.as_str());
             writeln!(f, "  local {index} {name}: {}", local.ty)?;
         }
         self.print(f, &self.body, 2)

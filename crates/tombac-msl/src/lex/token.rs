@@ -34,8 +34,8 @@ impl Token {
     }
 
     /// The spelling of an identifier or keyword, else nothing.
-    pub fn word_text(&self) -> &'static str {
-        self.word.map_or("", Symbol::as_str)
+    pub fn word_text(&self) -> &str {
+        self.word.as_ref().map_or("", Symbol::as_str)
     }
 }
 
@@ -55,8 +55,8 @@ impl Literals {
     }
 
     /// How any token is written.
-    pub fn spelling(&self, token: &Token) -> &str {
-        match (token.word, token.kind) {
+    pub fn spelling<'a>(&'a self, token: &'a Token) -> &'a str {
+        match (&token.word, token.kind) {
             (Some(word), _) => word.as_str(),
             (_, Kind::Number | Kind::Character | Kind::String | Kind::Stray) => {
                 let range = &self.ranges[token.literal as usize];

@@ -83,9 +83,14 @@ impl Definition {
 
     /// Whether defining one after the other changes nothing.
     pub fn is_same(&self, other: &Self, literals: &Literals) -> bool {
-        let spell = |item: &BodyToken| item.parameter.ok_or(literals.spelling(&item.token));
+        let is_same = |(a, b): (&BodyToken, &BodyToken)| {
+            a.parameter == b.parameter
+                && (a.parameter.is_some()
+                    || literals.spelling(&a.token) == literals.spelling(&b.token))
+        };
         self.parameters == other.parameters
-            && self.body.iter().map(spell).eq(other.body.iter().map(spell))
+            && self.body.len() == other.body.len()
+            && self.body.iter().zip(other.body.iter()).all(is_same)
     }
 }
 

@@ -29,7 +29,7 @@ impl Preprocessor<'_> {
             None => None,
         };
         let Packing { limit: current, saved } = &mut self.packing;
-        match action.map(Symbol::as_str) {
+        match action.as_ref().map(Symbol::as_str) {
             None => *current = 0,
             Some("push") => saved.push((label, *current)),
             Some("pop") => {

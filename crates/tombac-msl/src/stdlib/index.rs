@@ -144,7 +144,7 @@ impl Index {
         while let [first, rest @ ..] = &self.tokens[position..] {
             match first.kind {
                 Kind::Namespace => {
-                    open.push(rest[0].word_text());
+                    open.push(rest[0].word_text().to_owned());
                     position += 3;
                 }
                 Kind::CloseBrace => {

@@ -7,6 +7,7 @@ use crate::problem::{Cause, Problem, Result};
 use crate::sema::Sema;
 use crate::sema::scope::{Declared, Entity};
 use crate::source::Span;
+use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind};
 use crate::types::{EnumId, Kind, Ty};
 
@@ -65,7 +66,10 @@ impl Sema {
         let mut sampler = ConstSampler::default();
         // `filter` and `address` set what a more specific option doesn't, wherever they stand.
         options.sort_by_key(|option| {
-            !matches!(self.library_type_name(option.ty), Some("filter" | "address"))
+            !matches!(
+                self.library_type_name(option.ty).as_ref().map(Symbol::as_str),
+                Some("filter" | "address")
+            )
         });
         for option in options {
             let invalid = Problem::error(
@@ -87,7 +91,7 @@ impl Sema {
             };
             let (filter, address) =
                 (pick(&FILTERS, name), pick(&ADDRESS_MODES, name).unwrap_or_default());
-            match kind {
+            match kind.as_str() {
                 "coord" => sampler.pixel_coordinates = name == "pixel",
                 "filter" => {
                     (sampler.mag_filter, sampler.min_filter) =
@@ -144,7 +148,7 @@ impl Sema {
     }
 
     /// The name of one of the standard library's classes or enums.
-    pub(super) fn library_type_name(&self, ty: Ty) -> Option<&'static str> {
+    pub(super) fn library_type_name(&self, ty: Ty) -> Option<Symbol> {
         let (full, short) = match ty.kind {
             Kind::Class(class) => {
                 (&self.types.class(class).name, self.types.class(class).short_name)
@@ -154,10 +158,10 @@ impl Sema {
             }
             _ => return None,
         };
-        full.starts_with("metal::").then(|| short.as_str())
+        full.starts_with("metal::").then_some(short)
     }
 
-    fn enumerator_name(&self, id: EnumId, value: &Constant) -> &'static str {
+    fn enumerator_name(&self, id: EnumId, value: &Constant) -> &str {
         let value = value.literal(self.types.enumeration(id).scalar);
         let mut enumerators = self.scope(self.enum_scopes[id.index()]).names.iter();
         let named = enumerators.find(|(_, declared)| matches!(&declared.entity, Entity::Value(named) if self.literal_of(&named.expr) == value));

@@ -346,8 +346,9 @@ impl Sema {
         }
         let is_sample = call.op.function == TextureFunction::Sample;
         while is_sample && call.shape.dimensions > 1 && self.level_option(call)? {}
-        let is_component =
-            |this: &Self, argument: &Expr| this.library_type_name(argument.ty) == Some("component");
+        let is_component = |this: &Self, argument: &Expr| {
+            this.library_type_name(argument.ty).is_some_and(|name| name.as_str() == "component")
+        };
         if !call.shape.is_cube
             && call.shape.dimensions > 1
             && call.arguments.front().is_some_and(|next| !is_component(self, next))
@@ -377,11 +378,8 @@ impl Sema {
         };
         let is_first =
             call.op.bias.is_none() && call.op.level.is_none() && call.op.gradient.is_none();
-        let kind = call
-            .arguments
-            .front()
-            .and_then(|next| self.library_type_name(next.ty))
-            .unwrap_or_default();
+        let kind = call.arguments.front().and_then(|next| self.library_type_name(next.ty));
+        let kind = kind.as_ref().map_or("", |name| name.as_str());
         let fits = is_first && ["bias", "level", gradient].contains(&kind)
             || kind == "min_lod_clamp" && call.op.min_level.is_none();
         let Some(option) = call.arguments.pop_front_if(|_| fits) else { return Ok(false) };

@@ -180,7 +180,7 @@ const OTHERS: [&str; 20] = [
 
 pub(super) const RESOURCE_ATTRIBUTES: [&str; 4] = ["buffer", "threadgroup", "texture", "sampler"];
 
-pub(super) fn name_of(attribute: &Attribute) -> &'static str {
+pub(super) fn name_of(attribute: &Attribute) -> &str {
     attribute.name.symbol.as_str()
 }
 

@@ -121,7 +121,7 @@ impl Sema {
             names.extend(declared.map(|(&symbol, declared)| {
                 (Ident { symbol, span: declared.span }, declared.entity.clone())
             }));
-            names[start..].sort_by_key(|(name, _)| name.symbol.as_str());
+            names[start..].sort_by(|(a, _), (b, _)| a.symbol.as_str().cmp(b.symbol.as_str()));
         }
         names
     }
