@@ -60,6 +60,7 @@ impl Adapter {
             ("bytes of a buffer", device.max_buffer_length()),
             ("bytes of a buffer that a shader can reach", device.max_buffer_binding_length()),
         ];
+        let cap = device.max_loop_iterations().map(|cap| ("loop iterations in a thread", cap));
         let features = device.feature_support().into_iter();
         Self {
             name: device.name().to_owned(),
@@ -67,7 +68,11 @@ impl Adapter {
             default,
             software: device.is_software(),
             baseline: device.is_baseline(),
-            limits: limits.map(|(name, value)| Limit { name, value }).into(),
+            limits: limits
+                .into_iter()
+                .chain(cap)
+                .map(|(name, value)| Limit { name, value })
+                .collect(),
             features: features
                 .map(|it| Feature {
                     name: it.feature,

@@ -230,7 +230,7 @@ fn a_long_loop_in_a_vertex_function_is_never_cut_short_silently() {
             encoder.set_vertex_bytes(0, &[steps]);
             triangle(&mut encoder);
         });
-        if steps > 65_535 && pipeline.device().name().contains("llvmpipe") {
+        if pipeline.device().max_loop_iterations().is_some_and(|cap| steps as usize > cap) {
             assert_mentions(&outcome.unwrap_err(), &["`v` was cut short"]);
         } else {
             outcome.unwrap();

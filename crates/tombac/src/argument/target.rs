@@ -38,7 +38,7 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.robust_buffers = !caps.baseline && is_llvmpipe;
     let can_report = stage != Stage::Vertex || has(Features::VERTEX_WRITABLE_STORAGE);
     target.loop_cap = caps.loop_cap.is_some() && can_report;
-    target.shallow_nesting = caps.loop_cap.is_some();
+    target.shallow_nesting = is_llvmpipe;
     target.table_buffer = true;
     target.vertex_writes = has(Features::VERTEX_WRITABLE_STORAGE);
     target.early_depth_test = has(Features::SHADER_EARLY_DEPTH_TEST);

@@ -92,6 +92,12 @@ impl Device {
         self.max_buffer_length().min(usize::try_from(largest).unwrap_or(usize::MAX))
     }
 
+    /// How many loop iterations one thread of a shader may make in total, if the driver has a cap.
+    /// Metal has none; a shader that meets it fails its command buffer.
+    pub fn max_loop_iterations(&self) -> Option<usize> {
+        self.caps().loop_cap.map(|cap| cap as usize)
+    }
+
     /// The bytes that the device's buffers and textures hold, Tombac's own included.
     pub fn current_allocated_size(&self) -> usize {
         self.gpu().registry.allocated_bytes() as usize

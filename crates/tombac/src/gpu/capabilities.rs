@@ -28,7 +28,6 @@ pub(crate) struct Capabilities {
     pub subgroup_width: Option<u32>,
 }
 
-const LLVMPIPE_LOOP_CAP: u32 = 65_535;
 /// lavapipe 22 notes which uniforms decide branches, and for a fourth buffer writes past its table.
 const LLVMPIPE_UNIFORM_BUFFERS: u32 = 3;
 
@@ -49,7 +48,8 @@ impl Capabilities {
             baseline,
             zero_copy: !baseline && super::mapped::is_available(device),
             host_barrier: info.device_type != wgpu::DeviceType::Cpu || cfg!(debug_assertions),
-            loop_cap: is_llvmpipe.then_some(LLVMPIPE_LOOP_CAP),
+            // The device must be working before it can be probed.
+            loop_cap: None,
             is_swiftshader,
             uniform_buffers: if is_llvmpipe {
                 LLVMPIPE_UNIFORM_BUFFERS

@@ -3,6 +3,7 @@
 mod allocation;
 mod capabilities;
 mod identity;
+mod loop_cap;
 mod mapped;
 mod texture;
 mod window;
@@ -49,7 +50,7 @@ impl Gpu {
             };
             on_loss(record.get_or_init(|| Error::new(ErrorKind::DeviceLost, message)).clone());
         });
-        Self {
+        let mut gpu = Self {
             caps: Capabilities::new(&adapter, &device, baseline),
             queue,
             instance,
@@ -58,7 +59,9 @@ impl Gpu {
             counters: LiveCounters::default(),
             registry: Arc::default(),
             loss,
-        }
+        };
+        gpu.caps.loop_cap = loop_cap::of(&gpu);
+        gpu
     }
 
     /// Fails once the device is lost. After that wgpu's calls do nothing and report nothing.

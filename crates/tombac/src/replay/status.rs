@@ -82,9 +82,9 @@ impl Suspects {
     fn judge(&self, words: Words) -> Result<()> {
         let cause = if words[StatusWord::LoopCap as usize] != 0 {
             format!(
-                "was cut short: this adapter (llvmpipe) ends all loops once a thread has made {} \
-                 iterations in total; spread the work over more threads or dispatches, or use \
-                 another adapter, such as SwiftShader",
+                "was cut short: this driver ends all loops once a thread has made {} iterations in \
+                 total; spread the work over more threads or dispatches, or use a current Mesa, \
+                 which has no such cap, such as conda-forge's `mesa-lavapipe` 26",
                 self.loop_cap
             )
         } else if words[StatusWord::PastBinding as usize] != 0 {
