@@ -131,6 +131,41 @@ fn a_handler_sees_the_results_and_may_run_more_work() {
 }
 
 #[test]
+fn a_blocked_handler_holds_up_its_own_queue_and_no_other() {
+    const BLOCKED: usize = 20;
+    let (started, starts) = mpsc::channel();
+    let (sender, log) = mpsc::channel();
+    let (mut releases, mut waiting) = (Vec::new(), Vec::new());
+    for index in 0..BLOCKED {
+        let queue = device().new_command_queue();
+        let (first, second) = (queue.new_command_buffer(), queue.new_command_buffer());
+        let ((release, released), started) = (mpsc::channel::<()>(), started.clone());
+        let block = move |_: &CommandBuffer| {
+            started.send(()).unwrap();
+            released.recv().unwrap_err();
+        };
+        match index % 2 {
+            0 => first.add_scheduled_handler(block),
+            _ => first.add_completed_handler(block),
+        }
+        let sender = sender.clone();
+        second.add_completed_handler(move |_| sender.send("behind a blocked one").unwrap());
+        first.commit();
+        second.commit();
+        releases.push(release);
+        waiting.push(second);
+    }
+    (0..BLOCKED).for_each(|_| starts.recv_timeout(PATIENCE).unwrap());
+
+    run(|commands| commands.add_completed_handler(move |_| sender.send("free").unwrap()));
+    settle();
+    assert_eq!(Vec::from_iter(log.try_iter()), ["free"]);
+    drop(releases);
+    waiting.iter().for_each(|commands| commands.wait_until_completed().unwrap());
+    assert_eq!(log.try_iter().count(), BLOCKED);
+}
+
+#[test]
 fn a_panicking_handler_stops_nothing() {
     let queue = device().new_command_queue();
     let (sender, log) = mpsc::channel();

@@ -1,8 +1,8 @@
 //! Argument buffers and their encoders.
 
 use tombac::{
-    ArgumentDescriptor, Buffer, DataType, PixelFormat, Region, ResourceUsage, SamplerAddressMode,
-    SamplerDescriptor, StorageMode, Texture, TextureDescriptor,
+    ArgumentDescriptor, Buffer, DataType, HeapDescriptor, PixelFormat, Region, ResourceUsage,
+    SamplerAddressMode, SamplerDescriptor, StorageMode, Texture, TextureDescriptor,
 };
 
 use super::{ONE, encode, function_on, kernel, try_encode};
@@ -117,6 +117,52 @@ fn a_dropped_member_is_an_error() {
         encoder.dispatch_threads(ONE, ONE);
     });
     assert_mentions(&outcome.unwrap_err(), &["`job.out` refers to no live object"]);
+}
+
+#[test]
+fn a_command_buffer_keeps_the_resources_that_it_uses_until_it_has_completed() {
+    let source = "struct Inputs { const device float* number; texture2d<float> texels; };
+        kernel void k(constant Inputs& in, device float* out) {
+            *out = *in.number + in.texels.read(uint2(0)).x;
+        }";
+    let (device, table, out) = (device(), zeroed::<u64>(2), zeroed::<f32>(1));
+    let function = function_on(&device, source);
+    let mut descriptor = HeapDescriptor::default();
+    (descriptor.size, descriptor.storage_mode) = (256, StorageMode::Shared);
+    let heap = device.new_heap(&descriptor).unwrap();
+    let (number, texels) = (heap.new_buffer(4, StorageMode::Shared).unwrap(), row(&[2.0]));
+    number.write(0, &[40f32]).unwrap();
+    let mut arguments = function.new_argument_encoder(0).unwrap();
+    arguments.set_argument_buffer(&table, 0).unwrap();
+    arguments.set_buffer(0, &number, 0).unwrap();
+    arguments.set_texture(1, &texels).unwrap();
+
+    encode(&device.new_compute_pipeline_state(&function).unwrap(), |encoder| {
+        encoder.set_buffers(0, [(&table, 0), (&out, 0)]);
+        encoder.use_resource(&number, ResourceUsage::READ);
+        encoder.use_resource(&texels, ResourceUsage::READ);
+        encoder.dispatch_threads(ONE, ONE);
+        drop((number, texels));
+        assert_eq!(heap.used_size(), 256);
+    });
+    assert_eq!((out.to_vec::<f32>().unwrap(), heap.used_size()), (vec![42.0], 0));
+}
+
+/// The figures were measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn the_alignment_of_a_constant_block_moves_only_the_constant() {
+    let length_and_alignment = |types: &[DataType]| {
+        let describe = |(index, &ty)| {
+            let mut member = ArgumentDescriptor::new(index, ty);
+            member.constant_block_alignment = if ty == DataType::UInt { 64 } else { 0 };
+            member
+        };
+        let members = Vec::from_iter(types.iter().enumerate().map(describe));
+        let encoder = device().new_argument_encoder(&members).unwrap();
+        (encoder.encoded_length(), encoder.alignment())
+    };
+    assert_eq!(length_and_alignment(&[DataType::UInt]), (4, 4));
+    assert_eq!(length_and_alignment(&[DataType::Texture, DataType::UInt, DataType::Char]), (72, 8));
 }
 
 #[test]

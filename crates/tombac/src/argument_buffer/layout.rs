@@ -27,7 +27,8 @@ pub struct ArgumentDescriptor {
     pub access: ArgumentAccess,
     /// For a texture: its shape. It doesn't change the layout.
     pub texture_type: TextureType,
-    /// For a constant: an alignment above its type's, or 0.
+    /// For a constant: an alignment of its offset above its type's, or 0. It doesn't raise the
+    /// alignment of the encoder.
     pub constant_block_alignment: usize,
 }
 
@@ -129,8 +130,9 @@ impl Layout {
                 ty: Type::Array(Box::new(array)),
                 argument_index: index,
             });
+            // On Apple's GPUs a block's alignment moves its constant, but is not the whole's.
             (size, alignment, next_index) =
-                (offset + count * stride, alignment.max(own), index + count);
+                (offset + count * stride, alignment.max(natural), index + count);
         }
         let size = size.next_multiple_of(alignment);
         Ok(Self {

@@ -1,10 +1,13 @@
 //! Declaring the resources that shaders reach through argument buffers.
 //!
-//! Metal needs to be told of them. Here they are bound like any argument, so a declaration is
-//! only checked.
+//! Metal needs to be told of them. Here they are bound like any argument, so a declaration
+//! only keeps the resource alive, which the handle in the argument buffer doesn't.
+
+use std::sync::Arc;
 
 use crate::buffer::Buffer;
 use crate::device::Device;
+use crate::scheduler::Resident;
 use crate::texture::Texture;
 
 bitflags::bitflags! {
@@ -38,6 +41,13 @@ impl<'a> Resource<'a> {
             Self::Texture(texture) => texture.device(),
         }
     }
+
+    pub(crate) fn resident(self) -> Resident {
+        match self {
+            Self::Buffer(buffer) => Arc::new(buffer.clone()),
+            Self::Texture(texture) => Arc::new(texture.clone()),
+        }
+    }
 }
 
 impl<'a> From<&'a Buffer> for Resource<'a> {
@@ -55,22 +65,33 @@ impl<'a> From<&'a Texture> for Resource<'a> {
 /// `use_resource` and `use_heap`, for the `impl` of an encoder with a `recorder` field.
 macro_rules! residency_methods {
     () => {
-        /// Declares that shaders reach `resource` through an argument buffer. Metal needs that;
-        /// Tombac finds such resources by itself.
+        /// Declares that shaders reach `resource` through an argument buffer. The command buffer
+        /// then keeps it alive until it has completed.
         #[doc(alias = "useResources")]
         pub fn use_resource<'a>(
             &mut self,
             resource: impl Into<$crate::Resource<'a>>,
             _usage: $crate::ResourceUsage,
         ) {
-            let owner = resource.into().device();
-            self.recorder.record("use_resource", |_, device| device.ensure_owns(owner, "resource"));
+            let resource = resource.into();
+            self.recorder.retain(
+                "use_resource",
+                "resource",
+                resource.device(),
+                resource.resident(),
+            );
         }
 
-        /// Like [`use_resource`](Self::use_resource), for all resources of a heap.
+        /// Like [`use_resource`](Self::use_resource), for all resources of a heap. As in Metal,
+        /// that keeps the heap alive and not its resources.
         #[doc(alias = "useHeaps")]
         pub fn use_heap(&mut self, heap: &$crate::Heap) {
-            self.recorder.record("use_heap", |_, device| device.ensure_owns(heap.device(), "heap"));
+            self.recorder.retain(
+                "use_heap",
+                "heap",
+                heap.device(),
+                std::sync::Arc::new(heap.clone()),
+            );
         }
     };
 }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, ensure};
 use crate::label::{Label, label_methods};
 use crate::replay::{Callback, DebugCommand, RecordedPass};
 use crate::scheduler::{
-    CommandBufferStatus, Job, Milestone, Step, Ticket, in_command_buffer, shield,
+    CommandBufferStatus, Job, Milestone, Resident, Step, Ticket, in_command_buffer, shield,
 };
 use crate::spare::append;
 
@@ -59,6 +59,8 @@ struct Recording {
     debug_depth: u32,
     scheduled_handlers: Vec<Handler>,
     completed_handlers: Vec<Handler>,
+    /// What `use_resource` and `use_heap` declared.
+    residents: Vec<Resident>,
     slot: Slot,
 }
 
@@ -78,6 +80,7 @@ impl CommandQueue {
             debug_depth: 0,
             scheduled_handlers: Vec::new(),
             completed_handlers: Vec::new(),
+            residents: Vec::new(),
             slot: self.take_slot(),
         };
         CommandBuffer(Arc::new(Shared {
@@ -117,6 +120,7 @@ impl CommandBuffer {
             label: self.label(),
             on_scheduled: self.bundle(recording.scheduled_handlers),
             on_completed: self.bundle(recording.completed_handlers),
+            _residents: recording.residents,
             slot: Some(Box::new(recording.slot)),
             ..Job::new(self.device(), recording.steps)
         };
@@ -125,8 +129,8 @@ impl CommandBuffer {
 
     /// Has `handler` called once the GPU has the command buffer.
     ///
-    /// All of a device's handlers run on one thread of Tombac's, in order. One that panics
-    /// affects no other.
+    /// A queue's handlers run on threads of Tombac's, one at a time and in order. One that blocks
+    /// holds up no other queue, and one that panics affects no other handler.
     pub fn add_scheduled_handler(&self, handler: impl FnOnce(&CommandBuffer) + Send + 'static) {
         self.record("add_scheduled_handler", |recording| {
             recording.scheduled_handlers.push(Box::new(handler));
@@ -134,7 +138,7 @@ impl CommandBuffer {
         });
     }
 
-    /// Has `handler` called once the command buffer has completed or failed, on the thread that
+    /// Has `handler` called once the command buffer has completed or failed, in the way that
     /// [`add_scheduled_handler`](Self::add_scheduled_handler) describes.
     pub fn add_completed_handler(&self, handler: impl FnOnce(&CommandBuffer) + Send + 'static) {
         self.record("add_completed_handler", |recording| {
@@ -254,6 +258,14 @@ impl CommandBuffer {
             recording.steps.push(Step::Pass(earlier));
         }
         append(&mut recording.steps, || Step::Pass(recorded));
+    }
+
+    /// Keeps an object alive until the command buffer has completed.
+    pub(crate) fn retain(&self, resident: Resident) {
+        // A commit with the encoder open has already failed the command buffer.
+        if let Some(recording) = &mut *self.0.recording.lock() {
+            recording.residents.push(resident);
+        }
     }
 
     /// Adds the step of the API call named `call`, which comes between encoders.

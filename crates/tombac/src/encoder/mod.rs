@@ -10,7 +10,7 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::label::describe;
 use crate::replay::{DebugCommand, Pass, RecordedPass};
-use crate::scheduler::Step;
+use crate::scheduler::{Resident, Step};
 use crate::sync::Fence;
 use crate::timestamp::Boundaries;
 
@@ -131,6 +131,12 @@ impl<P: Pass> Recorder<P> {
     /// Encoders run in order as it is, so a fence is only checked.
     pub fn use_fence(&mut self, call: &str, fence: &Fence) {
         self.record(call, |_, device| device.ensure_owns(fence.device(), "fence"));
+    }
+
+    /// Has the command buffer keep an object of `owner` alive.
+    pub fn retain(&mut self, call: &str, what: &str, owner: &Device, resident: Resident) {
+        self.record(call, |_, device| device.ensure_owns(owner, what));
+        self.commands.retain(resident);
     }
 
     /// Passes a debug command on, keeping the groups balanced.

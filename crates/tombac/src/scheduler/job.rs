@@ -18,9 +18,14 @@ pub(crate) struct Job {
     pub steps: Vec<Step>,
     pub on_scheduled: Option<Callback>,
     pub on_completed: Option<Callback>,
+    /// Never read: shaders find these by their handles, which don't keep them alive.
+    pub _residents: Vec<Resident>,
     /// Its place among those that its queue allows, given up before `on_completed` runs.
     pub slot: Option<Box<dyn Send>>,
 }
+
+/// An object that shaders may reach through an argument buffer.
+pub(crate) type Resident = Arc<dyn Send + Sync>;
 
 /// One thing that a command buffer was told to do.
 pub(crate) enum Step {
@@ -46,7 +51,15 @@ pub(super) struct Plan {
 impl Job {
     pub fn new(device: &Device, steps: Vec<Step>) -> Self {
         let device = device.clone();
-        Self { device, label: None, steps, on_scheduled: None, on_completed: None, slot: None }
+        Self {
+            device,
+            label: None,
+            steps,
+            on_scheduled: None,
+            on_completed: None,
+            _residents: Vec::new(),
+            slot: None,
+        }
     }
 
     /// Replays every step before any is submitted, so that nothing of a faulty job runs.

@@ -13,7 +13,7 @@ use crate::gpu::ResourceId;
 use crate::replay::{Gate, Segment};
 
 /// A sequence of jobs that run in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum LaneId {
     /// A command queue.
     Queue(ResourceId),

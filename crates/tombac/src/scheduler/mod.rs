@@ -26,7 +26,7 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 
 pub(crate) use handlers::{Handlers, shield, spawn};
 use hold::Hold;
-pub(crate) use job::{Job, Step, in_command_buffer};
+pub(crate) use job::{Job, Resident, Step, in_command_buffer};
 pub(crate) use lanes::LaneId;
 use lanes::Lanes;
 use sleepers::Sleepers;
@@ -36,7 +36,6 @@ pub(crate) use ticket::{Milestone, Ticket};
 
 use crate::device::WeakDevice;
 use crate::error::{Error, ErrorKind, Result, guarded};
-use crate::replay::Callback;
 
 /// Submitting and retiring block, so there is a worker for each beside those that replay.
 const BLOCKING_WORKERS: usize = 2;
@@ -53,7 +52,7 @@ pub(crate) struct Scheduler {
     state: Mutex<State>,
     /// Signalled when a task ends after the scheduler has stopped.
     halted: Condvar,
-    handlers: Handlers,
+    handlers: Arc<Handlers<LaneId>>,
     device: OnceLock<WeakDevice>,
 }
 
@@ -88,11 +87,7 @@ impl Scheduler {
             let scheduler = Arc::clone(self);
             spawn("tombac-worker", move || scheduler.serve())?;
         }
-        let scheduler = Arc::clone(self);
-        spawn("tombac-handlers", move || {
-            INSIDE_HANDLER.set(true);
-            scheduler.handlers.serve();
-        })
+        self.handlers.start()
     }
 
     /// Ends the threads. Every job holds the device, so none is left by now.
@@ -164,11 +159,6 @@ impl Scheduler {
         let mut state = self.state.lock();
         state.lanes.advance_epoch();
         self.offer_work(&mut state);
-    }
-
-    /// Runs the application's `callback` on the handler thread, after those posted before it.
-    pub fn post_handler(&self, callback: Callback) {
-        self.handlers.post(callback);
     }
 
     /// Fails every job, now and later, so that no waiter is left behind.

@@ -7,7 +7,8 @@ use parking_lot::MutexGuard;
 use super::job::{Job, Plan};
 use super::lanes::{Stall, Turn};
 use super::{
-    LaneId, Milestone, Scheduler, State, Ticket, current_media_time, in_command_buffer, shield,
+    INSIDE_HANDLER, LaneId, Milestone, Scheduler, State, Ticket, current_media_time,
+    in_command_buffer, shield,
 };
 use crate::device::Device;
 use crate::error::{Result, guarded};
@@ -45,12 +46,12 @@ struct Running {
 enum Sequel {
     None,
     Signal(Arc<dyn Fn() + Send + Sync>),
-    Complete(Box<Plan>),
+    Complete(LaneId, Box<Plan>),
 }
 
 impl Flight {
     pub fn completes(&self, ticket: &Arc<Ticket>) -> bool {
-        Arc::ptr_eq(&self.ticket, ticket) && matches!(self.sequel, Sequel::Complete(_))
+        Arc::ptr_eq(&self.ticket, ticket) && matches!(self.sequel, Sequel::Complete(..))
     }
 }
 
@@ -101,7 +102,7 @@ impl Scheduler {
 
         let has_more = plan.segments.front().is_some_and(|next| !matches!(next, Segment::Wait(_)));
         if !has_more && !std::mem::replace(&mut plan.is_scheduled, true) {
-            self.announce(&ticket, Milestone::Scheduled, plan.job.on_scheduled.take());
+            self.announce(lane, &ticket, Milestone::Scheduled, plan.job.on_scheduled.take());
         }
         let mut fly = |running, sequel| {
             state.flights.push_back(Flight { ticket: Arc::clone(&ticket), running, sequel });
@@ -110,7 +111,7 @@ impl Scheduler {
             fly(None, Sequel::Signal(signal));
         }
         if plan.segments.is_empty() {
-            fly(running, Sequel::Complete(plan));
+            fly(running, Sequel::Complete(lane, plan));
             state.lanes.remove(lane, &ticket);
         } else {
             if running.is_some() {
@@ -136,7 +137,7 @@ impl Scheduler {
         match sequel {
             Sequel::None => {}
             Sequel::Signal(signal) => signal(),
-            Sequel::Complete(mut plan) => {
+            Sequel::Complete(lane, mut plan) => {
                 if let Some(error) = ticket.error() {
                     log::warn!("{error}");
                 }
@@ -144,20 +145,30 @@ impl Scheduler {
                 // Before anyone is told, so that deallocators have run when a wait returns.
                 drop(plan.job.slot.take());
                 shield(|| drop(plan));
-                self.announce(&ticket, Milestone::Completed, handlers);
+                self.announce(lane, &ticket, Milestone::Completed, handlers);
             }
         }
         finished
     }
 
-    fn announce(&self, ticket: &Arc<Ticket>, milestone: Milestone, handlers: Option<Callback>) {
+    fn announce(
+        &self,
+        lane: LaneId,
+        ticket: &Arc<Ticket>,
+        milestone: Milestone,
+        handlers: Option<Callback>,
+    ) {
         let Some(handlers) = handlers else { return ticket.reach(milestone, true) };
         ticket.reach(milestone, false);
         let ticket = Arc::clone(ticket);
-        self.post_handler(Box::new(move || {
-            shield(handlers);
-            ticket.reach(milestone, true);
-        }));
+        self.handlers.post(
+            lane,
+            Box::new(move || {
+                INSIDE_HANDLER.set(true);
+                shield(handlers);
+                ticket.reach(milestone, true);
+            }),
+        );
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Event;
 use crate::device::Device;
 use crate::error::Result;
-use crate::scheduler::{Handlers, spawn};
+use crate::scheduler::Handlers;
 
 /// An [`Event`] that the CPU can read, set and listen to, and that any device may use.
 ///
@@ -64,7 +64,7 @@ impl SharedEvent {
         let thread = Arc::clone(&listener.0);
         let notify = move |counter: &Arc<_>, value| {
             let event = SharedEvent(Event { counter: Arc::clone(counter), device: None });
-            thread.0.post(Box::new(move || handler(&event, value)));
+            thread.0.post((), Box::new(move || handler(&event, value)));
         };
         self.0.counter.notify_at(value, Box::new(notify));
     }
@@ -84,14 +84,14 @@ impl Deref for SharedEvent {
 #[derive(Clone)]
 pub struct SharedEventListener(Arc<ListenerThread>);
 
-struct ListenerThread(Arc<Handlers>);
+/// A listener is one queue of handlers, which so needs no name.
+struct ListenerThread(Arc<Handlers<()>>);
 
 impl SharedEventListener {
     /// Starts a listener.
     pub fn new() -> Result<Self> {
         let handlers = Arc::new(Handlers::default());
-        let served = Arc::clone(&handlers);
-        spawn("tombac-listener", move || served.serve())?;
+        handlers.start()?;
         Ok(Self(Arc::new(ListenerThread(handlers))))
     }
 }
