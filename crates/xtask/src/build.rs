@@ -15,25 +15,44 @@ pub struct Executable {
     pub is_test: bool,
 }
 
+/// Debug builds check more, and release builds are what users run. Code that is `unsafe` may be
+/// right in one and wrong in the other.
+#[derive(Clone, Copy)]
+pub enum Profile {
+    Debug,
+    Release,
+}
+
+impl Profile {
+    fn flag(self) -> &'static str {
+        match self {
+            Self::Debug => "--profile=dev",
+            Self::Release => "--profile=release",
+        }
+    }
+}
+
+/// An example switches on the features that tests give to wgpu and naga, so that one build of those
+/// serves the programs and the tests.
+const AS_FOR_TESTS: &str = "--example=window";
+
 /// Builds every test, example and program.
-pub fn tests() -> Result<Vec<Executable>> {
-    build(&["test", "--no-run"])
+pub fn tests(profile: Profile) -> Result<Vec<Executable>> {
+    build(&["test", "--no-run", profile.flag()])
 }
 
 pub fn viewer() -> Result<PathBuf> {
-    // An example switches on the features that tests give to wgpu and naga, so that one build of
-    // those serves the viewer and the tests.
-    program(&build(&["build", "--bin", "tombac-viewer", "--example", "window"])?, "tombac-viewer")
+    program(&build(&["build", "--bin", "tombac-viewer", AS_FOR_TESTS])?, "tombac-viewer")
 }
 
 pub fn bench() -> Result<PathBuf> {
-    program(&build(&["build", "--release", "--bin", "tombac-bench"])?, "tombac-bench")
+    program(&build(&["build", "--release", "--bin", "tombac-bench", AS_FOR_TESTS])?, "tombac-bench")
 }
 
 /// Builds the workspace's libraries, and finds the crates of these names among them and their
-/// dependencies. The example is there for the reason that [`viewer`] gives.
-pub fn libraries<const N: usize>(names: [&str; N]) -> Result<[PathBuf; N]> {
-    let messages = messages(&["build", "--lib", "--example", "window"])?;
+/// dependencies.
+pub fn libraries<const N: usize>(profile: Profile, names: [&str; N]) -> Result<[PathBuf; N]> {
+    let messages = messages(&["build", "--lib", AS_FOR_TESTS, profile.flag()])?;
     let mut paths = names.map(|_| PathBuf::new());
     for (path, name) in paths.iter_mut().zip(names) {
         let found = messages.lines().find_map(|message| library(message, name));

@@ -1,15 +1,16 @@
 //! `cargo xtask compat`: the `metal` crate's own examples, unchanged, on `tombac-metal`.
 //!
 //! They go straight to rustc, with `tombac-metal` under the name `metal` as a renamed dependency
-//! would put it. So they link the workspace's build of wgpu, and nothing is built twice.
+//! would put it. Each is built and run twice: as a debug build, and optimised.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 
+use crate::build::Profile;
 use crate::process::{self, Result, announce};
-use crate::{build, download, pictures, setup};
+use crate::{build, download, pictures, rustc, setup};
 
 const VERSION: &str = "0.33.0";
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -67,29 +68,35 @@ pub fn run() -> Result<ExitCode> {
     // An example writes beside its source, which must not be in cargo's cache.
     let folder = process::empty_scratch("compat")?;
     copy_folder(&package.join("examples"), &folder.join("examples"))?;
-    announce("Building");
-    let [metal, png] = build::libraries(["tombac_metal", "png"])?;
-    let workshop = Workshop { folder, metal, png };
 
-    let mut failed = 0;
-    for example in &EXAMPLES {
-        match workshop.try_out(example) {
-            Ok(()) => println!("ok     {}", example.name),
-            Err(error) => {
-                println!("FAILED {}: {error}", example.name);
-                failed += 1;
+    let (mut passed, mut failed) = (0, 0);
+    for (profile, build) in [(Profile::Debug, "debug"), (Profile::Release, "optimised")] {
+        announce(format_args!("Building, {build}"));
+        let [metal, png] = build::libraries(profile, ["tombac_metal", "png"])?;
+        let libraries = [("metal", metal), ("png", png)];
+        let workshop = Workshop { folder: folder.clone(), profile, libraries };
+        for example in &EXAMPLES {
+            match workshop.try_out(example) {
+                Ok(()) => {
+                    println!("ok     {}, {build}", example.name);
+                    passed += 1;
+                }
+                Err(error) => {
+                    println!("FAILED {}, {build}: {error}", example.name);
+                    failed += 1;
+                }
             }
         }
     }
-    println!("{} passed, {failed} failed", EXAMPLES.len() - failed);
+    println!("{passed} passed, {failed} failed");
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// The copy of the package, and the libraries that its examples link.
 struct Workshop {
     folder: PathBuf,
-    metal: PathBuf,
-    png: PathBuf,
+    profile: Profile,
+    libraries: [(&'static str, PathBuf); 2],
 }
 
 impl Workshop {
@@ -107,7 +114,10 @@ impl Workshop {
             _ => return Err(format!("it didn't log what it should:\n{logged}").into()),
         }
         if example.name == "headless-render" {
-            check_triangle(&self.folder.join("examples/headless-render/out.png"))?;
+            let picture = self.folder.join("examples/headless-render/out.png");
+            check_triangle(&picture)?;
+            // The other build must write its own.
+            fs::rename(&picture, picture.with_file_name("checked.png"))?;
         }
         Ok(())
     }
@@ -115,18 +125,8 @@ impl Workshop {
     fn compile(&self, example: &Example) -> Result<PathBuf> {
         let program =
             self.folder.join(example.name).with_extension(std::env::consts::EXE_EXTENSION);
-        let dependencies = self.png.parent().ok_or("a library has no folder")?;
-        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
-        rustc.current_dir(process::workspace()).env("CARGO_MANIFEST_DIR", &self.folder);
-        rustc.args([
-            "--edition=2021",
-            "--crate-name=example",
-            "--cap-lints=allow",
-            "-Cstrip=symbols",
-        ]);
-        rustc.arg(format!("--extern=metal={}", self.metal.display()));
-        rustc.arg(format!("--extern=png={}", self.png.display()));
-        rustc.arg(format!("-Ldependency={}", dependencies.display()));
+        let mut rustc = rustc::command(self.profile, &self.libraries)?;
+        rustc.arg("--edition=2021").env("CARGO_MANIFEST_DIR", &self.folder);
         process::run(
             rustc.arg(self.folder.join("examples").join(example.file)).arg("-o").arg(&program),
         )?;

@@ -3,9 +3,11 @@
 mod build;
 mod compat;
 mod download;
+mod manual;
 mod package;
 mod pictures;
 mod process;
+mod rustc;
 mod setup;
 mod suite;
 mod tint;
@@ -21,14 +23,14 @@ const USAGE: &str = "\
 Usage: cargo xtask CHORE
 
   viewer [ARGS]  Build and run tombac-viewer; `--help` lists its arguments
-  test [--full]  Run every test on lavapipe, SwiftShader and the baseline;
-                 `--full` makes soaks and random tests longer
+  test [--full]  Run every test on each software adapter, in debug and optimised
+                 builds; `--full` adds long soaks, random runs and valgrind
   bench [ARGS]   Build in release, and time Tombac beside hand-written wgpu;
                  `--help` lists its arguments
   compat         Build and run the `metal` crate's examples on tombac-metal
   package        Install and run the packages and the last commit, outside the checkout
   gallery        Render the README's pictures into docs/gallery
-  setup          Only install what `test` needs
+  setup          Only install what `test` uses; the current lavapipe takes micromamba
 
 Each chore first installs what it lacks, on Debian and its relatives.";
 

@@ -64,6 +64,8 @@ const TESTING: [Need; 6] = [
     need("npm, which fetches Tint", Probe::Program("npm"), "npm"),
 ];
 
+pub const VALGRIND: Need = need("valgrind", Probe::Program("valgrind"), "valgrind");
+
 /// What the viewer needs to write pictures. macOS and Windows come with a graphics driver.
 pub fn for_pictures() -> Vec<Need> {
     if cfg!(target_os = "linux") { DRAWING.to_vec() } else { Vec::new() }
@@ -111,10 +113,8 @@ pub fn lavapipe() -> Result<PathBuf> {
 /// extracted without installing anything.
 pub fn swiftshader() -> Result<PathBuf> {
     const MANIFEST: &str = "usr/lib/chromium/vk_swiftshader_icd.json";
-    if let Some(manifest) = std::env::var_os("TOMBAC_SWIFTSHADER") {
-        return Ok(Path::new(&manifest).canonicalize().map_err(|error| {
-            format!("TOMBAC_SWIFTSHADER names {}: {error}", manifest.display())
-        })?);
+    if let Some(manifest) = named_by("TOMBAC_SWIFTSHADER")? {
+        return Ok(manifest);
     }
     let folder = process::scratch("swiftshader")?;
     let places = [folder.join(MANIFEST), Path::new("/").join(MANIFEST)];
@@ -129,6 +129,51 @@ pub fn swiftshader() -> Result<PathBuf> {
     announce(format_args!("Extracting SwiftShader from chromium-common into {}", folder.display()));
     extract_chromium(&folder).map_err(|error| format!("{error}; {advice}"))?;
     Ok(folder.join(MANIFEST))
+}
+
+/// The manifest of a current Mesa's lavapipe, which Debian doesn't have: the one that the user names,
+/// or else conda-forge's, which micromamba installs. `Ok(Err(..))` says why there is none.
+pub fn current_lavapipe() -> Result<Result<PathBuf, String>> {
+    const PACKAGE: &str = "mesa-lavapipe=26.2.3";
+    const VARIABLE: &str = "TOMBAC_CURRENT_LAVAPIPE";
+    if let Some(manifest) = named_by(VARIABLE)? {
+        return Ok(Ok(manifest));
+    }
+    let folder = process::scratch("")?.join(PACKAGE.replace('=', "-"));
+    let manifest =
+        folder.join(format!("share/vulkan/icd.d/lvp_icd.{}.json", std::env::consts::ARCH));
+    // Written last, so that an interrupted installation is made again.
+    let receipt = folder.join("installed");
+    if !receipt.is_file() {
+        let advice = format!("set {VARIABLE} to the path of its lvp_icd manifest");
+        if !process::is_on_path("micromamba") {
+            return Ok(Err(format!("install micromamba, or {advice}")));
+        }
+        announce(format_args!("Installing {PACKAGE} from conda-forge into {}", folder.display()));
+        if folder.exists() {
+            std::fs::remove_dir_all(&folder)?;
+        }
+        let mut install = Command::new("micromamba");
+        install.args([
+            "create",
+            "--yes",
+            "--quiet",
+            "--override-channels",
+            "--channel=conda-forge",
+        ]);
+        if let Err(error) = process::run(install.arg("--prefix").arg(&folder).arg(PACKAGE)) {
+            return Ok(Err(format!("{error}; {advice}")));
+        }
+        std::fs::write(receipt, "")?;
+    }
+    Ok(Ok(manifest))
+}
+
+/// The file that an environment variable names, if it is set.
+fn named_by(variable: &str) -> Result<Option<PathBuf>> {
+    let Some(path) = std::env::var_os(variable) else { return Ok(None) };
+    let missing = |error| format!("{variable} names {}: {error}", path.display());
+    Ok(Some(Path::new(&path).canonicalize().map_err(missing)?))
 }
 
 fn extract_chromium(folder: &Path) -> Result {

@@ -1,23 +1,25 @@
-//! `cargo xtask test`: one build, then every test in each configuration.
+//! `cargo xtask test`: a debug and a release build, and their tests in each configuration.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
-use crate::build::{self, Executable};
+use crate::build::{self, Executable, Profile};
 use crate::pictures::{self, Configuration};
 use crate::process::{self, Result, announce};
 use crate::validation::Validation;
-use crate::{setup, tint};
+use crate::{manual, setup, tint};
 
 /// The folders of the packages whose tests run once: the benchmarks, and those with no adapter.
 const RUN_ONCE: [&str; 3] = ["bench", "tombac-msl", "xtask"];
 
-/// Installs everything that [`run`] needs.
+/// Installs everything that [`run`] uses. Unlike `run`, it fails if there is no current lavapipe.
 pub fn set_up() -> Result {
     install_adapters()?;
-    tint::install().map(drop)
+    tint::install()?;
+    let current = setup::current_lavapipe()?;
+    current.map(drop).map_err(|advice| format!("there is no current lavapipe: {advice}").into())
 }
 
 /// Installs the system's packages, and gives the manifest of SwiftShader.
@@ -31,51 +33,53 @@ fn install_adapters() -> Result<PathBuf> {
     setup::swiftshader()
 }
 
-pub fn run(full: bool) -> Result {
-    let swiftshader = install_adapters()?;
-    announce("Building");
-    let built = build::tests()?;
-    let (once, each): (Vec<_>, Vec<_>) = built
-        .iter()
-        .filter(|executable| executable.is_test)
-        .partition(|test| RUN_ONCE.iter().any(|name| test.package.ends_with(name)));
-
-    let configuration = |name, driver: PathBuf, baseline: bool| {
-        let switch = |on: bool| OsString::from(if on { "1" } else { "0" });
-        let variables = vec![
-            ("VK_ICD_FILENAMES", driver.clone().into()),
-            ("VK_DRIVER_FILES", driver.into()),
-            ("TOMBAC_ADAPTER", OsString::new()),
-            ("TOMBAC_BASELINE", switch(baseline)),
-            ("TOMBAC_FULL", switch(full)),
-        ];
-        Configuration { name, variables }
-    };
-    let all = [
-        configuration("lavapipe", setup::lavapipe()?, false),
-        configuration("SwiftShader", swiftshader, false),
-        configuration("baseline", setup::lavapipe()?, true),
+fn configuration(name: &'static str, driver: PathBuf, baseline: bool) -> Configuration {
+    let variables = vec![
+        ("VK_ICD_FILENAMES", driver.clone().into()),
+        ("VK_DRIVER_FILES", driver.into()),
+        ("TOMBAC_ADAPTER", OsString::new()),
+        ("TOMBAC_BASELINE", switch(baseline)),
+        ("TOMBAC_FULL", switch(false)),
     ];
-    let [lavapipe, swiftshader, baseline] = &all;
+    Configuration { name, variables }
+}
 
+fn switch(on: bool) -> OsString {
+    if on { "1" } else { "0" }.into()
+}
+
+pub fn run(full: bool) -> Result {
     let mut report = Report::default();
-    report.step("the compiler's tests, and each benchmark once", || run_tests(&once, lavapipe));
+    let swiftshader = install_adapters()?;
+    let lavapipe = configuration("lavapipe", setup::lavapipe()?, false);
+    let baseline = configuration("baseline", setup::lavapipe()?, true);
+    let current = match setup::current_lavapipe()? {
+        Ok(driver) => Some(configuration("current lavapipe", driver, false)),
+        Err(advice) => {
+            report.lines.push(format!("NOT RUN        current lavapipe: {advice}"));
+            None
+        }
+    };
+    let mut all = vec![lavapipe.clone(), configuration("SwiftShader", swiftshader, false)];
+    all.extend([baseline].into_iter().chain(current));
+
+    announce("Building");
+    let built = build::tests(Profile::Debug)?;
+    let (once, each) = split_tests(&built);
+    report.step("the compiler's tests, and each benchmark once", || run_tests(&once, &lavapipe));
     report.step("lavapipe, under the validation layer", || {
         let validation = Validation::start()?;
         let mut validated = lavapipe.clone();
         validated.variables.extend(validation.variables());
-        // The layer slows down with the number of live objects, so soaks run without it.
-        validated.variables.push(("TOMBAC_FULL", "0".into()));
         let tested = run_tests(&each, &validated);
         validation.finish().and(tested)
     });
-    if full {
-        report.step("lavapipe", || run_tests(&each, lavapipe));
+    for configuration in &all[1..] {
+        report.step(configuration.name, || run_tests(&each, configuration));
     }
-    report.step("SwiftShader", || run_tests(&each, swiftshader));
-    report.step("baseline", || run_tests(&each, baseline));
     report.step("examples in the documentation", || {
-        process::run(lavapipe.apply(&mut process::cargo()).args(["test", "--workspace", "--doc"]))
+        process::run(lavapipe.apply(&mut process::cargo()).args(["test", "--workspace", "--doc"]))?;
+        manual::run_programs(&lavapipe)
     });
     report.step("the scenes' pictures agree", || {
         pictures::compare(&build::program(&built, "tombac-viewer")?, &all)
@@ -83,16 +87,62 @@ pub fn run(full: bool) -> Result {
     report.step("Tint accepts shaders/", || {
         tint::check_shaders(&build::program(&built, "tombac")?, &tint::install()?)
     });
+
+    announce("Building, optimised");
+    let optimised = build::tests(Profile::Release)?;
+    let (once, each) = split_tests(&optimised);
+    report.step("optimised: the compiler's tests", || run_tests(&once, &lavapipe));
+    // Soaks run here, where they are fastest.
+    for configuration in &all {
+        let mut configuration = configuration.clone();
+        configuration.variables.push(("TOMBAC_FULL", switch(full)));
+        let name = format!("optimised: {}", configuration.name);
+        report.step(&name, || run_tests(&each, &configuration));
+    }
+    if full {
+        report.step("optimised: tombac-metal under valgrind", || under_valgrind(&each, &lavapipe));
+    }
     report.finish()
 }
 
-/// Runs every test executable as cargo would, and goes on after one fails.
+/// The tests that run once, and those that run in each configuration.
+fn split_tests(built: &[Executable]) -> (Vec<&Executable>, Vec<&Executable>) {
+    let tests = built.iter().filter(|executable| executable.is_test);
+    tests.partition(|test| RUN_ONCE.iter().any(|name| test.package.ends_with(name)))
+}
+
 fn run_tests(tests: &[&Executable], configuration: &Configuration) -> Result {
+    run_each(tests, configuration, |test| Command::new(&test.path))
+}
+
+/// `tombac-metal` counts references and lends objects by hand, so valgrind watches its memory.
+fn under_valgrind(tests: &[&Executable], configuration: &Configuration) -> Result {
+    setup::install(&[setup::VALGRIND])?;
+    let mut tests = tests.to_vec();
+    tests.retain(|test| test.package.ends_with("tombac-metal"));
+    let suppressions = process::workspace().join("crates/xtask/src/valgrind.supp");
+    run_each(&tests, configuration, |test| {
+        let mut valgrind = Command::new("valgrind");
+        valgrind.args(["--quiet", "--error-exitcode=1"]);
+        valgrind.arg(format!("--suppressions={}", suppressions.display())).arg(&test.path);
+        valgrind
+    })
+}
+
+/// Runs every test executable as cargo would, and goes on after one fails.
+fn run_each(
+    tests: &[&Executable],
+    configuration: &Configuration,
+    launcher: impl Fn(&Executable) -> Command,
+) -> Result {
+    if tests.is_empty() {
+        return Err("no test was built".into());
+    }
     let mut failed = Vec::new();
     for test in tests {
         let name = test.source.strip_prefix(process::workspace()).unwrap_or(&test.source).display();
         eprintln!("--> {name}");
-        let mut command = Command::new(&test.path);
+        let mut command = launcher(test);
         command.arg("--quiet").current_dir(&test.package).env("CARGO_MANIFEST_DIR", &test.package);
         let status = configuration.apply(&mut command).status()?;
         if !status.success() {
