@@ -40,11 +40,13 @@ const BYTES: usize = 64;
 
 /// Random copies between an input and `memory`, as MSL and as their effect on the model.
 fn random_copies(rng: &mut Rng, space: &str, input: &[u8], model: &mut [u8]) -> String {
+    let is_aligned = rng.u8(..3) == 0;
     let types: Vec<_> = (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
     let mut code = String::new();
     for _ in 0..6 {
         let (ty, size, align) = types[rng.usize(..types.len())];
         let (from_input, mut place) = (rng.bool(), |space: &str, base: &str| {
+            let align = if is_aligned { align } else { align.min(1 << rng.u8(..3)) };
             let (steps, rest) = (rng.usize(..=24 / align), align * rng.usize(..=24 / align));
             let sum = match rng.u8(..3) {
                 0 => format!("{}", steps * align + rest),
@@ -69,7 +71,7 @@ fn random_copies(rng: &mut Rng, space: &str, input: &[u8], model: &mut [u8]) -> 
 
 #[test]
 fn random_copies_match_a_model_of_bytes() {
-    for seed in 0..scaled(24, 300) {
+    for seed in 0..scaled(36, 400) {
         let mut rng = Rng::with_seed(seed);
         // Any float made of these bytes is finite and normal.
         let mut bytes = || (0..BYTES).map(|_| rng.u8(0x10..0x70)).collect::<Vec<_>>();
@@ -99,6 +101,56 @@ fn random_copies_match_a_model_of_bytes() {
             .threads(1, 1);
         assert_eq!(out.to_vec::<u8>().unwrap(), model, "seed {seed}:\n{source}");
     }
+}
+
+#[test]
+fn a_word_in_a_block_of_halves_is_read_at_any_stride() {
+    let source = "
+        struct Block { half scale; uchar high[4]; uchar low[16]; };
+        constant uchar table[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
+        kernel void k(device const char* bytes, device uint2* out, uint i [[thread_position_in_grid]]) {
+            device const Block* block = (device const Block*)(bytes + i);
+            out[i] = uint2(*(device const uint*)block->high, *(constant uint*)(table + i + 2));
+        }";
+    let word = |at: u8| [u32::from_le_bytes([at + 2, at + 3, at + 4, at + 5]); 2];
+    assert_eq!(
+        run::<u8, [u32; 2]>(source, 5, &Vec::from_iter(0..32), 5),
+        [0, 1, 2, 3, 4].map(word)
+    );
+}
+
+#[test]
+fn a_buffer_is_bound_at_an_offset_that_does_not_suit_the_type_it_is_cast_to() {
+    let source = "kernel void k(device const uchar* in, device uchar* out, uint i [[thread_position_in_grid]]) {
+        ((device uint4*)out)[i] = ((device const uint4*)in)[i];
+    }";
+    let (kernel, input) = (kernel::compile(source, "k"), Vec::from_iter(1..=64_u8));
+    for (from, to) in [(16, 16), (4, 0), (0, 8), (3, 2), (0, 0)] {
+        let mut expected = [0; 64];
+        let out = buffer(&expected);
+        kernel.launch().buffer_at(&buffer(&input), from).buffer_at(&out, to).threads(2, 2);
+        expected[to..][..32].copy_from_slice(&input[from..][..32]);
+        assert_eq!(out.to_vec::<u8>().unwrap(), expected, "from {from} to {to}");
+    }
+}
+
+#[test]
+fn only_an_address_that_counts_bytes_is_tested_for_alignment() {
+    let is_tested = |statement: &str| {
+        let text = super::wgsl(&format!(
+            "struct View {{ device char* bytes; device float* floats; }};
+            kernel void k(device char* bytes, device float* floats, constant uint& n) {{ {statement} }}"
+        ));
+        text.contains("atomic<")
+    };
+    assert!(is_tested("*(device float*)(bytes + n) = 1;"));
+    assert!(!is_tested("((device float*)bytes)[n] = 1;"));
+    assert!(!is_tested("*(device float*)(bytes + 12 * n + 4) = 1;"));
+    assert!(!is_tested("*(device float*)((ulong)floats + 4 * n) = 1;"));
+    assert!(!is_tested("*(device float*)((ulong)(bytes + n) & ~3ul) = 1;"));
+    assert!(!is_tested(
+        "View v[2] = {{bytes + n, floats + n}, {bytes, floats}}; v[n].floats[*v[n].bytes] = 1;"
+    ));
 }
 
 #[test]

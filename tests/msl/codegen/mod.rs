@@ -1,10 +1,12 @@
 //! The passes between lowering and naga: what they compute, what they emit, and their limits.
 
+mod addresses;
 mod atomics;
 mod bindings;
 mod control_flow;
 mod limits;
 mod memory;
+mod narrow_stores;
 mod output;
 mod pointers;
 mod shaders;

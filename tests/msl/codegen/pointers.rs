@@ -92,6 +92,24 @@ fn a_pointer_made_from_bytes_is_refused() {
 }
 
 #[test]
+fn a_pointer_that_is_never_set_may_be_followed_on_a_dead_path() {
+    let prelude =
+        "struct Slot { int kind; float data[7]; }; struct Linked { int kind; thread int* extra; };";
+    let body =
+        "Slot slots[4]; for (int i = 0; i < 4; i++) { slots[i].kind = 0; slots[i].data[x] = i; }
+                thread Linked* linked = (thread Linked*)&slots[x];
+                device const int* unset;
+                return linked->kind == 1 ? *linked->extra : x == 9 ? *unset : 5;";
+    assert_eq!(map(prelude, body, &[1, 2]), [5, 5]);
+}
+
+#[test]
+fn a_pointer_that_is_never_set_and_always_followed_is_refused() {
+    let (_, message) = refusal("kernel void k() { device int* unset; *unset = 1; }");
+    assert_eq!(message, "unsupported: a pointer that is never set, or is made from other data");
+}
+
+#[test]
 fn a_pointer_is_chosen_between_a_table_and_an_argument() {
     let source = "
         constant int odd[] = {1, 3, 5}, even[] = {0, 2, 4};
@@ -191,18 +209,4 @@ fn bindless_access_is_refused() {
         (line, &*message),
         (3, "unsupported: bindless access to a pointer, texture or sampler in a buffer")
     );
-}
-
-#[test]
-fn a_test_of_alignment_counts_the_offset_at_which_a_buffer_is_bound() {
-    let source = "kernel void k(device float* a, device float* b, device uint2* out,
-                                uint i [[thread_position_in_grid]]) {
-        device float* chosen = i < 2 ? a + i : b;
-        out[i] = uint2((uintptr_t)chosen % 16, (reinterpret_cast<ulong>(a + i) & 7) == 0);
-    }";
-    let (floats, out) = (crate::fixture::zeroed::<f32>(100), crate::fixture::zeroed::<[u32; 2]>(3));
-    let kernel = crate::kernel::compile(source, "k");
-    kernel.launch().buffer_at(&floats, 268).buffer_at(&floats, 8).buffer(&out).threads(3, 3);
-    assert_eq!(out.to_vec::<[u32; 2]>().unwrap(), [[12, 0], [0, 1], [8, 0]]);
-    assert!(super::refusal(&source.replace("% 16", "% 32")).1.contains("GPU addresses"));
 }

@@ -293,8 +293,10 @@ pub(crate) enum Op {
     /// The bytes from the second pointer to the first, as an `int`. Pointers are also compared by
     /// [`Op::Binary`], with each other and with null.
     Distance(Value, Value),
-    /// A `uint` that is the address in a buffer, modulo [`Op::KNOWN_ALIGNMENT`] at least.
-    LowBits(Value),
+    /// A pointer as a `ulong`.
+    AddressOf(Value),
+    /// The pointer that a `ulong` stands for, which must be worked out from an [`Op::AddressOf`].
+    PointerAt(Value),
     /// The address is a multiple of `align`. A pointer, texture or sampler loaded from a buffer is
     /// the resource that lies at that offset of the argument buffer.
     Load {

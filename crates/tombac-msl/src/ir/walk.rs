@@ -159,7 +159,8 @@ macro_rules! walkers {
                     Op::Unary(_, a) | Op::All(a) | Op::Any(a) | Op::Derivative(_, a)
                     | Op::Convert(a) | Op::Bitcast(a) | Op::Splat(a) | Op::Extract(a, _)
                     | Op::Swizzle(a, _) | Op::Offset(a, _) | Op::Load { pointer: a, .. }
-                    | Op::LowBits(a) | Op::Output(_, a) | Op::Copy(a) | Op::PortOut(_, a)
+                    | Op::AddressOf(a) | Op::PointerAt(a)
+                    | Op::Output(_, a) | Op::Copy(a) | Op::PortOut(_, a)
                     | Op::Subgroup(
                         SubgroupOp::Ballot(a)
                         | SubgroupOp::Collective(_, _, a),
@@ -242,9 +243,6 @@ impl StmtKind {
 }
 
 impl Op {
-    /// Every binding starts at a multiple of this in its buffer.
-    pub const KNOWN_ALIGNMENT: u32 = 16;
-
     /// Whether it must run even if nothing uses its result. Any call is taken to.
     pub fn has_effect(&self) -> bool {
         match self {
@@ -286,13 +284,12 @@ impl Op {
             )
     }
 
-    /// The address that it loads from, stores to or takes the bits of.
+    /// The address that it loads from or stores to.
     pub fn accessed_pointer(&self) -> Option<Value> {
         match self {
-            Op::Load { pointer, .. }
-            | Op::Store { pointer, .. }
-            | Op::Atomic { pointer, .. }
-            | Op::LowBits(pointer) => Some(*pointer),
+            Op::Load { pointer, .. } | Op::Store { pointer, .. } | Op::Atomic { pointer, .. } => {
+                Some(*pointer)
+            }
             _ => None,
         }
     }

@@ -53,6 +53,10 @@ pub struct BufferArgument {
     pub min_size: u32,
     /// What its offset must be a multiple of.
     pub align: u32,
+    /// What the shader takes its offset to be a multiple of, which is more than `align` where the
+    /// pointer is cast to a wider type. At other offsets the argument must be among
+    /// [`BufferChoices::misaligned`](crate::runtime::BufferChoices::misaligned).
+    pub assumed_align: u32,
     /// Whether it may be null: the shader tests for that, or it is in an argument buffer.
     pub optional: bool,
     /// Whether the shader may store to it.

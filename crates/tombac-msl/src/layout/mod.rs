@@ -113,6 +113,17 @@ pub enum Parameter {
         /// Another.
         to: u32,
     },
+    /// Half of the 64-bit address of a buffer argument, which is zero if nothing is bound.
+    /// Otherwise it is the argument's offset, plus a multiple of [`Parameter::BUFFER_SPACING`] that
+    /// is not zero and tells its buffer from others.
+    BufferAddress {
+        /// The argument's place among the resources.
+        resource: u32,
+        /// Its index in the buffer table, unless it is in an argument buffer.
+        index: u32,
+        /// Whether this is the upper half.
+        is_high: bool,
+    },
     /// A fact about a draw.
     Draw(DrawParameter),
     /// Zero, which keeps a driver from reordering or dropping what depends on it.
@@ -122,6 +133,8 @@ pub enum Parameter {
 impl Parameter {
     /// A [`Parameter::BufferDistance`] that no offset makes up for.
     pub const UNRELATED: u32 = 1 << 31;
+    /// The least distance between the addresses of two buffers.
+    pub const BUFFER_SPACING: u64 = 1 << 40;
 }
 
 /// How the parameter block reaches the shader.

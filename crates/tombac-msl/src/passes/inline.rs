@@ -3,6 +3,7 @@
 //! WGSL can't pass a pointer into a buffer, so a function stays a function only if it maps values
 //! to values and is not trivial.
 
+use super::memory::Alignments;
 use super::simplify::{Callee, Inline, Scope};
 use super::{control, memory, scatter};
 use crate::ir::{
@@ -40,9 +41,9 @@ pub(super) fn run(program: &mut Program) -> Result<Vec<Callee>> {
         let scope = Scope { globals: &program.globals, functions, callees: &callees, limit };
         // Inlining simplifies too, which is enough for a wrapper and for what only `main` calls.
         if !stays && index + 1 == count {
-            memory::promote_locals(function)?;
+            memory::promote_locals(function, Alignments::Declared)?;
         } else if !is_wrapper(function) {
-            optimize(function, scope)?;
+            optimize(function, scope, Alignments::Declared)?;
         }
         stays = stays && is_self_contained(function, scope);
         let is_trivial = size(function, |_| 1) <= TRIVIAL_SIZE;
@@ -54,20 +55,24 @@ pub(super) fn run(program: &mut Program) -> Result<Vec<Callee>> {
     }
     control::remove_fall_through(&mut program.main)?;
     scatter::run(&mut program.main)?;
-    optimize_main(program, &callees)?;
+    optimize_main(program, &callees, Alignments::Declared)?;
     Ok(callees)
 }
 
-pub(super) fn optimize_main(program: &mut Program, callees: &[Callee]) -> Result<()> {
+pub(super) fn optimize_main(
+    program: &mut Program,
+    callees: &[Callee],
+    alignments: Alignments,
+) -> Result<()> {
     let Program { main, globals, functions, .. } = program;
-    optimize(main, Scope { globals, functions, callees, limit: u32::MAX })
+    optimize(main, Scope { globals, functions, callees, limit: u32::MAX }, alignments)
 }
 
-fn optimize(function: &mut Function, scope: Scope) -> Result<()> {
-    memory::promote_locals(function)?;
+fn optimize(function: &mut Function, scope: Scope, alignments: Alignments) -> Result<()> {
+    memory::promote_locals(function, alignments)?;
     scope.simplify(function)?;
     for _ in 0..MAX_ROUNDS {
-        if !memory::promote_locals(function)? {
+        if !memory::promote_locals(function, alignments)? {
             break;
         }
         scope.simplify(function)?;
@@ -104,7 +109,7 @@ fn is_self_contained(function: &Function, scope: Scope) -> bool {
             _ if yields_handle => false,
             Op::Load { .. } | Op::Read(_) | Op::Write(..) => true,
             Op::Call(callee, _) => scope.callees[callee.index()].is_pure,
-            Op::Distance(..) | Op::Parameter(_) => false,
+            Op::Distance(..) | Op::AddressOf(_) | Op::Parameter(_) => false,
             Op::Binary(_, left, _) => !function.ty(*left).is_handle(),
             _ => op.is_pure(),
         };

@@ -83,11 +83,14 @@ pub(crate) fn prepare(program: &mut Program) -> Result<()> {
     let callees = inline::run(program)?;
     check(program, "inlining");
     usage::require_runnable(program)?;
+    let handles = handles::Handles::of(program);
     let kept = program.functions.iter_mut().zip(&callees).filter(|(_, callee)| callee.is_pure);
-    kept.map(|(function, _)| function).chain([&mut program.main]).for_each(memory::alignment::run);
-    if handles::resolve(program)? {
+    kept.for_each(|(function, _)| memory::alignment::run(function, None));
+    memory::alignment::run(&mut program.main, handles.as_ref());
+    if let Some(handles) = handles {
+        handles.resolve(program)?;
         check(program, "resolving handles");
-        inline::optimize_main(program, &callees)?;
+        inline::optimize_main(program, &callees, memory::Alignments::Shown)?;
     }
     inline::remove_unreachable(program);
     nesting::tidy(program)?;

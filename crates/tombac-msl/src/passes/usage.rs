@@ -7,6 +7,7 @@ use crate::ir::{
     AtomicFunction, BarrierScope, GlobalKind, Op, Program, Root, TextureFunction, Variable,
     for_each_op,
 };
+use crate::layout::Parameter;
 use crate::problem::{Problem, Result};
 
 const MAX_LOCAL_SIZE: u32 = 128 << 10;
@@ -82,7 +83,6 @@ pub(super) fn infer(program: &mut Program) {
         let size = |value| main.ty(value).size();
         match op {
             Op::Load { pointer, .. } => note(*pointer, true, false, result.map_or(0, size)),
-            Op::LowBits(pointer) => note(*pointer, true, false, 0),
             Op::Store { pointer, value, .. } => note(*pointer, false, true, size(*value)),
             Op::Atomic { function, pointer, operands } => note(
                 *pointer,
@@ -101,6 +101,10 @@ pub(super) fn infer(program: &mut Program) {
                 texture.sampler.into_iter().for_each(|sampler| note(sampler, true, false, 0));
             }
             Op::IsBound(resource) => usages[resource.index()].null_tested = true,
+            // The address of an argument that is not bound is zero.
+            Op::Parameter(Parameter::BufferAddress { resource, .. }) => {
+                usages[*resource as usize].null_tested = true;
+            }
             _ => {}
         }
     });

@@ -12,6 +12,8 @@ pub struct BufferChoices {
     pub aliases: Vec<Vec<u32>>,
     /// The arguments that are null pointers.
     pub null: Vec<u32>,
+    /// The arguments whose offset suits their own type, but not a type that they are cast to.
+    pub misaligned: Vec<u32>,
     /// The arguments whose buffer goes on past the largest binding. An access out there sets
     /// [`StatusWord::PastBinding`](crate::runtime::StatusWord::PastBinding).
     pub overlong: Vec<u32>,

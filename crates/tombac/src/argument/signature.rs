@@ -194,6 +194,9 @@ impl Signature {
                     continue;
                 };
                 validate(argument, slot)?;
+                if slot.offset & (offset_alignment(argument.assumed_align) - 1) != 0 {
+                    choices.buffers().misaligned.push(argument.resource);
+                }
                 if let BufferSpace::Uniform { size } = binding.space
                     && !choices.storage_only
                     && !can_be_uniform(caps, slot, size)
@@ -255,7 +258,7 @@ fn validate(argument: &BufferArgument, slot: &BufferSlot) -> Result<()> {
         "argument `{name}` from buffer({index}) with offset({offset}) and length({length}) has \
          space for {space} bytes, but the argument has a length({min_size})"
     );
-    let align = offset_alignment(argument);
+    let align = offset_alignment(argument.align);
     ensure!(
         offset & (align - 1) == 0,
         "the offset into the buffer `{name}` that is bound at buffer index {index} must be a \
@@ -270,8 +273,8 @@ fn validate(argument: &BufferArgument, slot: &BufferSlot) -> Result<()> {
 
 /// An object aligned to more than a vector is still read a vector at a time.
 #[inline]
-pub(super) fn offset_alignment(argument: &BufferArgument) -> u64 {
-    u64::from(argument.align).min(GpuBuffer::GRANULE)
+pub(super) fn offset_alignment(align: u32) -> u64 {
+    u64::from(align).min(GpuBuffer::GRANULE)
 }
 
 #[inline]

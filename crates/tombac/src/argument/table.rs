@@ -116,6 +116,18 @@ impl<'p> Table<'p> {
         }
     }
 
+    /// The address of which [`Parameter::BufferAddress`] is a half.
+    pub fn address(&self, resource: u32, index: u32) -> u64 {
+        // Half of the numbers that keep an address positive go to buffers, and the rest to bytes.
+        const NUMBERS: u64 = (1 << 62) / Parameter::BUFFER_SPACING;
+        let Some(slot) = self.bound_to(resource, index) else { return 0 };
+        let number = match slot.gpu_buffer() {
+            Some(buffer) => NUMBERS + buffer.id().number() % NUMBERS,
+            None => 1 + u64::from(index),
+        };
+        number * Parameter::BUFFER_SPACING + slot.offset
+    }
+
     #[inline]
     pub(super) fn buffer_mut(&mut self, index: u32) -> Option<&mut BufferSlot<'p>> {
         self.buffers.get_mut(index as usize)?.as_mut()
@@ -134,8 +146,13 @@ impl<'p> Table<'p> {
     /// What is bound to a shader's argument.
     #[inline]
     pub fn argument(&self, argument: &BufferArgument) -> Option<&BufferSlot<'p>> {
-        match self.member(argument.resource) {
-            None => self.buffer(argument.index),
+        self.bound_to(argument.resource, argument.index)
+    }
+
+    #[inline]
+    fn bound_to(&self, resource: u32, index: u32) -> Option<&BufferSlot<'p>> {
+        match self.member(resource) {
+            None => self.buffer(index),
             Some(Held::Buffer(slot)) => Some(slot),
             Some(_) => None,
         }

@@ -15,6 +15,10 @@ impl ResourceId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NonZeroU64::MIN.saturating_add(NEXT.fetch_add(1, Relaxed)))
     }
+
+    pub fn number(self) -> u64 {
+        self.0.get()
+    }
 }
 
 type Watcher = Arc<dyn Fn(ResourceId) + Send + Sync>;

@@ -4,6 +4,7 @@
 //! null, and several may lie in one buffer. Here an argument becomes a pointer into a binding, at
 //! an offset that the host supplies as a parameter.
 
+mod alignment;
 mod extent;
 mod inline;
 mod plan;
@@ -34,6 +35,7 @@ pub(crate) fn run(
     layout: &mut Layout,
 ) -> Result<()> {
     let choices = &specialization.buffers;
+    alignment::lower(program, &choices.misaligned);
     let reports = layout.status || !choices.overlong.is_empty();
     let (mut reached, tested) = arguments(program).into_iter().partition(|argument| {
         let usage = program.interface.resources[argument.resource as usize].usage;
@@ -68,6 +70,14 @@ pub(crate) fn run(
     program.main.rewrite_ops(|b, op, _| {
         Ok(match *op {
             Op::IsBound(id) if is_buffer(id) => Rewrite::Replace(b.bool(!is_null(id))),
+            // With no offsets and no aliases, any addresses that lie apart will do.
+            Op::Parameter(Parameter::BufferAddress { resource, is_high, .. })
+                if choices.offsets == BufferOffsets::Aligned =>
+            {
+                let number = if is_null(ResourceId(resource)) { 0 } else { resource + 1 };
+                let address = u64::from(number) * Parameter::BUFFER_SPACING;
+                Rewrite::Replace(b.u32(if is_high { (address >> 32) as u32 } else { 0 }))
+            }
             Op::Resource(id) if is_buffer(id) => match starts.get(&id) {
                 Some(&Start { global, shifted }) => {
                     let mut pointer = b.global_address(global);
@@ -91,6 +101,7 @@ pub(crate) fn run(
 
 /// The buffer arguments that the function uses.
 fn arguments(program: &Program) -> Vec<BufferArgument> {
+    let assumed = alignment::assumed(program);
     let resources = (0..).zip(&program.interface.resources).zip(extent::of_resources(program));
     let arguments = resources.filter_map(|((id, resource), extent)| match &resource.kind {
         ResourceKind::Buffer(pointee) if resource.usage.is_any() => Some(BufferArgument {
@@ -99,6 +110,7 @@ fn arguments(program: &Program) -> Vec<BufferArgument> {
             resource: id,
             min_size: pointee.ty.data_size(),
             align: pointee.align.max(1),
+            assumed_align: assumed[id as usize].max(pointee.align),
             optional: resource.usage.null_tested || resource.parent.is_some(),
             written: resource.usage.written,
             extent,

@@ -4,16 +4,19 @@
 //! A use switches on the tag, among the targets that the analysis leaves. Most have one, and then
 //! the tag is dead code.
 
+mod addresses;
 mod targets;
 
 use rustc_hash::FxHashMap;
 
 use self::targets::{Offsets, Target, Targets, fixed_handles};
 use super::memory::sum;
+use super::scatter::align_at;
 use crate::interface::ResourceKind;
 use crate::ir::{
     ArrayType, BinaryOp, Block, Builder, Case, Constant, Function, GlobalKind, Member, Op, Program,
-    Rewrite, Root, Scalar, Step, Stmt, StmtKind, StructType, TextureOp, Type, Value, for_each_op,
+    Rewrite, Root, Scalar, Step, Stmt, StmtKind, StructType, TextureOp, Type, Value, any_stmt,
+    for_each_op,
 };
 use crate::layout::Parameter;
 use crate::problem::{Problem, Result};
@@ -22,27 +25,73 @@ use crate::source::Span;
 /// A handle in memory: its tag and its offset.
 const STORED: Type = Type::Vector(Scalar::U32, 2);
 
-/// Tells whether there was anything to resolve.
-pub(super) fn resolve(program: &mut Program) -> Result<bool> {
-    if is_resolved(&program.main) {
-        return Ok(false);
+/// What the handles of `main` may refer to.
+pub(super) struct Handles {
+    targets: Vec<Targets>,
+    /// Whether some pointer in memory is read or written as an integer.
+    is_punned: bool,
+    /// For each value, whether it is an address as a whole, and no difference or remainder.
+    is_address: Vec<bool>,
+    /// For each resource, the alignment of the type that it is declared with, if it is a buffer.
+    declared_aligns: Vec<Option<u32>>,
+}
+
+impl Handles {
+    /// `None` if there is nothing to resolve.
+    pub fn of(program: &Program) -> Option<Self> {
+        if is_resolved(&program.main) {
+            return None;
+        }
+        let is_address = addresses::find(&program.main);
+        let (targets, is_punned) = targets::analyse(program, &is_address);
+        let declared_aligns = program.interface.resources.iter().map(|it| match &it.kind {
+            ResourceKind::Buffer(pointee) => Some(pointee.align.max(1)),
+            _ => None,
+        });
+        Some(Self { targets, is_punned, is_address, declared_aligns: declared_aligns.collect() })
     }
-    let targets = targets::analyse(program);
-    let empty = Function::new(program.main.name, program.main.span);
-    let mut main = std::mem::replace(&mut program.main, empty);
-    let mut resolver = Resolver {
-        program,
-        targets,
-        tags: FxHashMap::default(),
-        numbers: vec![None; main.values.len()],
-        is_chain: vec![false; main.values.len()],
-    };
-    for local in &mut main.locals {
-        local.ty = without_handles(&local.ty);
+
+    /// A power of two, up to `most`, that divides the offset of a pointer from any of its roots.
+    pub fn offset_alignment(&self, pointer: Value, most: u32) -> u32 {
+        let offsets = self.targets[pointer.index()].roots().map(|(_, offsets)| offsets);
+        offsets.fold(most, |align, it| align_at(align, it.first as u32 | it.step as u32))
     }
-    main.rewrite_ops(|b, op, result| resolver.rewrite(b, op, result))?;
-    program.main = main;
-    Ok(true)
+
+    /// A power of two, up to `most`, that divides the address of any root of a pointer.
+    pub fn root_alignment(&self, pointer: Value, most: u32) -> u32 {
+        let declared = self.targets[pointer.index()].roots().filter_map(|(root, _)| match root {
+            Root::Resource(id) => self.declared_aligns[id.index()],
+            _ => None,
+        });
+        declared.fold(most, u32::min)
+    }
+
+    /// Whether a pointer that is loaded may be other than one that the function stored.
+    pub fn is_converted(&self, pointer: Value) -> bool {
+        self.targets[pointer.index()].is_converted
+    }
+
+    pub fn resolve(self, program: &mut Program) -> Result<()> {
+        let empty = Function::new(program.main.name, program.main.span);
+        let mut main = std::mem::replace(&mut program.main, empty);
+        let mut resolver = Resolver {
+            program,
+            targets: self.targets,
+            is_punned: self.is_punned,
+            tags: FxHashMap::default(),
+            numbers: vec![None; main.values.len()],
+            is_chain: vec![false; main.values.len()],
+        };
+        let unset = resolver.use_of_unset_pointer(&main);
+        resolver.require_addresses_stay(&main, &self.is_address)?;
+        for local in &mut main.locals {
+            local.ty = without_handles(&local.ty);
+        }
+        main.rewrite_ops(|b, op, result| resolver.rewrite(b, op, result))?;
+        program.main = main;
+        // This comes last, since the other errors tell better why a pointer has no target.
+        unset.map_or(Ok(()), |span| Err(untraceable(span)))
+    }
 }
 
 fn is_resolved(main: &Function) -> bool {
@@ -56,6 +105,7 @@ fn is_resolved(main: &Function) -> bool {
             Op::Const(_) => result.is_none_or(|value| *main.ty(value) != Type::Pointer),
             Op::Binary(_, value, _)
             | Op::Distance(value, _)
+            | Op::AddressOf(value)
             | Op::Store { value, .. }
             | Op::Write(_, value) => !is_handle(value),
             _ => !result.is_some_and(is_handle),
@@ -91,6 +141,8 @@ struct Resolver<'a> {
     /// Without its `main`.
     program: &'a Program,
     targets: Vec<Targets>,
+    /// If so, a pointer in memory is its address, and not its tag and offset.
+    is_punned: bool,
     tags: FxHashMap<Target, u32>,
     numbers: Vec<Option<Numbers>>,
     /// Whether a handle has one target, and is defined by a chain of offsets from it.
@@ -98,6 +150,18 @@ struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
+    /// Where every thread follows a pointer that is never set. Under a condition that is taken to
+    /// be dead code, as where a kernel shares a tagged union with others that do set it.
+    fn use_of_unset_pointer(&self, main: &Function) -> Option<Span> {
+        let may_return = |stmt: &Stmt| {
+            any_stmt(std::slice::from_ref(stmt), |kind| matches!(kind, StmtKind::Return(_)))
+        };
+        main.body.iter().take_while(|stmt| !may_return(stmt)).find_map(|stmt| {
+            let pointer = stmt.kind.op()?.accessed_pointer()?;
+            self.targets[pointer.index()].is_empty().then_some(stmt.span)
+        })
+    }
+
     fn rewrite(&mut self, b: &mut Builder, op: &Op, result: Option<Value>) -> Result<Rewrite> {
         let is_handle = |b: &Builder, value: Value| b.ty(value).is_handle();
         if let Some(result) = result.filter(|&value| is_handle(b, value)) {
@@ -115,14 +179,16 @@ impl Resolver<'_> {
                     let feature = "storing a pointer, texture or sampler in a buffer";
                     return Err(Problem::unsupported(b.span, feature));
                 }
-                let Numbers { tag, offset } = self.numbers(b, value);
-                let value = b.vector(&[tag, offset]);
+                let value = if self.is_punned && *b.ty(value) == Type::Pointer {
+                    let address = self.address_of(b, value);
+                    b.bitcast(address, STORED)
+                } else {
+                    let Numbers { tag, offset } = self.numbers(b, value);
+                    b.vector(&[tag, offset])
+                };
                 self.access(b, &Op::Store { pointer, value, align }, pointer, None)?
             }
-            Op::Load { pointer, .. }
-            | Op::Store { pointer, .. }
-            | Op::Atomic { pointer, .. }
-            | Op::LowBits(pointer) => {
+            Op::Load { pointer, .. } | Op::Store { pointer, .. } | Op::Atomic { pointer, .. } => {
                 self.access(b, op, pointer, result.map(|value| b.ty(value).clone()))?
             }
             Op::Texture(ref texture) => {
@@ -131,6 +197,7 @@ impl Resolver<'_> {
             Op::Binary(op, left, right) if is_handle(b, left) => {
                 Some(self.compare(b, op, left, right)?)
             }
+            Op::AddressOf(pointer) => Some(self.address_of(b, pointer)),
             Op::Distance(to, from) => {
                 let starts = self.starts_apart(b, to, from)?;
                 let (to, from) = self.signed_offsets(b, to, from, starts);
@@ -217,9 +284,14 @@ impl Resolver<'_> {
                 (Numbers { tag, offset }, false)
             }
             Op::Load { pointer, align } => {
-                let pair = self.load_handle(b, pointer, align, &b.ty(result).clone())?;
+                let pair = self.load_handle(b, pointer, align, result)?;
                 (unpack(b, pair), false)
             }
+            Op::PointerAt(_) if self.targets[result.index()].list.is_empty() => {
+                let feature = "GPU addresses: a pointer from an integer that no pointer went into";
+                return Err(Problem::unsupported(b.span, feature));
+            }
+            Op::PointerAt(address) => (self.pointer_at(b, address, result), false),
             _ => return Err(untraceable(b.span)),
         };
         self.numbers[result.index()] = Some(numbers);
@@ -227,7 +299,7 @@ impl Resolver<'_> {
         if is_chain {
             return Ok(Rewrite::Keep);
         }
-        let Targets { list, may_be_null } = &self.targets[result.index()];
+        let Targets { list, may_be_null, .. } = &self.targets[result.index()];
         let ty = b.ty(result).clone();
         match list.as_slice() {
             &[(target, offsets)] if ty == Type::Pointer || !may_be_null => {
@@ -312,8 +384,8 @@ impl Resolver<'_> {
         pointer: Value,
         ty: Option<Type>,
     ) -> Result<Option<Value>> {
-        let Targets { list, may_be_null } = &self.targets[pointer.index()];
-        if list.is_empty() && !may_be_null {
+        let Targets { list, is_converted, .. } = &self.targets[pointer.index()];
+        if list.is_empty() && *is_converted {
             return Err(untraceable(b.span));
         }
         let roots = self.targets[pointer.index()].roots();
@@ -332,14 +404,15 @@ impl Resolver<'_> {
         })
     }
 
-    /// Yields the tag and offset of a handle in memory.
+    /// Yields the tag and offset of a `handle` that is loaded from memory.
     fn load_handle(
         &mut self,
         b: &mut Builder,
         pointer: Value,
         align: u32,
-        ty: &Type,
+        handle: Value,
     ) -> Result<Value> {
+        let ty = &b.ty(handle).clone();
         let roots: Vec<_> = self.targets[pointer.index()].roots().collect();
         let choices: Vec<_> =
             roots.iter().map(|&(root, at)| Some((Target::Root(root), at))).collect();
@@ -348,7 +421,13 @@ impl Resolver<'_> {
             self.dispatch(b, pointer, &choices, Some(STORED), |this, b, chosen, position| {
                 let (root, offsets) = roots[position];
                 let Some(handles) = fixed_handles(this.program, root, offsets, ty) else {
-                    return Ok(Some(b.load(chosen, STORED, align)));
+                    let stored = b.load(chosen, STORED, align);
+                    if !this.is_punned || *ty != Type::Pointer {
+                        return Ok(Some(stored));
+                    }
+                    let address = b.bitcast(stored, Type::Scalar(Scalar::U64));
+                    let Numbers { tag, offset } = this.pointer_at(b, address, handle);
+                    return Ok(Some(b.vector(&[tag, offset])));
                 };
                 let is_indexed = offsets.step != 0 && this.is_array_of_structs(root);
                 if this.is_buffer(root) && (handles.is_empty() || is_indexed) {
@@ -381,7 +460,7 @@ impl Resolver<'_> {
     }
 
     fn choices(&self, handle: Value) -> Vec<Option<(Target, Offsets)>> {
-        let Targets { list, may_be_null } = &self.targets[handle.index()];
+        let Targets { list, may_be_null, .. } = &self.targets[handle.index()];
         let null = (*may_be_null || list.is_empty()).then_some(None);
         list.iter().copied().map(Some).chain(null).collect()
     }

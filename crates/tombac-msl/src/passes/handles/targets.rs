@@ -1,13 +1,14 @@
 //! What each pointer, texture and sampler may refer to: a points-to analysis that ignores the order
-//! of statements but tells members apart.
+//! of statements but tells members apart. An integer refers to whatever the pointers that went
+//! into it do.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use crate::interface::ResourceKind;
 use crate::ir::{
-    ConstSampler, Constant, GlobalKind, HANDLE_SIZE, Op, Place, Program, ResourceId, Root, Type,
-    Value, Variable, for_each_op,
+    BinaryOp, ConstSampler, Constant, GlobalKind, HANDLE_SIZE, Literal, Op, Place, Program,
+    ResourceId, Root, Type, Value, Variable, any_op, for_each_op,
 };
 
 /// What a handle that is not null refers to.
@@ -52,17 +53,27 @@ impl Offsets {
     fn meets(self, other: Self) -> bool {
         self.join(other).step == gcd(self.step, other.step)
     }
+
+    /// Whether `size` bytes at one of these may share a byte with `other_size` at one of `other`.
+    fn overlaps(self, size: u32, other: Self, other_size: u32) -> bool {
+        let (distance, step) = (other.first - self.first, gcd(self.step, other.step) as i64);
+        // The nearest that the other can start after this one, and before it.
+        let nearest = distance.checked_rem_euclid(step).map_or([distance; 2], |it| [it, it - step]);
+        nearest.iter().any(|it| (1 - i64::from(other_size)..i64::from(size)).contains(it))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Targets {
     pub list: SmallVec<[(Target, Offsets); 1]>,
     pub may_be_null: bool,
+    /// Whether it may have been an integer or constant data, so that its offset may be any.
+    pub is_converted: bool,
 }
 
 impl Targets {
     fn one(target: Target, offset: u32) -> Self {
-        Self { list: smallvec![(target, Offsets::exact(offset))], may_be_null: false }
+        Self { list: smallvec![(target, Offsets::exact(offset))], ..Self::default() }
     }
 
     fn of(constant: &Constant) -> Self {
@@ -73,6 +84,7 @@ impl Targets {
     /// Tells whether anything was new.
     fn add(&mut self, other: &Self) -> bool {
         let mut changed = other.may_be_null && !std::mem::replace(&mut self.may_be_null, true);
+        changed |= other.is_converted && !std::mem::replace(&mut self.is_converted, true);
         for &(target, offsets) in &other.list {
             match self.list.iter_mut().find(|known| known.0 == target) {
                 Some((_, known)) => {
@@ -97,6 +109,16 @@ impl Targets {
         moved
     }
 
+    /// For a pointer that becomes an integer, which arithmetic may move by any number of bytes.
+    fn converted(&self) -> Self {
+        let is_converted = self.is_converted || !self.list.is_empty();
+        Self { is_converted, may_be_null: false, ..self.moved(Offsets { first: 0, step: 1 }) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty() && !self.may_be_null && !self.is_converted
+    }
+
     pub fn roots(&self) -> impl Iterator<Item = (Root, Offsets)> {
         self.list.iter().filter_map(|&(target, offsets)| match target {
             Target::Root(root) => Some((root, offsets)),
@@ -105,8 +127,8 @@ impl Targets {
     }
 }
 
-/// The targets of each value of `main`.
-pub(super) fn analyse(program: &Program) -> Vec<Targets> {
+/// The targets of each value of `main`, and whether a pointer in memory is used as an integer.
+pub(super) fn analyse(program: &Program, is_address: &[bool]) -> (Vec<Targets>, bool) {
     let main = &program.main;
     let mut ops = Vec::new();
     for_each_op(&main.body, &mut |op, result, _| {
@@ -115,14 +137,33 @@ pub(super) fn analyse(program: &Program) -> Vec<Targets> {
         };
         ops.push((op, *value));
     });
-    ops.retain(|&(_, value)| main.ty(value).is_handle());
+    let follows_integers = any_op(&main.body, |op| match op {
+        Op::Store { value, .. } => *main.ty(*value) == Type::Pointer,
+        _ => matches!(op, Op::AddressOf(_)),
+    });
+    ops.retain(|&(_, value)| {
+        main.ty(value).is_handle() || follows_integers && holds_integer(main.ty(value))
+    });
+    let is_low =
+        |op: &Op| matches!(op, Op::Const(Constant::Scalar(Literal { bits: ..0x1_0000, .. })));
     let mut analysis = Analysis {
         program,
         values: vec![Targets::default(); main.values.len()],
         memory: FxHashMap::default(),
+        is_address,
+        low_masks: ops.iter().filter(|(op, _)| is_low(op)).map(|&(_, value)| value).collect(),
+        is_punned: false,
     };
     while ops.iter().fold(false, |changed, &(op, value)| analysis.step(op, value) | changed) {}
-    analysis.values
+    (analysis.values, analysis.is_punned)
+}
+
+fn holds_integer(ty: &Type) -> bool {
+    match ty {
+        Type::Array(array) => holds_integer(&array.element),
+        Type::Struct(record) => record.members.iter().any(|member| holds_integer(&member.ty)),
+        _ => ty.lanes().is_some_and(|(scalar, _)| scalar.is_integer()),
+    }
 }
 
 struct Analysis<'a> {
@@ -130,6 +171,10 @@ struct Analysis<'a> {
     values: Vec<Targets>,
     /// The handles that are stored in each variable.
     memory: FxHashMap<Root, Vec<(Offsets, &'a Type, Targets)>>,
+    is_address: &'a [bool],
+    /// The constants that keep only the low bits of an address, which lead nowhere.
+    low_masks: FxHashSet<Value>,
+    is_punned: bool,
 }
 
 impl<'a> Analysis<'a> {
@@ -143,7 +188,7 @@ impl<'a> Analysis<'a> {
             Variable::Global(global) => start(Root::Global(global)),
         };
         let found = match op {
-            Op::Const(constant) => Targets::of(constant),
+            Op::Const(constant) if ty.is_handle() => Targets::of(constant),
             Op::Local(local) => start(Root::Local(*local)),
             Op::Global(global) => start(Root::Global(*global)),
             Op::Resource(resource) => start(Root::Resource(*resource)),
@@ -157,23 +202,58 @@ impl<'a> Analysis<'a> {
                 both
             }
             Op::Read(place) => self.load(&whole(place), ty),
-            Op::Load { pointer, .. } => self.load(of(pointer), ty),
+            Op::Load { pointer, .. } => self.load(&of(pointer).clone(), ty),
             Op::Write(place, _) => return self.store(&whole(place), value),
             Op::Store { pointer, .. } => return self.store(&of(pointer).clone(), value),
-            _ => return false,
+            Op::AddressOf(from) | Op::PointerAt(from) => of(from).converted(),
+            // A distance within one root leads nowhere. One between two leads back to the first.
+            Op::Binary(BinaryOp::Sub, to, from) => {
+                let are_addresses = self.is_address[to.index()] && self.is_address[from.index()];
+                match (&of(to).list[..], &of(from).list[..]) {
+                    ([to], [from]) if are_addresses && to.0 == from.0 => return false,
+                    _ => of(to).clone(),
+                }
+            }
+            Op::Binary(BinaryOp::And, _, mask) if self.low_masks.contains(mask) => return false,
+            Op::Binary(BinaryOp::Rem, ..) | Op::Distance(..) => return false,
+            _ if ty.is_handle() || !op.is_pure() && !matches!(op, Op::Call(..) | Op::Simd(..)) => {
+                return false;
+            }
+            _ => {
+                let mut all = Targets::default();
+                op.for_each_operand(|operand| _ = all.add(of(operand)));
+                all
+            }
         };
         self.values[value.index()].add(&found)
     }
 
-    fn load(&self, pointer: &Targets, ty: &Type) -> Targets {
+    fn load(&mut self, pointer: &Targets, ty: &Type) -> Targets {
         let mut found = Targets::default();
         for (root, offsets) in pointer.roots() {
-            for (_, handle) in fixed_handles(self.program, root, offsets, ty).unwrap_or_default() {
+            let fixed = ty.is_handle().then(|| fixed_handles(self.program, root, offsets, ty));
+            for (_, handle) in fixed.flatten().unwrap_or_default() {
                 found.add(&Targets::of(&handle));
+                found.is_converted |= matches!(handle, Constant::Address(_, 1..));
             }
             for (at, stored, targets) in self.memory.get(&root).into_iter().flatten() {
-                if is_same_kind(stored, ty) && at.meets(offsets) {
-                    found.add(targets);
+                let overlaps = || offsets.overlaps(ty.size(), *at, stored.size());
+                let integer_step = match (stored.is_handle(), ty.is_handle()) {
+                    (true, true) if is_same_kind(stored, ty) && at.meets(offsets) => None,
+                    (false, false) if overlaps() => None,
+                    (true, false) if **stored == Type::Pointer && overlaps() => Some(offsets.step),
+                    (false, true) if *ty == Type::Pointer && overlaps() => Some(at.step),
+                    _ => continue,
+                };
+                match integer_step {
+                    None => _ = found.add(targets),
+                    Some(step) if step == 0 || offsets.step == at.step => {
+                        self.is_punned |= !targets.list.is_empty();
+                        found.add(&targets.converted());
+                    }
+                    // An index into an array of integers seems to reach every pointer beside it.
+                    // Those aren't followed, and a pointer that has no other source is refused.
+                    Some(_) => found.is_converted |= targets.converted().is_converted,
                 }
             }
         }
@@ -182,6 +262,9 @@ impl<'a> Analysis<'a> {
 
     fn store(&mut self, pointer: &Targets, value: Value) -> bool {
         let (ty, mut changed) = (self.program.main.ty(value), false);
+        if self.values[value.index()].is_empty() {
+            return false;
+        }
         for (root, offsets) in pointer.roots() {
             let slots = self.memory.entry(root).or_default();
             let is_it = |slot: &(Offsets, &Type, _)| slot.0 == offsets && slot.1 == ty;

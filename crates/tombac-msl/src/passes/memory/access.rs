@@ -1,9 +1,13 @@
 //! Loads and stores of any type, made from reads and writes of cells.
+//!
+//! Metal's rule: an access is of the bytes at its address, however that is aligned. A "unit" here
+//! is one scalar of a cell.
 
 use smallvec::SmallVec;
 
 use super::address::Position;
 use super::cells::{Cells, Guard};
+use super::fields::{Field, Race};
 use crate::ir::{
     AtomicFunction, BinaryOp, Builder, Op, Place, Scalar, Step, Type, Value, Variable,
 };
@@ -66,13 +70,16 @@ impl Cells {
     fn load_lanes(&self, b: &mut Builder, at: &Position, scalar: Scalar, lanes: u8) -> Value {
         let (unit, size) = (self.cell.scalar.size(), scalar.size());
         let ty = Type::with_lanes(scalar, lanes);
-        if at.align() < unit || size < unit && !scalar.is_float() {
-            let lanes: Units = (0..lanes.into())
-                .map(|i: u32| self.load_bits(b, &at.plus(i * size), scalar))
-                .collect();
+        let units = self.read_bytes(b, at, ty.size());
+        if size < unit && !scalar.is_float() {
+            let lane = |offset: u32| {
+                let bits = to_bits(b, units[(offset / unit) as usize]);
+                let bits = b.binary_with(BinaryOp::Shr, bits, 8 * (offset % unit));
+                from_bits(b, bits, scalar)
+            };
+            let lanes: Units = (0..ty.size()).step_by(size as usize).map(lane).collect();
             return b.vector(&lanes);
         }
-        let units = self.read_units(b, at, ty.size().div_ceil(unit));
         if size == unit {
             let vector = b.vector(&units);
             return b.bitcast(vector, ty);
@@ -86,28 +93,43 @@ impl Cells {
         b.vector(&values[..lanes.into()])
     }
 
-    /// Loads a scalar that is smaller than a unit, or not aligned to one, piece by piece.
-    fn load_bits(&self, b: &mut Builder, at: &Position, scalar: Scalar) -> Value {
-        if scalar.size() == 8 {
-            let halves = self.load_lanes(b, at, Scalar::U32, 2);
-            return b.bitcast(halves, Type::Scalar(scalar));
+    /// Units that start with the `bytes` bytes at `at`. Whatever follows those is unspecified.
+    fn read_bytes(&self, b: &mut Builder, at: &Position, bytes: u32) -> Units {
+        let unit = self.cell.scalar.size();
+        let count = bytes.div_ceil(unit);
+        let units = self.read_units(b, at, count);
+        if at.align() >= unit {
+            return units;
         }
-        let piece = at.align().min(scalar.size()).min(self.cell.scalar.size());
-        let mut bits = self.read_shifted(b, at);
-        for offset in (piece..scalar.size()).step_by(piece as usize) {
-            let low = b.binary_with(BinaryOp::And, bits, mask(offset));
-            let next = self.read_shifted(b, &at.plus(offset));
-            let high = b.binary_with(BinaryOp::Shl, next, 8 * offset);
-            bits = b.binary(BinaryOp::Or, low, high);
+        let mut words: Units = units.iter().map(|&unit| to_bits(b, unit)).collect();
+        let (shift, slack) = (self.shift(b, at), count * unit - bytes);
+        if at.largest_remainder(unit) > slack {
+            // Strides that count bytes are nearly always aligned, and then this read is skipped.
+            let spills = b.binary_with(BinaryOp::Gt, shift, 8 * slack);
+            let read = |b: &mut Builder| {
+                let last = self.read_units(b, &at.plus(count * unit), 1)[0];
+                to_bits(b, last)
+            };
+            words.push(b.choose(spills, Type::U32, read, |b| b.u32(0)));
         }
-        from_bits(b, bits, scalar)
+        let join = |index: usize| {
+            let mut bits = b.binary(BinaryOp::Shr, words[index], shift);
+            if let Some(&next) = words.get(index + 1) {
+                let high = self.shift_by_rest(b, BinaryOp::Shl, next, shift);
+                bits = b.binary(BinaryOp::Or, bits, high);
+            }
+            from_bits(b, bits, self.cell.scalar)
+        };
+        (0..count as usize).map(join).collect()
     }
 
-    /// A `uint` whose low bytes are those from `at` to the end of its unit.
-    fn read_shifted(&self, b: &mut Builder, at: &Position) -> Value {
-        let unit = self.read_units(b, at, 1)[0];
-        let (bits, shift) = (to_bits(b, unit), self.shift(b, at));
-        b.binary(BinaryOp::Shr, bits, shift)
+    /// Shifts `bits` by the width of a unit less `shift`. That takes two steps, since a shift by 32
+    /// would be one by nothing.
+    fn shift_by_rest(&self, b: &mut Builder, op: BinaryOp, bits: Value, shift: Value) -> Value {
+        let most = b.u32(8 * self.cell.scalar.size() - 8);
+        let rest = b.binary(BinaryOp::Sub, most, shift);
+        let bits = b.binary(op, bits, rest);
+        b.binary_with(op, bits, 8)
     }
 
     /// The bits of its unit that lie below `at`.
@@ -121,9 +143,26 @@ impl Cells {
     fn store_lanes(&self, b: &mut Builder, at: &Position, value: Value) {
         let (scalar, lanes) = b.lanes(value);
         let (unit, size) = (self.cell.scalar.size(), scalar.size());
+        let natural = size.min(unit);
+        if at.align() < natural {
+            let Step::Dynamic(excess) = at.remainder(b, natural) else {
+                return self.store_misaligned(b, at, value);
+            };
+            let is_aligned = b.binary_with(BinaryOp::Eq, excess, 0);
+            return b.branch(
+                is_aligned,
+                |b| self.store_lanes(b, &at.aligned_to(natural), value),
+                |b| self.store_misaligned(b, at, value),
+            );
+        }
         if at.align() < unit || (size * u32::from(lanes)) % unit != 0 {
+            // Two `bool`s can't mix into a third value.
+            let race = if scalar == Scalar::Bool { Race::Ignore } else { Race::Settle };
             for (index, lane) in (0..).zip(b.parts(value)) {
-                self.store_bits(b, &at.plus(index * size), lane);
+                let at = at.plus(index * size);
+                let (field, shift) = (Field::of(b, &[lane]), self.shift(b, &at));
+                let field = field.map(|bits| b.binary(BinaryOp::Shl, bits, shift));
+                self.write_field(b, &at, field, race);
             }
             return;
         }
@@ -143,43 +182,43 @@ impl Cells {
         self.write_units(b, at, &units);
     }
 
-    /// Stores a scalar that is smaller than a unit, or not aligned to one, piece by piece.
-    fn store_bits(&self, b: &mut Builder, at: &Position, value: Value) {
-        let size = b.ty(value).size();
-        if size == 8 {
-            let halves = b.bitcast(value, Type::Vector(Scalar::U32, 2));
-            return self.store_lanes(b, at, halves);
+    /// Stores scalars that may each straddle two units. No GPU makes such a store indivisible.
+    fn store_misaligned(&self, b: &mut Builder, at: &Position, value: Value) {
+        let (unit, bytes) = (self.cell.scalar.size(), b.ty(value).size());
+        let size = b.lanes(value).0.size();
+        let mut pieces = b.parts(value);
+        if size > unit {
+            let piece = if unit == 4 { Scalar::U32 } else { Scalar::U16 };
+            let split = |lane| {
+                let parts = b.bitcast(lane, Type::Vector(piece, (size / unit) as u8));
+                b.parts(parts)
+            };
+            pieces = pieces.into_iter().flat_map(split).collect();
         }
-        let (bits, piece) = (to_bits(b, value), at.align().min(size).min(self.cell.scalar.size()));
-        for offset in (0..size).step_by(piece as usize) {
-            let shifted = b.binary_with(BinaryOp::Shr, bits, 8 * offset);
-            let field = b.binary_with(BinaryOp::And, shifted, mask(piece));
-            self.write_field(b, &at.plus(offset), field, piece);
-        }
-    }
-
-    /// Replaces `bytes` bytes of a unit, and leaves its other bytes alone.
-    fn write_field(&self, b: &mut Builder, at: &Position, field: Value, bytes: u32) {
-        let (shift, ones) = (self.shift(b, at), b.u32(mask(bytes)));
-        let (field, ones) =
-            (b.binary(BinaryOp::Shl, field, shift), b.binary(BinaryOp::Shl, ones, shift));
-        let others = b.not(ones);
-        if !self.cell.is_atomic {
-            let old = self.read_units(b, at, 1)[0];
-            let old = to_bits(b, old);
-            let kept = b.binary(BinaryOp::And, old, others);
-            let new = b.binary(BinaryOp::Or, kept, field);
-            let new = from_bits(b, new, self.cell.scalar);
-            return self.write_units(b, at, &[new]);
-        }
-        // Clearing and then setting stays right when several threads store the same value.
-        let cleared = b.binary(BinaryOp::Or, others, field);
-        self.with_cell(b, at, |b, place| {
-            for (function, bits) in [(AtomicFunction::And, cleared), (AtomicFunction::Or, field)] {
-                let operands = vec![from_bits(b, bits, self.cell.scalar)];
-                b.effect(Op::update(function, place.clone(), operands));
+        let groups = pieces.chunks((unit / size).max(1) as usize);
+        let fields: Vec<Field> = groups.map(|group| Field::of(b, group)).collect();
+        let shift = self.shift(b, at);
+        // Each unit takes the start of one field, and the end of the one before.
+        for index in 0..(at.largest_remainder(unit) + bytes).div_ceil(unit) {
+            let (own, before) = (fields.get(index as usize), index.checked_sub(1));
+            let own = own.map(|field| field.map(|bits| b.binary(BinaryOp::Shl, bits, shift)));
+            let carried = before.map(|before| {
+                fields[before as usize]
+                    .map(|bits| self.shift_by_rest(b, BinaryOp::Shr, bits, shift))
+            });
+            let field = own.into_iter().chain(carried).reduce(|one, other| one.join(b, other));
+            let (field, at) = (field.expect("a unit has some field"), at.plus(index * unit));
+            if index > 0 && (index + 1) * unit <= bytes {
+                let whole = from_bits(b, field.bits, self.cell.scalar);
+                self.write_units(b, &at, &[whole]);
+            } else if index * unit < bytes || size >= unit {
+                self.write_field(b, &at, field, Race::Ignore);
+            } else {
+                // Narrow scalars may end before this unit, which may then be out of range.
+                let is_reached = b.binary_with(BinaryOp::Ne, field.ones, 0);
+                b.when(is_reached, |b| self.write_field(b, &at, field, Race::Ignore));
             }
-        });
+        }
     }
 
     /// Which lane of its cell `at` lies in.
@@ -194,7 +233,7 @@ impl Cells {
         }
     }
 
-    fn read_units(&self, b: &mut Builder, at: &Position, count: u32) -> Units {
+    pub fn read_units(&self, b: &mut Builder, at: &Position, count: u32) -> Units {
         let mut units = Units::new();
         while units.len() < count as usize {
             let at = at.plus(units.len() as u32 * self.cell.scalar.size());
@@ -210,7 +249,7 @@ impl Cells {
         units
     }
 
-    fn write_units(&self, b: &mut Builder, at: &Position, units: &[Value]) {
+    pub fn write_units(&self, b: &mut Builder, at: &Position, units: &[Value]) {
         let (lanes, mut done) = (usize::from(self.cell.lanes), 0);
         while done < units.len() {
             let at = at.plus(done as u32 * self.cell.scalar.size());

@@ -165,6 +165,18 @@ impl Position {
         Self { extra: self.extra + bytes, ..self.clone() }
     }
 
+    /// The same byte, where it has been found to be a multiple of `align`.
+    pub fn aligned_to(&self, align: u32) -> Self {
+        let constant = self.constant.wrapping_add(self.extra as i32);
+        Self { constant, terms: self.terms.clone(), align, extra: 0 }
+    }
+
+    /// The largest that its [`remainder`](Self::remainder) can be.
+    pub fn largest_remainder(&self, size: u32) -> u32 {
+        let known = self.align.min(size);
+        size - known + self.extra % known
+    }
+
     pub fn plus_term(&self, index: Value, stride: u32) -> Self {
         let mut terms = self.terms.clone();
         terms.push((index, stride));

@@ -3,58 +3,50 @@
 //! Lowering takes every pointer to be aligned for its type. Yet kernels cast a `float*` at any
 //! element to `float4*`, and Apple's GPUs load the four floats that lie there. So an access keeps
 //! only the alignment that its address can be shown to have, which for plain indexing is all of it.
+//! An address that counts bytes at run time shows none, and its access tests the low bits.
 
 use crate::ir::{
-    BinaryOp, Constant, Function, Literal, Op, Place, Scalar, StmtKind, Type, UnaryOp, Value,
-    Variable, any_op, for_each_op, for_each_stmt_mut,
+    BinaryOp, Constant, Function, Literal, Op, Place, Scalar, Type, UnaryOp, Value, Variable,
+    any_op, for_each_op, for_each_stmt_mut,
 };
+use crate::passes::handles::Handles;
 use crate::passes::scatter::align_at;
+
+/// What the alignments of a function's loads and stores are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::passes) enum Alignments {
+    /// Those of their types, which a cast may have made untrue.
+    Declared,
+    /// Those that [`run`] has left.
+    Shown,
+}
 
 /// More than any access gains from.
 const MOST: u32 = 64;
 /// After so many rounds, nothing is assumed of what passes through variables.
 const MAX_ROUNDS: usize = 16;
 
-/// Lowers the alignment of each load and store to what its address shows.
-pub(in crate::passes) fn run(function: &mut Function) {
-    if !any_op(&function.body, |op| matches!(op, Op::Index { .. } | Op::Offset(..))) {
+/// Lowers the alignment of each load and store to what its address shows. `handles` is for a
+/// function whose pointers pass through variables.
+pub(in crate::passes) fn run(function: &mut Function, handles: Option<&Handles>) {
+    let moves = |op: &Op| matches!(op, Op::Index { .. } | Op::Offset(..));
+    if handles.is_none() && !any_op(&function.body, moves) {
         return;
     }
-    let factors = Factors::of(function);
-    let Function { body, values, .. } = function;
-    for_each_stmt_mut(body, &mut |stmt| {
-        if let StmtKind::Let(value, Op::Load { pointer, align })
-        | StmtKind::Do(Op::Store { pointer, value, align }) = &mut stmt.kind
+    let factors = Factors::of(function, handles);
+    for_each_stmt_mut(&mut function.body, &mut |stmt| {
+        if let Some(Op::Load { pointer, align } | Op::Store { pointer, align, .. }) =
+            stmt.kind.op_mut()
         {
-            *align = usable(*align, factors[pointer.index()], &values[value.index()].ty);
+            *align = (*align).min(factors[pointer.index()]);
         }
     });
-}
-
-/// The alignment to rely on for a `ty` that is `promised` one, at an address that `shows` another.
-///
-/// An address that counts bytes shows nothing. Its scalars are taken to be aligned, up to a word:
-/// the strides of tensors are given in bytes, and every access would go byte by byte.
-pub(super) fn usable(promised: u32, shows: u32, ty: &Type) -> u32 {
-    promised.min(if shows > 1 { shows } else { widest_scalar(ty).min(4) })
-}
-
-fn widest_scalar(ty: &Type) -> u32 {
-    match ty {
-        Type::Scalar(scalar) | Type::Vector(scalar, _) | Type::Matrix { scalar, .. } => {
-            scalar.size()
-        }
-        Type::Array(array) => widest_scalar(&array.element),
-        Type::Struct(record) => {
-            record.members.iter().map(|member| widest_scalar(&member.ty)).max().unwrap_or(1)
-        }
-        _ => ty.size(),
-    }
 }
 
 /// A power of two that divides each integer, and the offset of each pointer from its root.
 struct Factors<'a> {
     function: &'a Function,
+    handles: Option<&'a Handles>,
     values: Vec<u32>,
     /// The value of each constant that is a count within the width of any integer; else zero.
     shifts: Vec<u8>,
@@ -67,10 +59,11 @@ struct Factors<'a> {
 
 impl<'a> Factors<'a> {
     /// Starts from the best case and goes on until nothing changes, which sees through loops.
-    fn of(function: &'a Function) -> Vec<u32> {
+    fn of(function: &'a Function, handles: Option<&'a Handles>) -> Vec<u32> {
         let count = function.locals.len() + 1;
         let mut factors = Self {
             function,
+            handles,
             values: vec![1; function.values.len()],
             shifts: vec![0; function.values.len()],
             slots: vec![MOST; count],
@@ -105,8 +98,7 @@ impl<'a> Factors<'a> {
                 }
                 let ty = self.function.ty(result);
                 self.values[result.index()] = match (op, ty) {
-                    (Op::Load { .. }, Type::Pointer) => self.read(stored),
-                    (_, Type::Pointer) => self.factor(op, None),
+                    (_, Type::Pointer) => self.pointer(op, result),
                     (_, Type::Scalar(scalar)) if scalar.is_integer() => {
                         self.factor(op, Some(*scalar))
                     }
@@ -115,6 +107,17 @@ impl<'a> Factors<'a> {
             }
             _ => {}
         }
+    }
+
+    /// The better of two bounds. This analysis sees into indices, and that of handles tells apart
+    /// the pointers that are stored in memory.
+    fn pointer(&mut self, op: &Op, pointer: Value) -> u32 {
+        let own = match op {
+            Op::Load { .. } if self.handles.is_some_and(|it| it.is_converted(pointer)) => 1,
+            Op::Load { .. } => self.read(self.slots.len() - 1),
+            _ => self.factor(op, None),
+        };
+        own.max(self.handles.map_or(1, |handles| handles.offset_alignment(pointer, MOST)))
     }
 
     /// Of a pointer, or of an `integer`.
@@ -126,7 +129,11 @@ impl<'a> Factors<'a> {
                 Some(literal) => align_at(MOST, literal.bits as u32),
                 None => MOST,
             },
-            Op::Copy(a) | Op::Convert(a) | Op::Unary(UnaryOp::Negate, a) => of(a),
+            Op::Copy(a) | Op::Convert(a) | Op::PointerAt(a) | Op::Unary(UnaryOp::Negate, a) => {
+                of(a)
+            }
+            // An address counts the offset at which its buffer is bound.
+            Op::AddressOf(a) => of(a).min(self.handles.map_or(1, |it| it.root_alignment(*a, MOST))),
             Op::Offset(base, bytes) => align_at(of(base), *bytes as u32),
             Op::Index { base, index, stride } => of(base).min(of(index) * align_at(MOST, *stride)),
             Op::Select { then, otherwise, .. } => of(then).min(of(otherwise)),

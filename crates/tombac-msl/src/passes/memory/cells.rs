@@ -176,6 +176,9 @@ pub(super) struct Cells {
     /// Its type: an array of cells, a struct of them, or one cell.
     pub ty: Type,
     pub guard: Guard,
+    /// Whether a narrow store may hold a loop. A driver with a loop cap counts even one that no
+    /// thread enters.
+    pub may_loop: bool,
 }
 
 /// How an index is kept in range.
@@ -193,7 +196,7 @@ impl Cells {
     /// For a local or a constant of `bytes` bytes.
     pub fn private(variable: Variable, cell: Cell, bytes: u32) -> Self {
         let ty = if bytes <= cell.size() { cell.ty() } else { cell.array(bytes) };
-        Self { variable, cell, ty, guard: Guard::None }
+        Self { variable, cell, ty, guard: Guard::None, may_loop: true }
     }
 
     /// Whether an access is of all the cells.

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::address::{Address, Addresses};
-use super::alignment;
+use super::alignment::Alignments;
 use super::cells::Cells;
 use super::data::constant_at;
 use super::storage::{Access, Storage};
@@ -34,12 +34,15 @@ struct Plan {
 }
 
 /// Tells whether any local was replaced.
-pub(in crate::passes) fn promote_locals(function: &mut Function) -> Result<bool> {
+pub(in crate::passes) fn promote_locals(
+    function: &mut Function,
+    alignments: Alignments,
+) -> Result<bool> {
     if !any_op(&function.body, |op| matches!(op, Op::Local(_))) {
         return Ok(false);
     }
     let addresses = Addresses::of(function);
-    let accesses = accesses_by_local(function, &addresses);
+    let accesses = accesses_by_local(function, &addresses, alignments);
     let plans: Vec<Option<Plan>> = (0..)
         .zip(accesses)
         .map(|(local, accesses)| plan(function, LocalId(local), accesses?))
@@ -60,7 +63,7 @@ pub(in crate::passes) fn promote_locals(function: &mut Function) -> Result<bool>
         let Some(((local, plan), address)) = plan_of(pointer).zip(addresses.get(pointer)) else {
             return Ok(Rewrite::Keep);
         };
-        let Some(access) = access_of(b.function, op, result, address) else {
+        let Some(access) = access_of(b.function, op, result, address, alignments) else {
             return Ok(Rewrite::Remove);
         };
         let first = reach(&access, &b.function.locals[local.index()].ty, &plan.runs).start;
@@ -81,18 +84,18 @@ pub(in crate::passes) fn promote_locals(function: &mut Function) -> Result<bool>
     Ok(true)
 }
 
-/// Locals are cut up before [`alignment::run`] sees them, so their strides must show it.
+/// Most locals are cut up before their alignments are worked out, so their strides must show them.
 fn access_of<'a>(
     function: &Function,
     op: &Op,
     result: Option<Value>,
     address: &'a Address,
+    alignments: Alignments,
 ) -> Option<Access<'a>> {
     let mut access = Access::of(function, op, result, address)?;
-    if !address.terms.is_empty() {
+    if alignments == Alignments::Declared && !address.terms.is_empty() {
         let strides = address.terms.iter().map(|term| term.1);
-        let shows = strides.chain([address.constant as u32]).fold(access.align, align_at);
-        access.align = alignment::usable(access.align, shows, &access.ty);
+        access.align = strides.chain([address.constant as u32]).fold(access.align, align_at);
     }
     Some(access)
 }
@@ -101,6 +104,7 @@ fn access_of<'a>(
 fn accesses_by_local<'a>(
     function: &Function,
     addresses: &'a Addresses,
+    alignments: Alignments,
 ) -> Vec<Option<Vec<Access<'a>>>> {
     let mut accesses: Vec<Vec<Access>> = function.locals.iter().map(|_| Vec::new()).collect();
     let mut escapes = vec![false; function.locals.len()];
@@ -121,7 +125,7 @@ fn accesses_by_local<'a>(
         if let Some(pointer) = op.accessed_pointer()
             && let Some((local, address)) = local_of(pointer).zip(addresses.get(pointer))
         {
-            accesses[local].extend(access_of(function, op, result, address));
+            accesses[local].extend(access_of(function, op, result, address, alignments));
         }
     });
     let kept = |(accesses, escapes): (Vec<_>, bool)| {

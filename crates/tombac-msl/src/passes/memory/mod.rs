@@ -9,10 +9,12 @@ pub(super) mod alignment;
 mod atomic;
 mod cells;
 mod data;
+mod fields;
 mod locals;
 mod storage;
 
 pub(super) use self::address::{Addresses, sum};
+pub(super) use self::alignment::Alignments;
 use self::atomic::Atomic;
 use self::cells::{Cell, Cells, Guard, Survey};
 pub(super) use self::data::constant_at;
@@ -116,7 +118,7 @@ fn store_constant(id: GlobalId, global: &mut Global, accesses: &[Access]) -> Opt
 /// has taken of a variable of its own.
 pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layout) -> Result<()> {
     for function in program.all_functions_mut() {
-        promote_locals(function)?;
+        promote_locals(function, Alignments::Shown)?;
     }
     let addresses = addresses_of(program, Addresses::with_indices_of);
     let surveys = survey(program, &addresses);
@@ -138,11 +140,6 @@ pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layou
                     None => Ok(Rewrite::Remove),
                 };
             };
-            if let Op::LowBits(_) = op {
-                let constant = address.constant as u32;
-                let bits = sum(b, address.terms.iter().copied(), constant);
-                return Ok(Rewrite::Replace(bits.unwrap_or_else(|| b.u32(constant))));
-            }
             let Some(cells) = &cells[global.index()] else { return Ok(Rewrite::Remove) };
             let at = |align: u32| {
                 Position::new(address.constant, &address.terms, align.min(aligns[global.index()]))
@@ -202,6 +199,7 @@ fn shape(id: GlobalId, global: &mut Global, survey: &Survey, target: &Target) ->
         return None;
     }
     let variable = Variable::Global(id);
+    let may_loop = !target.loop_cap;
     let fixed = if target.robust_buffers { Guard::None } else { Guard::Fixed };
     let (cell, size, guard) = match global.kind {
         GlobalKind::Buffer(BufferKind::Storage { overflow, writable, .. }) => {
@@ -219,7 +217,8 @@ fn shape(id: GlobalId, global: &mut Global, survey: &Survey, target: &Target) ->
         GlobalKind::Buffer(BufferKind::Immediate { size }) => {
             global.ty = words(size);
             let cell = Cell { scalar: Scalar::U32, lanes: 1, is_atomic: false };
-            return Some(Cells { variable, cell, ty: global.ty.clone(), guard: Guard::None });
+            let ty = global.ty.clone();
+            return Some(Cells { variable, cell, ty, guard: Guard::None, may_loop });
         }
         GlobalKind::Threadgroup => (survey.shared_cell(target, false), global.ty.size(), fixed),
         _ => (survey.private_cell(), global.ty.size(), Guard::None),
@@ -229,7 +228,7 @@ fn shape(id: GlobalId, global: &mut Global, survey: &Survey, target: &Target) ->
         *data = constant_at(&global.ty, data, 0, &ty);
     }
     global.ty = ty.clone();
-    Some(Cells { variable, cell, ty, guard })
+    Some(Cells { variable, cell, ty, guard, may_loop })
 }
 
 /// Immediate data can't hold an array, so it is a struct of words.

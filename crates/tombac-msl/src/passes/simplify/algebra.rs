@@ -54,6 +54,10 @@ impl Simplifier<'_> {
                 _ => None,
             },
             Op::Index { base, index, stride } => self.reduce_index(base, index, stride),
+            Op::PointerAt(address) => match *self.op_of(address)? {
+                Op::AddressOf(pointer) => Some(pointer),
+                _ => (self.literal_of(address)?.bits == 0).then(|| self.zero(ty)),
+            },
             _ => None,
         }
     }

@@ -194,11 +194,12 @@ impl Sema {
             operand.retyped(to)
         } else if is_number(&source) && is_number(&target) && source.size() == target.size() {
             self.op(Op::Bitcast(Value(0)), vec![operand], to, span)
-        } else if from.is_pointer() || to.is_pointer() {
-            return Err(Problem::unsupported(
-                span,
-                "GPU addresses: a cast between a pointer and an integer",
-            ));
+        } else if from.is_pointer() && is_number(&target) {
+            let address = self.address_cast(operand, Scalar::U64.into(), span);
+            self.op(Op::Bitcast(Value(0)), vec![address], to, span)
+        } else if to.is_pointer() && is_number(&source) {
+            let address = self.op(Op::Bitcast(Value(0)), vec![operand], Scalar::U64.into(), span);
+            self.address_cast(address, to, span)
         } else {
             // Padding or `bool`s are involved, so the bits go through memory that holds either type.
             let wider = if source.size() >= target.size() { from } else { to };

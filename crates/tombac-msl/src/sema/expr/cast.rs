@@ -75,7 +75,7 @@ impl Sema {
             (Kind::Pointer(_), Kind::Scalar(scalar)) | (Kind::Scalar(scalar), Kind::Pointer(_))
                 if scalar.is_integer() && kind != CastKind::Static =>
             {
-                self.address_cast(value, ty, span)?
+                self.address_cast(value, ty, span)
             }
             _ if !converts => return Err(self.bad_cast(from, ty, span)),
             (_, Kind::Scalar(_) | Kind::Enum(_) | Kind::Vector { .. }) if is_number(from) => {

@@ -389,12 +389,11 @@ impl Sema {
     pub(super) fn binary_op(
         &self,
         op: ir::BinaryOp,
-        mut left: Expr,
+        left: Expr,
         right: Expr,
         ty: Ty,
         span: Span,
     ) -> Expr {
-        self.keep_low_bits(op, &mut left, &right);
         self.op(Op::Binary(op, Value(0), Value(1)), vec![left, right], ty, span)
     }
 

@@ -48,7 +48,7 @@ impl Glance {
         let new = |argument: &BufferArgument, way| Self {
             index: argument.index,
             min_size: argument.min_size.into(),
-            misalignment: offset_alignment(argument) - 1,
+            misalignment: offset_alignment(argument.assumed_align) - 1,
             way,
         };
         let bound = layout.buffers.iter().map(|binding| {
@@ -120,13 +120,16 @@ impl Binder {
         draw: impl Fn(&mut P),
     ) -> usize {
         let mut glances = compiled.glances.iter().flatten().filter(|it| it.index == index);
-        let compares = |(_, it): &(_, Parameter)| matches!(it, Parameter::BufferDistance { .. });
+        let follows_offsets = |(_, it): &(_, Parameter)| {
+            matches!(it, Parameter::BufferDistance { .. } | Parameter::BufferAddress { .. })
+        };
         let (Some(glance @ &Glance { way: Way::Storage { word }, .. }), None, Some(slot)) =
             (glances.next(), glances.next(), table.buffer_mut(index))
         else {
             return 0;
         };
-        let (Some(buffer), false) = (slot.buffer(), compiled.supplied.iter().any(compares)) else {
+        let (Some(buffer), false) = (slot.buffer(), compiled.supplied.iter().any(follows_offsets))
+        else {
             return 0;
         };
         let (length, mut count) = (buffer.length() as u64, 0);

@@ -184,6 +184,9 @@ impl Binder {
         for &(place, parameter) in &compiled.supplied {
             let value = match parameter {
                 Parameter::BufferDistance { from, to } => table.distance(from, to),
+                Parameter::BufferAddress { resource, index, is_high } => {
+                    (table.address(resource, index) >> if is_high { 32 } else { 0 }) as u32
+                }
                 Parameter::Zero => 0,
                 _ => supply(parameter),
             };
