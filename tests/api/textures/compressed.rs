@@ -74,7 +74,7 @@ fn our_decoders_match_the_adapters() {
     };
     let formats: Vec<_> = block_formats().filter(is_native).collect();
     assert_eq!(formats.is_empty(), device().is_baseline());
-    if device().name().contains("SwiftShader") {
+    if device().wgpu_adapter().get_info().name.contains("SwiftShader") {
         assert!([PixelFormat::ETC2_RGB8, PixelFormat::ASTC_8x8_LDR].iter().all(is_native));
     }
     for format in formats {

@@ -23,7 +23,7 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.int64_atomics = has(Features::SHADER_INT64_ATOMIC_MIN_MAX);
     // On Metal, naga writes a fence as a barrier that waits.
     target.fences =
-        has(Features::MEMORY_DECORATION_COHERENT) && caps.info.backend != wgpu::Backend::Metal;
+        has(Features::MEMORY_DECORATION_COHERENT) && caps.backend != wgpu::Backend::Metal;
     target.sampler_border = sampler::has_border(gpu);
     target.faulty_sample_offsets = caps.is_swiftshader;
     target.faulty_half_infinity = caps.is_swiftshader;
@@ -35,7 +35,8 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.faulty_centres = caps.is_swiftshader;
     target.faulty_half_texels = is_llvmpipe && target.float16;
     // wgpu doesn't tell whether a driver is robust. llvmpipe is known to be.
-    target.robust_buffers = !caps.baseline && is_llvmpipe;
+    target.robust_buffers =
+        !caps.baseline && is_llvmpipe && caps.device_type == wgpu::DeviceType::Cpu;
     let can_report = stage != Stage::Vertex || has(Features::VERTEX_WRITABLE_STORAGE);
     target.loop_cap = caps.loop_cap.is_some() && can_report;
     target.shallow_nesting = is_llvmpipe;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::requirements;
+use crate::gpu::{Profile, requirements};
 
 /// Which adapter a [`Device`](crate::Device) opens, and how.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -88,13 +88,18 @@ fn answers_to(info: &wgpu::AdapterInfo, wanted: &str) -> bool {
 pub(super) fn device_descriptor(
     adapter: &wgpu::Adapter,
     baseline: bool,
+    profile: Option<&Profile>,
 ) -> wgpu::DeviceDescriptor<'static> {
-    let (required_features, required_limits) = requirements(adapter, baseline);
+    let (required_features, required_limits) = requirements(adapter, baseline, profile);
     wgpu::DeviceDescriptor { required_features, required_limits, ..Default::default() }
 }
 
-pub(super) fn open(adapter: &wgpu::Adapter, baseline: bool) -> Result<(wgpu::Device, wgpu::Queue)> {
-    let request = adapter.request_device(&device_descriptor(adapter, baseline));
+pub(super) fn open(
+    adapter: &wgpu::Adapter,
+    baseline: bool,
+    profile: Option<&Profile>,
+) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let request = adapter.request_device(&device_descriptor(adapter, baseline, profile));
     let (device, queue) = pollster::block_on(request).map_err(|error| {
         log::error!("{error}");
         let name = adapter.get_info().name;

@@ -19,7 +19,7 @@ pub use support::{FeatureSupport, Support};
 
 use crate::counters::Counters;
 use crate::error::{Result, ensure};
-use crate::gpu::{Capabilities, Gpu};
+use crate::gpu::{Capabilities, Gpu, Profile};
 use crate::scheduler::Scheduler;
 
 /// One GPU, or a software adapter that stands in for one.
@@ -88,28 +88,34 @@ impl Device {
         device: &wgpu::Device,
         queue: &wgpu::Queue,
     ) -> Result<Self> {
-        Self::assemble(instance.clone(), adapter.clone(), (device.clone(), queue.clone()), false)
+        Self::assemble(
+            instance.clone(),
+            adapter.clone(),
+            (device.clone(), queue.clone()),
+            (false, None),
+        )
     }
 
     /// The features and limits that Tombac would open `adapter` with.
     pub fn wgpu_descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
-        adapter::device_descriptor(adapter, false)
+        adapter::device_descriptor(adapter, false, None)
     }
 
     fn open(instance: wgpu::Instance, adapter: wgpu::Adapter, baseline: bool) -> Result<Self> {
-        let opened = adapter::open(&adapter, baseline)?;
-        Self::assemble(instance, adapter, opened, baseline)
+        let profile = Profile::from_env()?;
+        let opened = adapter::open(&adapter, baseline, profile)?;
+        Self::assemble(instance, adapter, opened, (baseline, profile))
     }
 
     fn assemble(
         instance: wgpu::Instance,
         adapter: wgpu::Adapter,
         opened: (wgpu::Device, wgpu::Queue),
-        baseline: bool,
+        restrictions: (bool, Option<&Profile>),
     ) -> Result<Self> {
         let scheduler = Arc::new(Scheduler::default());
         let observer = Arc::downgrade(&scheduler);
-        let gpu = Gpu::new(instance, adapter, opened, baseline, move |error| {
+        let gpu = Gpu::new(instance, adapter, opened, restrictions, move |error| {
             if let Some(scheduler) = observer.upgrade() {
                 scheduler.lose(error);
             }

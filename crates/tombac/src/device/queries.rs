@@ -42,7 +42,7 @@ const APPLE_1_AND_2: Promise =
 impl Device {
     /// The adapter's name.
     pub fn name(&self) -> &str {
-        &self.caps().info.name
+        &self.caps().name
     }
 
     /// The driver's name and version, and the API that it is reached through.
@@ -60,12 +60,12 @@ impl Device {
 
     /// Whether the adapter runs on the CPU.
     pub fn is_software(&self) -> bool {
-        self.caps().info.device_type == wgpu::DeviceType::Cpu
+        self.caps().device_type == wgpu::DeviceType::Cpu
     }
 
     /// Whether the adapter is an integrated GPU.
     pub fn is_low_power(&self) -> bool {
-        self.caps().info.device_type == wgpu::DeviceType::IntegratedGpu
+        self.caps().device_type == wgpu::DeviceType::IntegratedGpu
     }
 
     /// Whether Shared buffers cost no more than Private ones: the adapter uses the CPU's memory,

@@ -2,10 +2,17 @@
 
 use wgpu::Features;
 
+use super::Profile;
+
 /// The facts that decide between a native path and an emulation.
 #[derive(Clone, Debug)]
 pub(crate) struct Capabilities {
+    /// The real adapter, by which a driver's faults are known.
     pub info: wgpu::AdapterInfo,
+    /// The adapter's name, type and API, or those of its [`Profile`].
+    pub name: String,
+    pub device_type: wgpu::DeviceType,
+    pub backend: wgpu::Backend,
     /// The features that the device has enabled, which on the baseline is none.
     pub features: Features,
     pub limits: wgpu::Limits,
@@ -32,7 +39,12 @@ pub(crate) struct Capabilities {
 const LLVMPIPE_UNIFORM_BUFFERS: u32 = 3;
 
 impl Capabilities {
-    pub fn new(adapter: &wgpu::Adapter, device: &wgpu::Device, baseline: bool) -> Self {
+    pub fn new(
+        adapter: &wgpu::Adapter,
+        device: &wgpu::Device,
+        baseline: bool,
+        profile: Option<&Profile>,
+    ) -> Self {
         let info = adapter.get_info();
         let is_llvmpipe = info.name.contains("llvmpipe");
         let is_swiftshader = info.name.contains("SwiftShader");
@@ -41,13 +53,22 @@ impl Capabilities {
         if is_swiftshader {
             features.remove(Features::POLYGON_MODE_LINE);
         }
-        let fixed_width = info.subgroup_min_size == info.subgroup_max_size;
+        let (mut least, mut most) = (info.subgroup_min_size, info.subgroup_max_size);
+        // Shaders still run on the real driver, so they must be right at its width too.
+        if let Some(Profile { subgroup_widths: widths, .. }) = profile {
+            (least, most) = (least.min(*widths.start()), most.max(*widths.end()));
+        }
+        let fixed_width = least == most;
+        let device_type = profile.map_or(info.device_type, |profile| profile.device_type);
         Self {
+            name: profile.map_or(&*info.name, |profile| profile.name).to_owned(),
+            device_type,
+            backend: profile.map_or(info.backend, |profile| profile.backend),
             features,
             limits: device.limits(),
             baseline,
             zero_copy: !baseline && super::mapped::is_available(device),
-            host_barrier: info.device_type != wgpu::DeviceType::Cpu || cfg!(debug_assertions),
+            host_barrier: device_type != wgpu::DeviceType::Cpu || cfg!(debug_assertions),
             // The device must be working before it can be probed.
             loop_cap: None,
             is_swiftshader,
@@ -104,12 +125,20 @@ const WANTED: &[Features] = &[
 ];
 
 /// The features and limits to open an adapter with.
-pub(crate) fn requirements(adapter: &wgpu::Adapter, baseline: bool) -> (Features, wgpu::Limits) {
+pub(crate) fn requirements(
+    adapter: &wgpu::Adapter,
+    baseline: bool,
+    profile: Option<&Profile>,
+) -> (Features, wgpu::Limits) {
     let offered = adapter.features();
     let core = offered & Features::CORE_FEATURES_AND_LIMITS;
     if baseline {
         return (core, wgpu::Limits::defaults().or_worse_values_from(&adapter.limits()));
     }
     let wanted = WANTED.iter().fold(core, |all, &feature| all | feature);
-    (offered & wanted, adapter.limits())
+    let (features, limits) = (offered & wanted, adapter.limits());
+    match profile {
+        Some(profile) => profile.restrict(features, limits),
+        None => (features, limits),
+    }
 }

@@ -5,6 +5,7 @@ mod capabilities;
 mod identity;
 mod loop_cap;
 mod mapped;
+mod profile;
 mod texture;
 mod window;
 
@@ -13,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use allocation::GpuBuffer;
 pub(crate) use capabilities::{Capabilities, requirements};
 pub(crate) use identity::{Identity, Registry, ResourceId};
+pub(crate) use profile::Profile;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
 pub(crate) use window::{Window, binding_alignment, largest_binding};
 
@@ -37,7 +39,7 @@ impl Gpu {
         instance: wgpu::Instance,
         adapter: wgpu::Adapter,
         (device, queue): (wgpu::Device, wgpu::Queue),
-        baseline: bool,
+        (baseline, profile): (bool, Option<&Profile>),
         on_loss: impl Fn(Error) + Send + 'static,
     ) -> Self {
         let loss = Arc::new(OnceLock::new());
@@ -51,7 +53,7 @@ impl Gpu {
             on_loss(record.get_or_init(|| Error::new(ErrorKind::DeviceLost, message)).clone());
         });
         let mut gpu = Self {
-            caps: Capabilities::new(&adapter, &device, baseline),
+            caps: Capabilities::new(&adapter, &device, baseline, profile),
             queue,
             instance,
             adapter,
