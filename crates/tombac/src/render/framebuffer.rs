@@ -324,7 +324,8 @@ fn size(
     ])
 }
 
-/// A colour as `format` would hold it, for a texture that may be stored in a wider one.
+/// A colour as `format` would hold it, for a texture that may be stored in a wider one. Apple's
+/// GPUs round a clear colour to the nearest half float, but truncate it to the packed floats.
 fn clear_value(device: &Device, format: PixelFormat, color: ClearColor) -> [f64; 4] {
     let given = [color.red, color.green, color.blue, color.alpha];
     let Some(texel) = format.texel() else { return given };
@@ -340,12 +341,14 @@ fn clear_value(device: &Device, format: PixelFormat, color: ClearColor) -> [f64;
             Encoding::Srgb => value.clamp(0.0, 1.0),
             Encoding::Uint => value.clamp(0.0, unsigned),
             Encoding::Sint => value.clamp(-signed - 1.0, signed),
-            Encoding::Float if bits == 16 => match nearest_float(value, 10) {
+            Encoding::Float if bits == 16 => match round_float(value, 10, f64::round_ties_even) {
                 rounded if rounded.abs() >= 65536.0 => half_infinity.copysign(value),
                 rounded => rounded,
             },
             Encoding::Float if bits < 16 && value <= 0.0 => 0.0,
-            Encoding::Float if bits < 16 => nearest_float(value, bits - 5),
+            Encoding::Float if bits < 16 && value.is_finite() => {
+                round_float(value.min(65535.0), bits - 5, f64::trunc)
+            }
             Encoding::SharedExponent => with_shared_exponent(value, given),
             _ => value,
         }
@@ -356,14 +359,14 @@ fn clear_value(device: &Device, format: PixelFormat, color: ClearColor) -> [f64;
 fn with_shared_exponent(value: f64, color: [f64; 4]) -> f64 {
     let clamp = |value: f64| if value > 0.0 { value.min(65408.0) } else { 0.0 };
     let largest = color[..3].iter().map(|&value| clamp(value)).fold(0.0, f64::max);
-    // From 511.5 steps, the largest rounds up to the next exponent.
-    let step = ((largest / 511.5).log2().floor() + 1.0).max(-24.0).exp2();
-    (clamp(value) / step).round() * step
+    let step = (largest.log2().floor() - 8.0).max(-24.0).exp2();
+    (clamp(value) / step).floor() * step
 }
 
-/// The nearest float that has 5 bits of exponent, were there no largest. Drivers may truncate.
-fn nearest_float(value: f64, mantissa_bits: i32) -> f64 {
+/// Rounds to a float that has 5 bits of exponent, were there no largest. Drivers may round in
+/// either way.
+fn round_float(value: f64, mantissa_bits: i32, to_whole: fn(f64) -> f64) -> f64 {
     let exponent = value.abs().log2().floor().clamp(-14.0, 16.0);
     let step = (exponent - f64::from(mantissa_bits)).exp2();
-    (value / step).round_ties_even() * step
+    to_whole(value / step) * step
 }

@@ -84,15 +84,15 @@ fn round(b: &mut Builder, texel: Value, encoding: TexelEncoding, bits: [u8; 4]) 
         }
         TexelEncoding::Float => return to_small_floats(b, texel, bits),
         TexelEncoding::SharedExponent => {
+            // The mantissas are truncated, so the largest component keeps its exponent.
             let texel = b.eval(texel.clamped(0, 65408));
             let lanes = b.parts(texel);
             let largest = b.eval(lanes[0].raised_to(lanes[1]).raised_to(lanes[2]));
-            // Raised by half a step first, in case it rounds up to the next exponent.
             let largest = b.bitcast(largest, Type::U32);
-            let power = b.eval((largest + (1 << 14)) & EXPONENT_BITS);
+            let power = b.eval(largest & EXPONENT_BITS);
             let power = b.bitcast(power, Type::F32);
             let steps = b.eval(Formula::from(256) / power.raised_to(2f64.powi(-16)));
-            (texel * steps + 0.5).floored() / steps
+            (texel * steps).floored() / steps
         }
     };
     b.eval(formula)
@@ -103,27 +103,30 @@ fn to_steps(value: impl Operand, steps: impl Operand + Copy) -> Formula {
     (value.into() * steps).rounded() / steps
 }
 
-/// Rounds to floats with 5 bits of exponent. Half floats overflow to infinity, and the unsigned
-/// ones to their largest value.
+/// Rounds to floats with 5 bits of exponent as Apple's GPUs do: toward zero, so that a finite
+/// value never overflows. Those narrower than a half float have no sign.
 fn to_small_floats(b: &mut Builder, texel: Value, bits: [u8; 4]) -> Value {
-    let is_half = bits[0] == 16;
-    let mantissas = bits.map(|bits| if is_half { 10 } else { i32::from(bits.max(10)) - 5 });
-    let texel = if is_half { texel } else { b.eval(texel.at_most(0).pick(0, texel)) };
+    const QUIET_NAN: u32 = 0x7fc0_0000;
+    let is_signed = bits[0] == 16;
+    let mantissas = bits.map(|bits| if is_signed { 10 } else { i32::from(bits.max(10)) - 5 });
+    let mut each = |scalar, number: fn(i32) -> f64| b.numbers(scalar, &mantissas.map(number));
+    let largest = each(Scalar::F32, |bits| 65536.0 - 2f64.powi(15 - bits));
+    let denormal_steps = each(Scalar::F32, |bits| 2f64.powi(14 + bits));
+    let denormal_step = each(Scalar::F32, |bits| 2f64.powi(-14 - bits));
+    let kept_bits = each(Scalar::U32, |bits| f64::from(u32::MAX << (23 - bits)));
+
+    // A denormal loses what lies below its step, and a normal number its lowest bits. Neither
+    // cut takes more from the other kind than it should lose.
     let words = b.bitcast(texel, UINT4);
-    let power = b.eval(words & EXPONENT_BITS);
-    let is_finite = b.eval(power.below(EXPONENT_BITS));
-    let power = b.bitcast(power, FLOAT4);
-    let per_power = b.numbers(Scalar::F32, &mantissas.map(|bits| 2f64.powi(bits)));
-    let steps = b.eval(per_power / power.clamped(2f64.powi(-14), 65536));
-    let rounded = b.eval(to_steps(texel, steps));
-    let largest = b.numbers(Scalar::F32, &mantissas.map(|bits| 65536.0 - 2f64.powi(15 - bits)));
-    let too_large = if is_half {
-        let infinity = b.eval((words & SIGN_BIT) + EXPONENT_BITS);
-        b.bitcast(infinity, FLOAT4)
-    } else {
-        largest
-    };
-    b.eval(is_finite.pick(rounded.magnitude().at_most(largest).pick(rounded, too_large), texel))
+    let magnitude = b.eval(words & !SIGN_BIT);
+    let size = b.bitcast(magnitude, FLOAT4);
+    let cut = b.eval((size.capped_at(largest) * denormal_steps).floored() * denormal_step);
+    let cut = b.bitcast(cut, UINT4);
+    let cut = b.eval(magnitude.below(EXPONENT_BITS).pick(cut & kept_bits, EXPONENT_BITS));
+    let signed =
+        if is_signed { cut + (words & SIGN_BIT) } else { words.below(SIGN_BIT).pick(cut, 0) };
+    let words = b.eval(magnitude.at_most(EXPONENT_BITS).pick(signed, QUIET_NAN));
+    b.bitcast(words, FLOAT4)
 }
 
 /// Applies a curve to red, green and blue. It is mirrored for negative values.

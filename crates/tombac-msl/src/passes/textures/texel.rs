@@ -240,7 +240,7 @@ impl Access<'_, '_> {
 }
 
 /// What Metal defines and WebGPU doesn't: a NaN is stored in a normalised format as zero, and a
-/// float is rounded to the nearest of a narrower format.
+/// float is rounded toward zero for a narrower format.
 fn left_to_drivers(image: StorageImage) -> Option<TexelConversion> {
     use naga::StorageFormat::*;
     let (StorageImage::WriteOnly(format) | StorageImage::ReadWrite(format)) = image else {
