@@ -3,7 +3,7 @@
 use half::{bf16, f16};
 
 use crate::fixture::{buffer, zeroed};
-use crate::kernel::compile;
+use crate::kernel::{compile, try_compile};
 
 /// An expression, and its value for `x` and `y` where Metal defines one.
 type Case<'a> = (&'a str, &'a dyn Fn(u64, u64) -> Option<u64>);
@@ -38,6 +38,9 @@ fn integer_pairs() -> Vec<[u64; 2]> {
     let edges = edges.into_iter().flat_map(|edge| [edge - 1, edge, edge.wrapping_neg()]);
     let mut pairs: Vec<_> =
         edges.clone().flat_map(|x| edges.clone().map(move |y| [x, y])).collect();
+    // These lie beside a tie of `float` or `bfloat`, where rounding twice goes wrong.
+    let near_ties = [0xffff_ff7f_u64, 0x8000_0081, 0x0101_0001, 0x0102_ffff, 0x0101_0000_0000_0001];
+    pairs.extend(near_ties.into_iter().flat_map(|x| [[x, 1], [x.wrapping_neg(), 1]]));
     let mut random = fastrand::Rng::with_seed(64);
     let mut draw = || (random.i64(..) >> random.u32(0..64)) as u64;
     pairs.extend((0..1500).map(|_| [draw(), draw()]));
@@ -46,6 +49,15 @@ fn integer_pairs() -> Vec<[u64; 2]> {
 
 fn bits(value: f32) -> u64 {
     (if value.is_nan() { f32::NAN } else { value }).to_bits().into()
+}
+
+/// Rounds to 8 significant bits, with a tie going to the even side.
+fn nearest_bfloat(value: i128) -> f32 {
+    let size = value.unsigned_abs();
+    let step = 1 << (128 - size.leading_zeros()).saturating_sub(8);
+    let (steps, rest) = (size / step, size % step);
+    let goes_up = 2 * rest > step || 2 * rest == step && steps % 2 == 1;
+    ((steps + u128::from(goes_up)) * step) as f32 * value.signum() as f32
 }
 
 /// Vectors are not promoted to `int`, so they do their arithmetic in the type itself.
@@ -83,6 +95,8 @@ macro_rules! integer_tests {
                 ("ushort(a.y)", &|x, _| Some(x as T as u16 as u64)),
                 ("uint(a.y)", &|x, _| Some(x as T as u32 as u64)),
                 ("bits(float(a.y))", &|x, _| Some(bits(x as T as f32))),
+                ("bits(float(half(a.y)))", &|x, _| Some(bits(f16::from_f32(x as T as f32).into()))),
+                ("bits(float(bfloat2(a).y))", &|x, _| Some(bits(nearest_bfloat((x as T).into())))),
                 ("V(float2(as_type<float>(uint(x)))).y", &|x, _| {
                     Some(f32::from_bits(x as u32) as T as u64)
                 }),
@@ -100,6 +114,7 @@ integer_tests! {
     short: i16,
     ushort: u16,
     int: i32,
+    uint: u32,
     long: i64,
     ulong: u64,
 }
@@ -117,7 +132,7 @@ macro_rules! float_tests {
                 rounded(f(of(x), of(y))).filter(|_| !of(x).is_subnormal() && !of(y).is_subnormal())
             };
             let mut random = fastrand::Rng::with_seed(16);
-            let pairs: Vec<_> = (0..=u16::MAX).step_by(7).map(|x| {
+            let pairs: Vec<_> = (0..=u16::MAX).step_by(7).chain([$ty::INFINITY, $ty::NEG_INFINITY].map($ty::to_bits)).map(|x| {
                 let tie = (of(x.into()).to_bits() | 1 << ($dropped - 1)).wrapping_add_signed(random.i32(-1..=1));
                 let y = if random.bool() { random.u16(..) } else { x ^ random.u16(..2048) };
                 [u64::from(tie) << 32 | u64::from(x), y.into()]
@@ -181,4 +196,78 @@ fn bit_casts_regroup_lanes() {
             ("as_type<int4>(ulong2(x, y)).w", &|_, y| Some((y as i64 >> 32) as u64)),
         ],
     );
+}
+
+#[test]
+fn a_copy_of_halves_changes_no_bits() {
+    let all = Vec::from_iter(0..=u16::MAX);
+    for ty in ["half", "half2", "half4", "packed_half4", "bfloat4"] {
+        let source = format!(
+            "kernel void k(device const {ty}* in, device {ty}* out, uint i [[thread_position_in_grid]]) {{
+                 if (i < 0x20000 / sizeof({ty})) out[i] = in[i];
+             }}"
+        );
+        let out = zeroed::<u16>(all.len());
+        compile(&source, "k").launch().buffer(&buffer(&all)).buffer(&out).threads(all.len(), 64);
+        let changed = all.iter().zip(out.to_vec::<u16>().unwrap()).find(|(a, b)| *a != b);
+        assert_eq!(changed, None, "{ty}");
+    }
+}
+
+#[test]
+fn infinite_halves_are_stored_beside_their_neighbours() {
+    let source = "kernel void k(device const float4* in, device half4* whole, device half* each) {
+        whole[0] = half4(in[0]);
+        for (int i = 0; i < 4; i++) each[i] = half(in[0][i]) * 2.0h;
+    }";
+    for fast_math in [false, true] {
+        let (whole, each) = (zeroed::<f16>(4), zeroed::<f16>(4));
+        let kernel = try_compile(source, "k", |options| options.fast_math = fast_math).unwrap();
+        let floats = buffer(&[f32::NAN, 1.0, -1e6, 60000.0]);
+        kernel.launch().buffer(&floats).buffer(&whole).buffer(&each).threads(1, 1);
+        let stored = [whole, each].map(|it| format!("{:?}", it.to_vec::<f16>().unwrap()));
+        assert_eq!(stored, ["[NaN, 1.0, -inf, 60000.0]", "[NaN, 2.0, -inf, inf]"]);
+    }
+}
+
+/// Each expression is worked out twice: from a constant `x`, and from one that is loaded.
+#[test]
+fn constants_are_rounded_as_run_time_values_are() {
+    let floats = [0x3f80_8001_u64, 0x3f80_1001, 0x3f80_2fff, 0x3300_0001, 0x477f_efff, 0x7f80_0000];
+    let integers = [0x0101_0001, 0x0102_ffff, 0x0101_0000_0000_0001, 2049, 65520];
+    let expressions = [
+        "half(f)",
+        "bfloat(f)",
+        "long(f)",
+        "half(x)",
+        "bfloat(x)",
+        "bfloat(-int(x))",
+        "half(f) * 0.3h",
+        "dot(half3(half(f), 2048, 1), half3(1))",
+        "(half2x2(half(f), 1, 2048, 1) * half2(3, 1)).x",
+    ];
+    let body = expressions.map(|it| format!("*out++ = float({it});")).concat();
+    let inputs = [&floats[..], &integers].concat();
+    let calls = inputs.iter().enumerate().map(|(index, x)| {
+        format!(
+            "{{ constexpr ulong x = {x}ul; BODY(folded) }} {{ ulong x = in[{index}]; BODY(run) }}"
+        )
+    });
+    let source = format!(
+        "#define BODY(out) float f = as_type<float>(uint(x)); {body}
+         kernel void k(device const ulong* in, device float* folded, device float* run) {{ {} }}",
+        calls.collect::<String>()
+    );
+    let [folded, run] = [(); 2].map(|()| zeroed::<u32>(inputs.len() * expressions.len()));
+    compile(&source, "k")
+        .launch()
+        .buffer(&buffer(&inputs))
+        .buffer(&folded)
+        .buffer(&run)
+        .threads(1, 1);
+    let results = folded.to_vec::<f32>().unwrap().into_iter().zip(run.to_vec::<f32>().unwrap());
+    let cases = inputs.iter().flat_map(|x| expressions.map(|expression| (x, expression)));
+    for ((x, expression), (folded, run)) in cases.zip(results) {
+        assert_eq!(folded, run, "{expression} with x = {x:#x}");
+    }
 }

@@ -108,8 +108,9 @@ fn clamp(x: f64, low: f64, high: f64) -> f64 {
     f64::min(x.max(low), high)
 }
 
+/// With a NaN, it gives what Apple's GPUs do.
 fn median(x: f64, y: f64, z: f64) -> f64 {
-    x.min(y).max(x.max(y).min(z))
+    x.max(y).min(x.min(y).max(z))
 }
 
 /// The argument is reduced exactly, so that zeros are exact.

@@ -4,14 +4,22 @@ mod float;
 mod geometric;
 mod integer;
 mod pack;
+mod special;
+mod texels;
 mod traits;
 
 use crate::fixture::{buffer, zeroed};
-use crate::kernel::compile;
+use crate::kernel::try_compile;
 
 /// Runs `body` once, with `in` holding `inputs`, and returns the floats that it passes to `put`.
 #[track_caller]
 fn outputs(inputs: &[f32], body: &str) -> Vec<f32> {
+    outputs_with(false, inputs, body)
+}
+
+/// As [`outputs`], in either math mode.
+#[track_caller]
+fn outputs_with(fast_math: bool, inputs: &[f32], body: &str) -> Vec<f32> {
     let source = format!(
         "struct Writer {{
             device float* out;
@@ -27,7 +35,9 @@ fn outputs(inputs: &[f32], body: &str) -> Vec<f32> {
         }}"
     );
     let out = zeroed::<f32>(256);
-    compile(&source, "k").launch().buffer(&buffer(inputs)).buffer(&out).threads(1, 1);
+    let kernel = try_compile(&source, "k", |options| options.fast_math = fast_math);
+    let kernel = kernel.unwrap_or_else(|error| panic!("{error}\n{source}"));
+    kernel.launch().buffer(&buffer(inputs)).buffer(&out).threads(1, 1);
     let out = out.to_vec::<f32>().unwrap();
     out[1..=out[0] as usize].to_vec()
 }

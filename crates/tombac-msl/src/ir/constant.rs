@@ -1,5 +1,6 @@
 //! Values known at compile time.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use half::{bf16, f16};
@@ -28,7 +29,10 @@ impl Literal {
         match scalar {
             Scalar::Bool => Self::bool(value != 0),
             Scalar::F32 => Self::f32(value as f32),
-            Scalar::F16 | Scalar::BF16 => Self::from_float(scalar, value as f64),
+            Scalar::F16 | Scalar::BF16 => {
+                let nearest = value as f32;
+                Self::narrow(scalar, nearest, value.cmp(&(nearest as i128)))
+            }
             _ => Self::from_bits(scalar, value as u64),
         }
     }
@@ -38,14 +42,37 @@ impl Literal {
         match scalar {
             Scalar::Bool => Self::bool(value != 0.0),
             Scalar::F32 => Self::f32(value as f32),
-            Scalar::F16 => Self { scalar, bits: f16::from_f64(value).to_bits().into() },
-            Scalar::BF16 => Self { scalar, bits: bf16::from_f64(value).to_bits().into() },
+            Scalar::F16 | Scalar::BF16 => {
+                let nearest = value as f32;
+                let side = value.partial_cmp(&nearest.into()).unwrap_or(Ordering::Equal);
+                Self::narrow(scalar, nearest, side)
+            }
             _ => {
                 let magnitude = 8 * scalar.size() - u32::from(scalar.is_signed());
                 let lowest = if scalar.is_signed() { -(1i128 << magnitude) } else { 0 };
                 Self::from_int(scalar, (value as i128).clamp(lowest, (1i128 << magnitude) - 1))
             }
         }
+    }
+
+    /// Rounds a number to a `half` or a `bfloat`, given the nearest `float` and the side of it
+    /// that the number lies on.
+    ///
+    /// Rounding `nearest` again would go wrong where it is a tie and the number is not. An odd
+    /// `float` is never a tie, so of the two around the number that one is taken. (The `half`
+    /// crate's conversions from `f64` have just this fault.)
+    fn narrow(scalar: Scalar, nearest: f32, side: Ordering) -> Self {
+        let odd = match side {
+            _ if nearest.to_bits() & 1 == 1 => nearest,
+            Ordering::Less => nearest.next_down(),
+            Ordering::Equal => nearest,
+            Ordering::Greater => nearest.next_up(),
+        };
+        let bits = match scalar {
+            Scalar::F16 => f16::from_f32(odd).to_bits(),
+            _ => bf16::from_f32(odd).to_bits(),
+        };
+        Self { scalar, bits: bits.into() }
     }
 
     pub fn bool(value: bool) -> Self {
@@ -92,6 +119,9 @@ impl Literal {
     pub fn convert(self, to: Scalar) -> Self {
         if self.scalar == to {
             self
+        } else if to == Scalar::I64 && self.to_float().is_infinite() {
+            // Apple's GPUs saturate an infinity to every integer type but this one.
+            Self::from_bits(to, 0)
         } else if self.scalar.is_float() {
             Self::from_float(to, self.to_float())
         } else {

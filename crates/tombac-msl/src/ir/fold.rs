@@ -190,9 +190,14 @@ fn bitcast(from: &[Literal], to: Scalar) -> Lanes {
     lanes.map(|bytes| Literal::from_bytes(to, bytes)).collect()
 }
 
+/// As at run time, the products of halves are summed as floats and rounded once.
 fn dot(pairs: impl Iterator<Item = (Literal, Literal)>) -> Option<Literal> {
-    let products = pairs.map(|(a, b)| binary(BinaryOp::Mul, a, b));
-    products.reduce(|sum, product| binary(BinaryOp::Add, sum?, product?))?
+    let mut pairs = pairs.peekable();
+    let scalar = pairs.peek()?.0.scalar;
+    let wide = if scalar.is_float() { Scalar::F32 } else { scalar };
+    let products = pairs.map(|(a, b)| binary(BinaryOp::Mul, a.convert(wide), b.convert(wide)));
+    let sum = products.reduce(|sum, product| binary(BinaryOp::Add, sum?, product?))??;
+    Some(sum.convert(scalar))
 }
 
 /// A vector is a row on the left, and a column on the right.

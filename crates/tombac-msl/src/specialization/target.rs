@@ -23,8 +23,10 @@ pub struct Target {
     pub sampler_border: bool,
     /// The driver misplaces the texel offset of a sample that blends two mipmap levels.
     pub faulty_sample_offsets: bool,
-    /// The driver truncates a texel that goes straight from an image into a half float.
-    pub faulty_half_texels: bool,
+    /// The driver's minimum and maximum of floats let a NaN through.
+    pub faulty_min_max: bool,
+    /// The driver rounds twice when it converts a `uint` above 2³¹ to a float.
+    pub faulty_uint_to_float: bool,
     /// In an image of floats narrower than 32 bits, the driver stores infinity as a NaN, and lets a
     /// NaN spoil the next component.
     pub faulty_half_infinity: bool,

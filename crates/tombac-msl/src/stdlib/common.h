@@ -23,8 +23,9 @@ template <typename T> [[generic(integers, f32, f16)]] T min3(T x, T y, T z) {
 template <typename T> [[generic(integers, f32, f16)]] T max3(T x, T y, T z) {
     return max(max(x, y), z);
 }
+// Of the ways to write it, this one treats a NaN as Apple's GPUs do.
 template <typename T> [[generic(integers, f32, f16)]] T median3(T x, T y, T z) {
-    return max(min(x, y), min(max(x, y), z));
+    return min(max(x, y), max(min(x, y), z));
 }
 
 // WGSL's clamp is an error or unspecified when the bounds are out of order.
@@ -43,9 +44,9 @@ template <typename T> [[generic(f32, f16)]] T saturate(T x) {
 
 template <typename T> [[generic(f32, f16)]] T mix(T x, T y, T a) { return x + (y - x) * a; }
 
+// Apple's GPUs give +0 for -0, though the specification keeps the sign.
 template <typename T> [[generic(f32, f16)]] T sign(T x) {
-    T zero = __select<T>(x == T(0), x, T(0));
-    return __select<T>(x > T(0), T(1), __select<T>(x < T(0), T(-1), zero));
+    return T(x > T(0)) - T(x < T(0));
 }
 
 template <typename T> [[generic(f32, f16)]] T step(T edge, T x) {

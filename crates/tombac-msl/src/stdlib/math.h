@@ -60,6 +60,14 @@ template <typename F> F __sinpi(F x, uint quadrant) {
                   __nan<F>());
 }
 
+// The biased exponent of x as a float.
+template <typename T> __i32<T> __exponent_field(T x) { return __i32<T>((__bits(x) >> 23u) & 0xffu); }
+
+// x, or the zero of its sign if it is a denormal float.
+template <typename T> T __flushed(T x) {
+    return __select<T>(__exponent_field(x) == 0, T(__from_bits(__bits(x) & 0x80000000u)), x);
+}
+
 // A magnitude as 24 significant bits and the exponent of the highest, also for a denormal.
 template <typename U> U __significand(U bits, thread __i32<U>& exponent) {
     U field = (bits >> 23u) & 0xffu;
@@ -154,7 +162,7 @@ template <typename T> [[generic(f32, f16)]] T fmax(T x, T y) { return precise::f
 template <typename T> [[generic(f32, f16)]] T fmin3(T x, T y, T z) { return fmin(fmin(x, y), z); }
 template <typename T> [[generic(f32, f16)]] T fmax3(T x, T y, T z) { return fmax(fmax(x, y), z); }
 template <typename T> [[generic(f32, f16)]] T fmedian3(T x, T y, T z) {
-    return fmax(fmin(x, y), fmin(fmax(x, y), z));
+    return fmin(fmax(x, y), fmax(fmin(x, y), z));
 }
 
 template <typename T> [[generic(f32, f16)]] T fdim(T x, T y) {
@@ -165,16 +173,17 @@ template <typename T> [[generic(f32, f16)]] T copysign(T x, T y) {
     return T(__from_bits((__bits(x) & 0x7fffffffu) | (__bits(y) & 0x80000000u)));
 }
 
-// Halfway cases go away from zero.
+// Halfway cases go away from zero. As on Apple's GPUs, a zero result is positive.
 template <typename T> [[generic(f32, f16)]] T round(T x) {
     T whole = __math<T>("Trunc", x);
     T away = whole + __select<T>(x < T(0), T(-1), T(1));
-    return __select<T>(__math<T>("Abs", x - whole) >= T(0.5f), away, whole);
+    T size = __math<T>("Abs", x);
+    return __select<T>(__math<T>("Abs", x - whole) >= T(0.5f), away,
+                       __select<T>(size < T(0.5f), T(0), whole));
 }
 
-// Stays below 1 even when x is a tiny negative number.
 template <typename T> [[generic(f32, f16)]] T fract(T x) {
-    if constexpr (__fast_math<T>) return __math<T>("Min", x - floor(x), __below_one<T>());
+    if constexpr (__fast_math<T>) return fast::fract(x);
     else return precise::fract(x);
 }
 
@@ -184,27 +193,28 @@ template <typename T> [[generic(f32, f16)]] T modf(T x, thread T& whole) {
     return copysign(__select<T>(isinf(x), T(0), x - truncated), x);
 }
 
+// These three take a denormal float for zero, and give zero for one, as Apple's GPUs do. A
+// denormal half is a normal float, and so is kept.
 template <typename T> [[generic(f32, f16)]] T frexp(T x, thread __i32<T>& exponent) {
-    __i32<T> highest;
-    auto fraction =
-        (__significand(__bits(x), highest) & 0x7fffffu) | 0x3f000000u | (__bits(x) & 0x80000000u);
-    exponent = __pick(__is_ordinary(x), highest + 1, 0);
-    return __select<T>(__is_ordinary(x), T(__from_bits(fraction)), x);
+    __bools<T> is_normal = isnormal(__f32<T>(x));
+    exponent = __pick(is_normal, __exponent_field(x) - 126, 0);
+    T fraction = T(__from_bits((__bits(x) & 0x807fffffu) | 0x3f000000u));
+    return __select<T>(is_normal, fraction, __flushed(x));
 }
 
 template <typename T> [[generic(f32, f16)]] __i32<T> ilogb(T x) {
-    using I = __i32<T>;
-    I exponent;
-    __significand(__bits(x), exponent);
-    return __pick(__is_ordinary(x), exponent, __pick(isinf(x), I(0x7fffffff), -0x7fffffff - 1));
+    return __pick(isnormal(__f32<T>(x)), __exponent_field(x) - 127,
+                  __pick(isinf(x), __i32<T>(0x7fffffff), -0x7fffffff - 1));
 }
 
 template <typename T> [[generic(f32, f16)]] T ldexp(T x, __i32<T> k) {
     using I = __i32<T>;
-    I exponent;
-    auto significand = __significand(__bits(x), exponent);
-    auto magnitude = __assemble(significand, exponent + __math<I>("Clamp", k, I(-300), I(300)));
-    return __select<T>(__is_ordinary(x), T(__from_bits(magnitude | (__bits(x) & 0x80000000u))), x);
+    using U = __u32<T>;
+    I field = __exponent_field(x) + __math<I>("Clamp", k, I(-300), I(300));
+    U normal = (U(field) << 23u) | (__bits(x) & 0x7fffffu);
+    U magnitude = __pick(field <= 0, U(0), __pick(field >= 255, U(0x7f800000u), normal));
+    T scaled = T(__from_bits(magnitude | (__bits(x) & 0x80000000u)));
+    return __select<T>(isnormal(__f32<T>(x)), scaled, __flushed(x));
 }
 
 template <typename T> [[generic(f32, f16)]] T nextafter(T x, T y) {

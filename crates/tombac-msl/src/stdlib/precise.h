@@ -219,6 +219,8 @@ template <typename T> [[generic(f32, f16)]] T fmod(T x, T y) {
     U magnitude = __pick(rest == 0u, U(0), __assemble(rest << shift, y_exponent - I(shift)));
     U x_size = __bits(x) & 0x7fffffffu, y_size = __bits(y) & 0x7fffffffu;
     T r = __select<T>(x_size < y_size, x, T(__from_bits(magnitude | (__bits(x) & 0x80000000u))));
+    // On Apple's GPUs, a half that leaves no remainder gives +0.
+    if constexpr (__width<T> == 16) r = __select<T>(r == T(0), T(0), r);
     return __select<T>(!isfinite(x) || isnan(y) || y_size == 0u, __nan<T>(), r);
 }
 
@@ -229,15 +231,21 @@ template <typename T> [[generic(f32, f16)]] T fma(T x, T y, T z) {
         return T(F(x) * F(y) + F(z));
     } else {
         // No low bits may underflow. So a tiny product is scaled up with its addend, and a tiny
-        // factor at the cost of the other.
+        // factor at the cost of the other. A huge product is scaled down, since it may overflow
+        // where the sum does not.
         F small = __pick(fabs(x) < fabs(y), x, y), large = __pick(fabs(x) < fabs(y), y, x);
-        F scale = __pick(fabs(x * y) < 0x1p-80f && fabs(z) < 0x1p60f, F(0x1p64f), 1.0f);
+        F size = fabs(x * y);
+        F scale = __pick(size < 0x1p-80f && fabs(z) < 0x1p60f, F(0x1p64f),
+                         __pick(size > 0x1p100f, F(0.25f), 1.0f));
         F share = __pick(fabs(small) < 0x1p-90f, F(0x1p64f), scale);
         small = __settled(small * share);
         large = __settled(large * __settled(scale / share));
         F fused = __settled(__fused(small, large, __settled(z * scale))) / scale;
+        // Beyond this, no finite addend brings the product back into range.
+        __bools<T> is_in_reach =
+            isfinite(x) && isfinite(y) && isfinite(z) && fabs(small * large) < 0x1p127f;
         F plain = __pick(isinf(z) && isfinite(x) && isfinite(y), z, x * y + z);
-        return __pick(isfinite(plain), __pick(isnormal(fused), fused, copysign(F(0), plain)),
+        return __pick(is_in_reach, __pick(__exponent_field(fused) == 0, copysign(F(0), plain), fused),
                       plain);
     }
 }

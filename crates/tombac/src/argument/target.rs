@@ -27,13 +27,15 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.sampler_border = sampler::has_border(gpu);
     target.faulty_sample_offsets = caps.is_swiftshader;
     target.faulty_half_infinity = caps.is_swiftshader;
+    // Software drivers use the instructions of the CPU, which keep a NaN.
+    target.faulty_min_max = caps.info.device_type == wgpu::DeviceType::Cpu;
+    target.faulty_uint_to_float = caps.is_swiftshader;
 
     target.faulty_storage_layers = true;
     target.subgroup_width = caps.subgroup_width.filter(|_| stage != Stage::Vertex);
     let is_llvmpipe = caps.info.name.contains("llvmpipe");
     target.centred_w = is_llvmpipe || caps.is_swiftshader;
     target.faulty_centres = caps.is_swiftshader;
-    target.faulty_half_texels = is_llvmpipe && target.float16;
     // wgpu doesn't tell whether a driver is robust. llvmpipe is known to be.
     target.robust_buffers =
         !caps.baseline && is_llvmpipe && caps.device_type == wgpu::DeviceType::Cpu;

@@ -3,92 +3,138 @@
 
 use naga::MathFunction;
 
-use super::math::{join, split};
+use super::math::{self, join, split};
 use super::{integer, widened};
-use crate::ir::BinaryOp::{self, Add, And, Eq, Ge, Lt, Mul, Ne, Or, Shl, Shr, Sub};
-use crate::ir::Scalar::{self, F32, U32, U64};
+use crate::ir::BinaryOp::{self, Add, And, Ge, Le, Lt, Mul, Ne, Or, Shl, Shr, Sub};
+use crate::ir::Scalar::{self, BF16, F32, I32, I64, U32, U64};
 use crate::ir::{Builder, Literal, Type, UnaryOp, Value};
+use crate::specialization::Target;
 
-pub(super) struct Rules {
-    pub int64: bool,
-    /// NaN need not convert to zero.
-    pub fast_math: bool,
+/// `None` if the conversion is a simple one already.
+pub(super) fn convert(b: &mut Builder, value: Value, to: Scalar, target: &Target) -> Option<Value> {
+    let (from, lanes) = b.lanes(value);
+    Some(match (from, to) {
+        _ if from == to => value,
+        (Scalar::Bool, _) | (_, Scalar::Bool) if from.size() == 4 || to.size() == 4 => {
+            return None;
+        }
+        (Scalar::Bool, _) => {
+            let [one, zero] = [1, 0].map(|n| b.literals(Literal::from_int(to, n), lanes));
+            b.select(value, one, zero)
+        }
+        (_, Scalar::Bool) => {
+            let wide = b.convert(value, widened(from));
+            b.binary_with(Ne, wide, 0)
+        }
+        (_, I64 | U64) if target.int64 && from.is_signed() && from.size() < 8 => {
+            extend_sign(b, value, to)
+        }
+        _ if from.is_integer() && to.is_integer() => return None,
+        // A `half` needs no such care, as it overflows long before a `float` rounds.
+        (I32 | U32 | I64 | U64, BF16) => {
+            let float = by_magnitude(b, value, |b, magnitude| {
+                let shortened = round_to_odd(b, magnitude);
+                to_float(b, shortened, target)
+            });
+            b.convert(float, to)
+        }
+        _ if to.is_float() => {
+            let float = to_float(b, value, target);
+            b.convert(float, to)
+        }
+        _ => {
+            let float = b.convert(value, F32);
+            to_integer(b, float, to)
+        }
+    })
 }
 
-impl Rules {
-    /// `None` if the conversion is a simple one already.
-    pub fn convert(&self, b: &mut Builder, value: Value, to: Scalar) -> Option<Value> {
-        let (from, lanes) = b.lanes(value);
-        Some(match (from, to) {
-            _ if from == to => value,
-            (Scalar::Bool, _) | (_, Scalar::Bool) if from.size() == 4 || to.size() == 4 => {
-                return None;
-            }
-            (Scalar::Bool, _) => {
-                let [one, zero] = [1, 0].map(|n| b.literals(Literal::from_int(to, n), lanes));
-                b.select(value, one, zero)
-            }
-            (_, Scalar::Bool) => {
-                let wide = b.convert(value, widened(from));
-                b.binary_with(Ne, wide, 0)
-            }
-            (_, Scalar::I64 | U64) if self.int64 && from.is_signed() && from.size() < 8 => {
-                extend_sign(b, value, to)
-            }
-            _ if from.is_integer() && to.is_integer() => return None,
-            _ if to.is_float() => {
-                let float = self.to_float(b, value);
-                b.convert(float, to)
-            }
-            _ => {
-                let float = b.convert(value, F32);
-                self.to_integer(b, float, to)
-            }
-        })
-    }
-
-    fn to_float(&self, b: &mut Builder, value: Value) -> Value {
-        match b.lanes(value).0 {
-            Scalar::U64 if !self.int64 => unsigned_64_to_float(b, value),
-            Scalar::I64 if !self.int64 => {
-                let negative = b.binary_with(Lt, value, 0);
-                let magnitude = negate_if(b, negative, value);
-                let magnitude = b.convert(magnitude, U64);
-                let float = unsigned_64_to_float(b, magnitude);
-                negate_if(b, negative, float)
-            }
-            from => {
-                let wide = b.convert(value, widened(from));
-                b.convert(wide, F32)
-            }
+fn to_float(b: &mut Builder, value: Value, target: &Target) -> Value {
+    match b.lanes(value).0 {
+        I64 | U64 if !target.int64 => by_magnitude(b, value, unsigned_64_to_float),
+        U32 if target.faulty_uint_to_float => uint_to_float(b, value),
+        from => {
+            let wide = b.convert(value, widened(from));
+            b.convert(wide, F32)
         }
     }
+}
 
-    /// Towards zero and saturating, with NaN giving zero.
-    fn to_integer(&self, b: &mut Builder, mut float: Value, to: Scalar) -> Value {
-        let lanes = b.lanes(float).1;
-        if !self.fast_math {
-            let (is_number, zero) = (b.binary(Eq, float, float), b.zero(b.ty(float).clone()));
-            float = b.select(is_number, float, zero);
-        }
-        let [lowest, highest] = [f64::MIN, f64::MAX].map(|bound| Literal::from_float(to, bound));
-        let [low, high] = [lowest, highest].map(|bound| b.literals(bound.convert(F32), lanes));
-        let converted = match to.size() {
-            // The target saturates too, but at the largest integer that a `float` holds.
-            4 => b.convert(float, to),
-            8 => {
-                let float = b.math(MathFunction::Max, &[float, low]);
-                float_to_64(b, float, to)
-            }
-            _ => {
-                let float = b.math(MathFunction::Clamp, &[float, low, high]);
-                let wide = b.convert(float, widened(to));
-                return b.convert(wide, to);
-            }
-        };
-        let (overflows, highest) = (b.binary(Ge, float, high), b.literals(highest, lanes));
-        b.select(overflows, highest, converted)
+/// Converts integers to floats by way of a conversion that takes only unsigned ones.
+fn by_magnitude(
+    b: &mut Builder,
+    value: Value,
+    unsigned_to_float: impl FnOnce(&mut Builder, Value) -> Value,
+) -> Value {
+    let from = b.lanes(value).0;
+    if !from.is_signed() {
+        return unsigned_to_float(b, value);
     }
+    let negative = b.binary_with(Lt, value, 0);
+    let magnitude = negate_if(b, negative, value);
+    let magnitude = b.convert(magnitude, integer(from.size(), false));
+    let float = unsigned_to_float(b, magnitude);
+    negate_if(b, negative, float)
+}
+
+/// Keeps the 24 highest significant bits of an unsigned integer, and sets the last of them if any
+/// is lost. A `float` holds the result exactly, and it rounds to fewer bits as the whole would.
+fn round_to_odd(b: &mut Builder, value: Value) -> Value {
+    let (scalar, lanes) = b.lanes(value);
+    // For zero, the count is the whole width and the shift wraps; but then no bit is set to lose.
+    let zeros = match scalar {
+        U64 => math::wide(b, MathFunction::CountLeadingZeros, &[value]),
+        _ => None,
+    };
+    let zeros = zeros.unwrap_or_else(|| b.math(MathFunction::CountLeadingZeros, &[value]));
+    let zeros = b.convert(zeros, U32);
+    let below_24 =
+        b.literals(Literal::from_int(scalar, (1 << (8 * scalar.size() - 24)) - 1), lanes);
+    let lost_bits = b.binary(Shr, below_24, zeros);
+    // Adding all ones to the lost bits carries into the last kept one unless they are zero.
+    let lost = b.binary(And, value, lost_bits);
+    let carry = b.binary(Add, lost, lost_bits);
+    let (sticky, kept_bits) = (b.binary(Or, value, carry), b.not(lost_bits));
+    b.binary(And, sticky, kept_bits)
+}
+
+/// Each half of the word converts exactly, so only their sum is rounded.
+fn uint_to_float(b: &mut Builder, value: Value) -> Value {
+    let halves = [0xffff_0000_u32, 0xffff].map(|mask| b.binary_with(And, value, mask));
+    let [upper, lower] = halves.map(|half| b.convert(half, F32));
+    b.binary(Add, upper, lower)
+}
+
+/// Towards zero and saturating, as [`Literal::convert`] does. NaN gives zero, and so does an
+/// infinity that becomes a `long`.
+fn to_integer(b: &mut Builder, float: Value, to: Scalar) -> Value {
+    let lanes = b.lanes(float).1;
+    // A driver may take it that arithmetic gives no NaN, so this looks at the bits.
+    let bits = b.bitcast(float, Type::with_lanes(U32, lanes));
+    let magnitude = b.binary_with(And, bits, u32::MAX >> 1);
+    let largest = if to == I64 { f32::MAX } else { f32::INFINITY };
+    let (counts, zero) =
+        (b.binary_with(Le, magnitude, largest.to_bits()), b.zero(b.ty(bits).clone()));
+    let bits = b.select(counts, bits, zero);
+    let float = b.bitcast(bits, b.ty(float).clone());
+
+    let [lowest, highest] = [f64::MIN, f64::MAX].map(|bound| Literal::from_float(to, bound));
+    let [low, high] = [lowest, highest].map(|bound| b.literals(bound.convert(F32), lanes));
+    let converted = match to.size() {
+        // The target saturates too, but at the largest integer that a `float` holds.
+        4 => b.convert(float, to),
+        8 => {
+            let float = b.math(MathFunction::Max, &[float, low]);
+            float_to_64(b, float, to)
+        }
+        _ => {
+            let float = b.math(MathFunction::Clamp, &[float, low, high]);
+            let wide = b.convert(float, widened(to));
+            return b.convert(wide, to);
+        }
+    };
+    let (overflows, highest) = (b.binary(Ge, float, high), b.literals(highest, lanes));
+    b.select(overflows, highest, converted)
 }
 
 /// Spelt as arithmetic, since Mesa 22 orders a sign-extended `int` and a constant wrongly.
@@ -114,10 +160,7 @@ fn unsigned_64_to_float(b: &mut Builder, value: Value) -> Value {
     let sticky = b.binary_with(Ne, rest, 0);
     let sticky = b.convert(sticky, U32);
     let top = b.binary(Or, top, sticky);
-    // In halves, since SwiftShader rounds twice when it converts a large `uint`.
-    let halves = [0xffff_0000_u32, 0xffff].map(|mask| b.binary_with(And, top, mask));
-    let [upper, lower] = halves.map(|half| b.convert(half, F32));
-    let float = b.binary(Add, upper, lower);
+    let float = uint_to_float(b, top);
     let biased = b.literals(Literal::u32(127 + 32), b.lanes(value).1);
     let exponent = b.binary(Sub, biased, zeros);
     let scale = b.binary_with(Shl, exponent, 23);

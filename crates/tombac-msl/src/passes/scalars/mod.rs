@@ -9,10 +9,14 @@
 //! | 8- and 16-bit integers | a 32-bit integer of the same value |
 //! | `half`, `bfloat` | a `float` of the same value |
 //! | 64-bit integers | a `uint2`, low word first; a vector is an array of those |
+//!
+//! Where the target has `half`, [`native_half`] makes sure that its driver rounds to it.
 
 mod convert;
 mod helpers;
 mod math;
+mod min_max;
+mod native_half;
 mod pairs;
 mod reduce;
 mod represent;
@@ -30,9 +34,12 @@ pub(super) fn run(
     specialization: &Specialization,
     _: &mut Layout,
 ) -> Result<()> {
-    let (target, fast_math) = (&specialization.target, program.fast_math);
+    let target = &specialization.target;
     for function in program.all_functions_mut() {
-        reduce::run(function, target, fast_math)?;
+        reduce::run(function, target)?;
+    }
+    if target.float16 {
+        native_half::run(program)?;
     }
     represent::run(program, target)
 }

@@ -5,20 +5,21 @@
 
 use naga::MathFunction;
 
-use super::{convert, holds, is_narrow, is_native, math, stand_in, widened};
+use super::{convert, holds, is_narrow, is_native, math, min_max, stand_in, widened};
 use crate::ir::{BinaryOp, Builder, Function, Op, Rewrite, Scalar, Type, Value};
 use crate::problem::Result;
 use crate::specialization::Target;
 
-pub(super) fn run(function: &mut Function, target: &Target, fast_math: bool) -> Result<()> {
-    let conversions = convert::Rules { int64: target.int64, fast_math };
+pub(super) fn run(function: &mut Function, target: &Target) -> Result<()> {
     let lacks_arithmetic =
         |scalar: Scalar| is_narrow(scalar) && !(scalar == Scalar::F16 && is_native(scalar, target));
     function.rewrite_ops(|b, op, result| {
         let Some(ty) = result.map(|result| b.ty(result).clone()) else { return Ok(Rewrite::Keep) };
         let scalar = |b: &Builder, value: Value| b.ty(value).lanes().map(|(scalar, _)| scalar);
         let replacement = match *op {
-            Op::Convert(value) => ty.lanes().and_then(|(to, _)| conversions.convert(b, value, to)),
+            Op::Convert(value) => {
+                ty.lanes().and_then(|(to, _)| convert::convert(b, value, to, target))
+            }
             Op::Bitcast(value) => convert::bitcast(b, value, &ty),
             Op::Binary(shift @ (BinaryOp::Shl | BinaryOp::Shr), value, count)
                 if holds(&ty, &is_narrow) =>
@@ -27,14 +28,21 @@ pub(super) fn run(function: &mut Function, target: &Target, fast_math: bool) -> 
                 Some(at_32_bits(b, &Op::Binary(shift, value, count), &ty))
             }
             Op::Unary(..) if holds(&ty, &Scalar::is_float) => None,
-            Op::Unary(_, a) | Op::Binary(_, a, _) | Op::MatrixProduct(a, _) => {
+            Op::Unary(_, a) | Op::Binary(_, a, _) => {
                 holds(b.ty(a), &lacks_arithmetic).then(|| at_32_bits(b, op, &ty))
             }
-            Op::Derivative(..) => holds(&ty, &is_narrow).then(|| at_32_bits(b, op, &ty)),
+            Op::MatrixProduct(..) | Op::Derivative(..) => {
+                holds(&ty, &is_narrow).then(|| at_32_bits(b, op, &ty))
+            }
             Op::Math(function, ref operands) => match scalar(b, operands[0]) {
                 Some(Scalar::I64 | Scalar::U64) => math::wide(b, function, operands),
                 Some(narrow) if narrow.is_integer() && is_narrow(narrow) => {
                     math::narrow(b, function, operands[0]).or_else(|| Some(at_32_bits(b, op, &ty)))
+                }
+                Some(float)
+                    if float.is_float() && never_rounds(function) && target.faulty_min_max =>
+                {
+                    min_max::drop_nan(b, function, operands)
                 }
                 _ if never_rounds(function) => None,
                 _ => {

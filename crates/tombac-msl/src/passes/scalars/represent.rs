@@ -6,8 +6,10 @@ use super::helpers::Helpers;
 use super::pairs::{self, Pair};
 use super::{holds, is_native, rounding, stand_in, widened};
 use crate::ir::Scalar::{self, BF16, F16, F32, U32};
-use crate::ir::{BinaryOp, Builder, Constant, Function, GlobalKind, Literal, Op, Program};
-use crate::ir::{Rewrite, Type, Value};
+use crate::ir::{
+    BinaryOp, Builder, Constant, Definitions, Function, GlobalKind, Literal, Op, Program,
+};
+use crate::ir::{Rewrite, Type, Value, any_op};
 use crate::problem::{Problem, Result};
 use crate::specialization::Target;
 
@@ -84,8 +86,21 @@ impl Representation<'_> {
         if types.map(|ty| self.replace(ty)).filter(|&changed| changed).count() == 0 {
             return Ok(());
         }
+        let is_half = |ty: &Type| ty.lanes().is_some_and(|(scalar, _)| scalar == F16);
+        let stores_halves = !self.target.float16
+            && any_op(
+                &function.body,
+                |op| matches!(op, Op::Bitcast(from) if is_half(&declared[from.index()])),
+            );
+        let definitions = stores_halves.then(|| Definitions::of(function));
         function.rewrite_ops(|b, op, result| {
             let was = |value: Value| &declared[value.index()];
+            if let (Some(definitions), &Op::Bitcast(halves)) = (&definitions, op)
+                && is_half(was(halves))
+                && let Some(bits) = copied_bits(b, definitions, halves)
+            {
+                return Ok(Rewrite::Replace(bits));
+            }
             if let Op::Update(update) = op
                 && update.operands.iter().any(|&operand| self.is_split(was(operand)))
             {
@@ -200,4 +215,25 @@ impl Representation<'_> {
         };
         b.convert(cast, self.held(to))
     }
+}
+
+/// The `ushort`s that `halves` were cast from, if they have only been moved since. A copy then
+/// needs no conversion to `float` and back, which would also change a signalling NaN.
+fn copied_bits(b: &mut Builder, definitions: &Definitions, halves: Value) -> Option<Value> {
+    let source = |mut lane: u32| {
+        let mut value = halves;
+        loop {
+            (value, lane) = match *definitions.op(value)? {
+                Op::Bitcast(bits) => return Some((bits, lane)),
+                Op::Compose(ref lanes) => (lanes[lane as usize], 0),
+                Op::Splat(only) => (only, 0),
+                Op::Swizzle(vector, pattern) => (vector, pattern[lane as usize].into()),
+                Op::Extract(vector, index) if b.ty(vector).lanes().is_some() => (vector, index),
+                _ => return None,
+            };
+        }
+    };
+    let sources = (0..b.lanes(halves).1.into()).map(source).collect::<Option<Vec<_>>>()?;
+    let lanes: Vec<_> = sources.into_iter().map(|(bits, lane)| b.extract(bits, lane)).collect();
+    Some(b.vector(&lanes))
 }

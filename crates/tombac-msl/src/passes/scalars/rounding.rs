@@ -5,11 +5,12 @@
 
 use naga::MathFunction;
 
-use crate::ir::BinaryOp::{Add, And, Eq, Ge, Lt, Mul, Or, Shl, Shr};
+use crate::ir::BinaryOp::{Add, And, Ge, Le, Lt, Mul, Or, Shl, Shr};
 use crate::ir::Scalar::{F32, U32};
 use crate::ir::{Builder, Literal, Op, Type, Value};
 
 const SIGN: u32 = 1 << 31;
+const INFINITY: u32 = f32::INFINITY.to_bits();
 
 pub(super) fn to_bfloat(b: &mut Builder, value: Value) -> Value {
     let bits = bits_of(b, value);
@@ -36,7 +37,7 @@ pub(super) fn to_half(b: &mut Builder, value: Value) -> Value {
     let is_subnormal = b.binary_with(Lt, magnitude, SMALLEST_NORMAL.to_bits());
     let finite = b.select(is_subnormal, subnormal, normal);
     let overflows = b.binary_with(Ge, magnitude, OVERFLOW.to_bits());
-    let infinity = b.literals(Literal::u32(f32::INFINITY.to_bits()), lanes);
+    let infinity = b.literals(Literal::u32(INFINITY), lanes);
     let rounded = b.select(overflows, infinity, finite);
     let rounded = b.binary(Or, rounded, sign);
     unless_nan(b, value, rounded)
@@ -55,11 +56,22 @@ pub(super) fn bfloat_from_bits(b: &mut Builder, bits: Value) -> Value {
 
 /// The 16 bits of each `half`, as a `uint`. The value is exact, so nothing is rounded.
 pub(super) fn half_bits(b: &mut Builder, value: Value) -> Value {
-    each_lane(b, value, |b, lane| {
+    let packed = each_lane(b, value, |b, lane| {
         let zero = b.f32(0.0);
         let pair = b.vector(&[lane, zero]);
         b.value(Type::U32, Op::Math(MathFunction::Pack2x16float, smallvec::smallvec![pair]))
-    })
+    });
+    // WGSL packs only finite numbers, and SwiftShader makes a NaN of infinity. The exponent of the
+    // others is all ones in either type, so their bits only have to move down.
+    let bits = bits_of(b, value);
+    let [sign, rest] = [(16, 0x8000), (13, 0x7fff)].map(|(shift, mask)| {
+        let moved = b.binary_with(Shr, bits, shift);
+        b.binary_with(And, moved, mask)
+    });
+    let special = b.binary(Or, sign, rest);
+    let magnitude = b.binary_with(And, bits, !SIGN);
+    let is_finite = b.binary_with(Lt, magnitude, INFINITY);
+    b.select(is_finite, packed, special)
 }
 
 pub(super) fn half_from_bits(b: &mut Builder, bits: Value) -> Value {
@@ -86,7 +98,9 @@ fn drop_bits(b: &mut Builder, bits: Value, count: u32) -> Value {
 
 /// The float with the bits `rounded`, or a quiet NaN if `value` is any NaN.
 fn unless_nan(b: &mut Builder, value: Value, rounded: Value) -> Value {
-    let is_number = b.binary(Eq, value, value);
+    let bits = bits_of(b, value);
+    let magnitude = b.binary_with(And, bits, !SIGN);
+    let is_number = b.binary_with(Le, magnitude, INFINITY);
     let nan = b.literals(Literal::u32(0x7fc0_0000), b.lanes(value).1);
     let bits = b.select(is_number, rounded, nan);
     float_of(b, bits)

@@ -17,15 +17,14 @@ mod texel;
 pub(crate) use convert::convert_for_driver;
 
 use bindings::{Bindings, Sampler, Texture};
-use formula::Operand;
 
 use crate::ir::{
-    Builder, Definitions, Function, Op, Program, Rewrite, Scalar, TextureFunction, TextureOp, Type,
+    Builder, Definitions, Function, Op, Program, Rewrite, Scalar, TextureFunction, TextureOp,
     Value, any_op,
 };
 use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::{Specialization, Target};
+use crate::specialization::Specialization;
 
 pub(super) fn run(
     program: &mut Program,
@@ -49,9 +48,7 @@ pub(super) fn run(
         let Some(texture) = texture else { return Ok(Rewrite::Remove) };
         let value = Access { bindings: &mut bindings, texture, op }.lower(b);
         Ok(match (value, result) {
-            (Some(value), Some(result)) => {
-                Rewrite::Replace(narrow(b, value, result, &specialization.target))
-            }
+            (Some(value), Some(result)) => Rewrite::Replace(narrow(b, value, result)),
             _ => Rewrite::Remove,
         })
     })?;
@@ -106,14 +103,8 @@ impl Access<'_, '_> {
 }
 
 /// Gives `value` the type of `result`, which may be narrower, or the one lane of a depth.
-fn narrow(b: &mut Builder, value: Value, result: Value, target: &Target) -> Value {
+fn narrow(b: &mut Builder, value: Value, result: Value) -> Value {
     let (scalar, lanes) = b.lanes(result);
-    let mut value = if lanes == 1 { b.extract(value, 0) } else { value };
-    if scalar == Scalar::F16 && target.faulty_half_texels {
-        // This changes nothing but one NaN into another, and keeps the conversion apart.
-        let words = b.bitcast(value, Type::with_lanes(Scalar::U32, lanes));
-        let words = b.eval(words.capped_at(u32::MAX - 1));
-        value = b.bitcast(words, Type::with_lanes(Scalar::F32, lanes));
-    }
+    let value = if lanes == 1 { b.extract(value, 0) } else { value };
     b.convert(value, scalar)
 }
