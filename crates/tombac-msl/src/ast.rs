@@ -108,6 +108,7 @@ pub(crate) enum BaseType {
     Void,
     /// A type spelt with keywords: `bool`, `unsigned char`, `long long`, `half`, `float`.
     Scalar(Scalar),
+    SignedChar,
     Double,
     Auto,
     DecltypeAuto,
@@ -142,6 +143,13 @@ pub(crate) struct Parameter {
     pub span: Span,
 }
 
+impl Parameter {
+    /// Whether it is a C-style `...`, which has no tokens but that one.
+    pub fn is_ellipsis(&self) -> bool {
+        self.is_pack && matches!(*self.ty.base, BaseType::Auto) && self.ty.span == self.span
+    }
+}
+
 /// `inline`, `virtual`, `register`, `noexcept` and the like are dropped.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Specifiers {
@@ -169,7 +177,11 @@ pub(crate) enum Decl {
     },
     NamespaceAlias(Ident, Arc<Name>),
     UsingNamespace(Arc<Name>),
-    Using(Arc<Name>),
+    /// `using name;`, or with `is_pack` `using Bases::name...;`
+    Using {
+        name: Arc<Name>,
+        is_pack: bool,
+    },
     StaticAssert {
         condition: Arc<Expr>,
         message: Option<String>,
@@ -238,11 +250,35 @@ pub(crate) struct Function {
     pub parameters: Vec<Parameter>,
     /// The qualifiers after a method's parameters.
     pub qualifiers: Qualifiers,
+    /// The `&` or `&&` after them.
+    pub ref_qualifier: Option<RefQualifier>,
     /// From every position. The keywords `vertex`, `fragment` and `kernel` are attributes too.
     pub attributes: Vec<Attribute>,
-    pub member_initializers: Vec<(TypeExpr, Initializer)>,
+    pub member_initializers: Vec<MemberInitializer>,
     pub body: FunctionBody,
     pub span: Span,
+}
+
+/// `target(arguments)` or `target{list}` before a constructor's body.
+#[derive(Debug)]
+pub(crate) struct MemberInitializer {
+    pub target: TypeExpr,
+    pub value: Initializer,
+    /// `Bases(arguments)...`
+    pub is_pack: bool,
+}
+
+impl Function {
+    /// Whether both are called on the same kinds of object.
+    pub fn has_qualifiers_of(&self, other: &Function) -> bool {
+        self.qualifiers == other.qualifiers && self.ref_qualifier == other.ref_qualifier
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RefQualifier {
+    Lvalue,
+    Rvalue,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -275,12 +311,19 @@ pub(crate) struct Class {
     pub key: ClassKey,
     /// With template arguments in a specialisation.
     pub name: Option<Name>,
-    pub bases: Vec<TypeExpr>,
+    pub bases: Vec<BaseClass>,
     pub members: Option<Vec<Decl>>,
     /// The most that a member is aligned to, by `#pragma pack`.
     pub max_align: Option<u32>,
     pub attributes: Vec<Attribute>,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct BaseClass {
+    pub ty: TypeExpr,
+    /// `Bases...`
+    pub is_pack: bool,
 }
 
 #[derive(Debug)]
@@ -382,7 +425,7 @@ pub(crate) enum ExprKind {
     /// Without a suffix the type is `float`: MSL has no `double`.
     Float(f64, Scalar),
     /// Adjacent literals are joined.
-    String(String),
+    String(Vec<u8>),
     Nullptr,
     This,
     Name(Name),

@@ -82,7 +82,6 @@ pub(crate) enum ExprKind {
     List(Vec<Item>),
     /// A function's name; indexes the analysis's overload sets.
     Overloads(u32),
-    String(String),
 }
 
 /// An element of a braced list.
@@ -125,6 +124,22 @@ impl Expr {
         Self { kind: ExprKind::Sequence(Box::new(self), Box::new(next)), ty, category, span }
     }
 
+    /// `next`, after `self` if evaluating that does anything. So `object.SIZE` stays a constant.
+    pub fn effects_then(self, next: Expr) -> Self {
+        if self.has_effects() { self.then(next) } else { next }
+    }
+
+    fn has_effects(&self) -> bool {
+        let mut found = match &self.kind {
+            ExprKind::Op(op, _) => {
+                !op.is_pure() && !matches!(op, Op::Offset(..) | Op::Index { .. })
+            }
+            kind => matches!(kind, ExprKind::Assign { .. }),
+        };
+        self.for_each_part(|part| found = found || part.has_effects());
+        found
+    }
+
     pub fn init(self, value: Expr) -> Self {
         let span = value.span;
         Self::value(
@@ -148,7 +163,7 @@ impl Expr {
     }
 
     pub fn is_untyped(&self) -> bool {
-        matches!(self.kind, ExprKind::List(_) | ExprKind::Overloads(_) | ExprKind::String(_))
+        matches!(self.kind, ExprKind::List(_) | ExprKind::Overloads(_))
     }
 
     pub fn constant(&self) -> Option<&Constant> {
@@ -181,8 +196,7 @@ impl Expr {
             ExprKind::Const(_)
             | ExprKind::Variable(_)
             | ExprKind::Global(_)
-            | ExprKind::Overloads(_)
-            | ExprKind::String(_) => {}
+            | ExprKind::Overloads(_) => {}
         }
     }
 
@@ -197,6 +211,24 @@ impl Expr {
                 body.is_addressable() && (value.is_value() || value.is_addressable())
             }
             _ => !self.is_value(),
+        }
+    }
+
+    /// The bits that it names, if it is a bit-field, or an assignment or a comma that yields one.
+    pub fn bit_field(&self) -> Option<BitRange> {
+        if let ExprKind::Bits(_, bits) = self.designated().kind { Some(bits) } else { None }
+    }
+
+    fn designated(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Assign { place: inner, .. } | ExprKind::Sequence(_, inner) => {
+                inner.designated()
+            }
+            ExprKind::Let { var, value, body } => match body.designated() {
+                Expr { kind: ExprKind::Variable(named), .. } if named == var => value.designated(),
+                inner => inner,
+            },
+            _ => self,
         }
     }
 }

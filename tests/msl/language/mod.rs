@@ -35,6 +35,7 @@ macro_rules! programs {
 }
 
 programs! {
-    classes constants copies deduction destructors initialisers lambdas layout misalignment overloads
-    packing pointers statements strings templates vectors
+    bit_fields classes constants copies deduction destructors inheritance initialisers lambdas layout
+    misalignment moves ordering overloads packing pointers ranking statements strings templates
+    vectors
 }

@@ -25,4 +25,10 @@ TEST {
     float2 row = float2(one, 0);
     row *= m;
     CHECK(all(row == float2(2, 8)) && half2x2(m)[0].y == 4 && float3x2(one)[2].y == 0);
+
+    int4 lanes = 0;
+    lanes.zw[one] = 7;
+    lanes.wzx[one + 1] += 2;
+    lanes.yx.yx[one]++;
+    CHECK(all(lanes == int4(2, 1, 0, 7)) && lanes.wx[one] == 2 && lanes.ww[one] == 7);
 }

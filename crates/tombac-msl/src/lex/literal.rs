@@ -128,11 +128,23 @@ pub(crate) fn quote(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
-fn unescape(quoted: &str) -> Vec<u8> {
+/// The bytes that a string or character literal stands for.
+pub(crate) fn unescape(quoted: &str) -> Vec<u8> {
     let mut rest = &quoted[1..quoted.len() - 1];
     let mut bytes = Vec::with_capacity(rest.len());
     while let Some((plain, escape)) = rest.split_once('\\') {
         bytes.extend(plain.bytes());
+        let code_length =
+            [('u', 4), ('U', 8)].into_iter().find(|&(mark, _)| escape.starts_with(mark));
+        if let Some((_, length)) = code_length
+            && let Some(code) =
+                escape.get(1..=length).and_then(|code| u32::from_str_radix(code, 16).ok())
+            && let Some(letter) = char::from_u32(code)
+        {
+            bytes.extend(letter.encode_utf8(&mut [0; 4]).bytes());
+            rest = &escape[length + 1..];
+            continue;
+        }
         let (radix, most, digits) = match escape.strip_prefix('x') {
             Some(digits) => (16, 2, digits),
             None => (8, 3, escape),

@@ -109,10 +109,7 @@ impl Lowering<'_> {
     /// Evaluates `expr` for its effects alone.
     pub(super) fn discard(&mut self, b: &mut Builder, expr: &Expr) -> Result<()> {
         match &expr.kind {
-            ExprKind::Const(_)
-            | ExprKind::Variable(_)
-            | ExprKind::Overloads(_)
-            | ExprKind::String(_) => {}
+            ExprKind::Const(_) | ExprKind::Variable(_) | ExprKind::Overloads(_) => {}
             ExprKind::Op(op, operands) if expr.ty.is_void() => {
                 let op = self.operation(b, op, operands)?;
                 b.span = expr.span;

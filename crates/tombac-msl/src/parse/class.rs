@@ -9,9 +9,9 @@ use super::Parser;
 use super::lookahead::Within;
 use super::name::{ParsedName, Role};
 use super::scope::{Meaning, ScopeId, ScopeKind};
-use crate::ast::{BaseType, Class, ClassKey, Decl, Enum, Stmt, TypeExpr};
+use crate::ast::{BaseClass, BaseType, Class, ClassKey, Decl, Enum, Stmt};
 use crate::lex::Kind;
-use crate::problem::{Problem, Result};
+use crate::problem::Result;
 use crate::stdlib::NameKind;
 
 /// What happens to the body of a function.
@@ -114,7 +114,7 @@ impl Parser<'_> {
         (scope, known.is_none())
     }
 
-    fn bases(&mut self, class: ScopeId) -> Result<Vec<TypeExpr>> {
+    fn bases(&mut self, class: ScopeId) -> Result<Vec<BaseClass>> {
         let mut bases = Vec::new();
         while self.eat(if bases.is_empty() { Kind::Colon } else { Kind::Comma }) {
             if matches!(self.kind(), Kind::Public | Kind::Protected | Kind::Private) {
@@ -124,10 +124,7 @@ impl Parser<'_> {
             if let Some(members) = members {
                 self.scopes.link(class, members);
             }
-            if self.at(Kind::Ellipsis) {
-                return Err(Problem::unsupported(self.span(), "a pack of base classes"));
-            }
-            bases.push(base);
+            bases.push(BaseClass { ty: base, is_pack: self.eat(Kind::Ellipsis) });
         }
         Ok(bases)
     }

@@ -10,7 +10,7 @@ use super::scope::{Meaning, ScopeKind};
 use super::specifier::{Head, TypeIs, plain_type};
 use crate::ast::{
     Access, Attribute, BaseType, Decl, Declarator, Derived, Function, FunctionBody, FunctionKind,
-    Initializer, Parameter, TypeExpr, Variables,
+    Initializer, MemberInitializer, Parameter, TypeExpr, Variables,
 };
 use crate::lex::Kind;
 use crate::problem::{Problem, Result};
@@ -137,6 +137,7 @@ impl Parser<'_> {
             trailing_result,
             parameters,
             qualifiers: Default::default(),
+            ref_qualifier: None,
             attributes: head.attributes,
             member_initializers: Vec::new(),
             body: FunctionBody::Declared,
@@ -247,7 +248,7 @@ impl Parser<'_> {
         parameters: Vec<Parameter>,
         start: Span,
     ) -> Result<Function> {
-        let (Some(parsed), Some(Signature { scope, qualifiers, trailing_result })) =
+        let (Some(parsed), Some(Signature { scope, qualifiers, ref_qualifier, trailing_result })) =
             (parts.name, parts.signature)
         else {
             return Err(self.expected("the name of a function"));
@@ -285,6 +286,7 @@ impl Parser<'_> {
             trailing_result,
             parameters,
             qualifiers,
+            ref_qualifier,
             attributes,
             member_initializers,
             body,
@@ -292,7 +294,7 @@ impl Parser<'_> {
         })
     }
 
-    fn function_body(&mut self) -> Result<(Vec<(TypeExpr, Initializer)>, FunctionBody)> {
+    fn function_body(&mut self) -> Result<(Vec<MemberInitializer>, FunctionBody)> {
         let mut initializers = Vec::new();
         let body = match (self.kind(), self.peek(1)) {
             (Kind::Assign, kind @ (Kind::Default | Kind::Delete)) => {
@@ -301,14 +303,18 @@ impl Parser<'_> {
             }
             (Kind::Colon | Kind::OpenBrace, _) => {
                 while self.eat(if initializers.is_empty() { Kind::Colon } else { Kind::Comma }) {
-                    let (member, _) = self.simple_type()?;
+                    let (target, _) = self.simple_type()?;
                     let is_skipped = self.skip_body();
                     let value = if is_skipped {
                         Initializer::Parens(Vec::new())
                     } else {
                         self.direct_initializer()?
                     };
-                    initializers.push((member, value));
+                    initializers.push(MemberInitializer {
+                        target,
+                        value,
+                        is_pack: self.eat(Kind::Ellipsis),
+                    });
                 }
                 FunctionBody::Defined(self.body()?)
             }
@@ -372,7 +378,10 @@ impl Parser<'_> {
                 if let Some(meaning) = target.meaning.or(is_type.then(|| NameKind::Type.into())) {
                     self.scopes.declare(target.name.last.ident.symbol, meaning);
                 }
-                out.push(Decl::Using(Arc::new(target.name)));
+                out.push(Decl::Using {
+                    name: Arc::new(target.name),
+                    is_pack: self.eat(Kind::Ellipsis),
+                });
                 if !self.eat(Kind::Comma) {
                     break;
                 }
@@ -389,6 +398,7 @@ impl Parser<'_> {
         })?;
         let span = self.since(start);
         self.expect_semicolon("'static_assert'")?;
+        let message = message.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         Ok(Decl::StaticAssert { condition, message, span })
     }
 }

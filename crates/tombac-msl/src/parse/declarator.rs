@@ -5,7 +5,7 @@ use super::name::{ParsedName, Role};
 use super::scope::{ScopeId, ScopeKind};
 use super::specifier::{TypeIs, plain_type};
 use super::{MAX_NESTING, Parser};
-use crate::ast::{Attribute, BaseType, Derived, Parameter, Qualifiers, TypeExpr};
+use crate::ast::{Attribute, BaseType, Derived, Parameter, Qualifiers, RefQualifier, TypeExpr};
 use crate::lex::Kind;
 use crate::problem::{Problem, Result};
 use crate::stdlib::NameKind;
@@ -38,6 +38,7 @@ pub(super) struct Signature {
     /// Holds the parameters' names.
     pub scope: ScopeId,
     pub qualifiers: Qualifiers,
+    pub ref_qualifier: Option<RefQualifier>,
     pub trailing_result: Option<TypeExpr>,
 }
 
@@ -181,7 +182,7 @@ impl Parser<'_> {
 
     /// What follows the parameters, whose scope is the current one.
     pub(super) fn signature(&mut self, attributes: &mut Vec<Attribute>) -> Result<Signature> {
-        let mut qualifiers = Qualifiers::default();
+        let (mut qualifiers, mut ref_qualifier) = (Qualifiers::default(), None);
         loop {
             self.qualifiers(&mut qualifiers)?;
             self.attributes(attributes)?;
@@ -189,12 +190,16 @@ impl Parser<'_> {
                 if self.at(Kind::OpenParen) {
                     self.skip_group();
                 }
-            } else if !self.eat(Kind::Amp) && !self.eat(Kind::AmpAmp) {
+            } else if self.eat(Kind::Amp) {
+                ref_qualifier = Some(RefQualifier::Lvalue);
+            } else if self.eat(Kind::AmpAmp) {
+                ref_qualifier = Some(RefQualifier::Rvalue);
+            } else {
                 break;
             }
         }
         let trailing_result =
             self.eat(Kind::Arrow).then(|| self.nested(Self::type_id)).transpose()?;
-        Ok(Signature { scope: self.scopes.current(), qualifiers, trailing_result })
+        Ok(Signature { scope: self.scopes.current(), qualifiers, ref_qualifier, trailing_result })
     }
 }

@@ -9,7 +9,7 @@ use super::scope::ScopeKind;
 use super::specifier::plain_type;
 use crate::ast::{
     BaseType, BinaryOp, Capture, CaptureMode, CastKind, Designator, Expr, ExprKind, Function,
-    FunctionBody, FunctionKind, Ident, Initializer, Lambda, ListItem, Specifiers,
+    FunctionBody, FunctionKind, Ident, Initializer, Lambda, ListItem, Qualifiers, Specifiers,
 };
 use crate::ir::Scalar;
 use crate::lex::Kind;
@@ -71,14 +71,14 @@ impl Parser<'_> {
     }
 
     /// One or more string literals, joined.
-    pub(super) fn string(&mut self) -> Result<String> {
+    pub(super) fn string(&mut self) -> Result<Vec<u8>> {
         if !self.at(Kind::String) {
             return Err(self.expected("a string"));
         }
-        let mut text = String::new();
+        let mut text = Vec::new();
         while self.at(Kind::String) {
             let token = self.advance();
-            text += &literal::string(self.literals.spelling(&token));
+            text.extend(literal::unescape(self.literals.spelling(&token)));
         }
         Ok(text)
     }
@@ -210,7 +210,8 @@ impl Parser<'_> {
             result: plain_type(BaseType::Auto, start),
             trailing_result: signature.trailing_result,
             parameters,
-            qualifiers: signature.qualifiers,
+            qualifiers: Qualifiers { is_const: !specifiers.is_mutable, ..signature.qualifiers },
+            ref_qualifier: None,
             attributes,
             member_initializers: Vec::new(),
             body: FunctionBody::Defined(body),

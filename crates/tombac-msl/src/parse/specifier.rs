@@ -294,6 +294,7 @@ impl TypeKeywords {
             None if self.longs == 0 => (integer(Scalar::I32, Scalar::U32), sign + int),
             None => (integer(Scalar::I64, Scalar::U64), sign + int + self.longs.min(2)),
             Some(Kind::Short) => (integer(Scalar::I16, Scalar::U16), sign + int + 1),
+            Some(Kind::Char) if self.sign == Some(Kind::Signed) => (BaseType::SignedChar, 2),
             Some(Kind::Char) => (integer(Scalar::I8, Scalar::U8), sign + 1),
             Some(Kind::Double) => (BaseType::Double, self.longs.min(1) + 1),
             Some(Kind::Float) => (BaseType::Scalar(Scalar::F32), 1),

@@ -258,7 +258,6 @@ void g() { for (;;) {";
 #[test]
 fn rare_extensions_are_refused_by_name() {
     for (text, feature) in [
-        ("template <class... T> struct A : T... {};", "a pack of base classes"),
         ("void f(int i) { switch (i) { case 1 ... 3: break; } }", "case ranges"),
         ("int a = 1 ?: 2;", "'?:' without a middle operand"),
         ("int a = ({ 1; });", "statement expressions"),

@@ -13,7 +13,7 @@ use crate::lower;
 use crate::problem::{Cause, Problem, Result};
 use crate::source::Span;
 use crate::symbol::Symbol;
-use crate::tree::{Body, Expr, ExprKind, Stmt, Variable};
+use crate::tree::{Body, Expr, ExprKind, Stmt, VarId, Variable};
 use crate::types::{ClassId, Kind, Ty};
 
 /// The function being checked.
@@ -22,6 +22,8 @@ pub(super) struct BodyContext {
     pub written: Arc<ast::Function>,
     pub jumps: Jumps,
     pub lifetimes: Lifetimes,
+    /// The variables that are built in the place of the result.
+    pub named_results: Vec<VarId>,
     pub problems: Vec<Problem>,
 }
 
@@ -195,6 +197,7 @@ impl Sema {
                 written: written.clone(),
                 jumps: Jumps::default(),
                 lifetimes: Lifetimes::default(),
+                named_results: Vec::new(),
                 problems: Vec::new(),
             }));
             let body = this.in_block(|this| this.body(function, written));
@@ -274,11 +277,7 @@ impl Sema {
         index: usize,
     ) -> Result<Vec<Variable>> {
         let resolve = |this: &mut Self| this.parameter_type(parameter, index);
-        let types = if parameter.is_pack {
-            self.expand(parameter.span, resolve)?
-        } else {
-            vec![resolve(self)?]
-        };
+        let types = self.expand_if(parameter.is_pack, parameter.span, resolve)?;
         let (mut variables, mut entities) = (Vec::new(), Vec::new());
         for ty in types {
             self.complete(ty, parameter.span)?;
@@ -317,14 +316,18 @@ impl Sema {
             return Ok(Vec::new());
         };
         let (mut given, mut nested) = (vec![None; layout.fields.len()], Vec::new());
-        for (target, initializer) in &written.member_initializers {
-            let span = target.span;
-            let member = self.initialized_member(class, target);
-            let ty = match &member {
-                Some((_, member)) => member.ty,
-                None => self.resolve_concrete(target)?,
-            };
-            let value = self.initial_value(ty, initializer, span)?;
+        let mut targets = Vec::new();
+        for ast::MemberInitializer { target, value, is_pack } in &written.member_initializers {
+            targets.extend(self.expand_if(*is_pack, target.span, |this| {
+                let member = this.initialized_member(class, target);
+                let ty = match &member {
+                    Some((_, member)) => member.ty,
+                    None => this.resolve_concrete(target)?,
+                };
+                Ok((member, ty, this.initial_value(ty, value, target.span)?, target.span))
+            })?);
+        }
+        for (member, ty, value, span) in targets {
             let is_target = |field: &crate::types::Field| match &member {
                 Some((name, _)) => field.name == Some(*name),
                 None => field.is_base && field.ty.kind == ty.kind,

@@ -115,6 +115,7 @@ impl Sema {
         let is_small = matches!(
             declared.ty.kind,
             Kind::Scalar(_)
+                | Kind::SignedChar
                 | Kind::Enum(_)
                 | Kind::Vector { .. }
                 | Kind::Matrix { .. }

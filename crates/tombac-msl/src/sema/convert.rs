@@ -1,44 +1,22 @@
-//! Implicit conversions: whether one exists, how good it is, and the tree that performs it.
+//! Implicit conversions: whether one exists, at what cost, and the tree that performs it.
 
 use std::cmp::Ordering;
 
 use super::Sema;
 use super::decl::Method;
-use super::expr::promote;
+use super::expr::{promote, promote_bit_field};
 use super::make::{addressable, temporary};
-use super::overload::Call;
+use super::overload::{Call, Viable};
+use super::rank::{Binding, Cost, Rank, Route};
 use super::scope::Callable;
-use crate::ast::{AddressSpace, Ident};
-use crate::ir::{BinaryOp, Constant, FunctionId, Literal, Op, Scalar, Value};
+use super::template::Compared;
+use crate::ast::{AddressSpace, RefQualifier};
+use crate::ir::{BinaryOp, Constant, FunctionId, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
-use crate::symbol::Symbol;
+use crate::source::Span;
+
 use crate::tree::{Category, Expr, ExprKind, Item};
-use crate::types::{Kind, Ty, space_name};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Rank {
-    Exact,
-    Promotion,
-    Conversion,
-    /// From a scalar to a vector.
-    Splat,
-}
-
-/// How good a conversion is.
-#[derive(Clone, Copy)]
-pub(super) struct Cost {
-    /// Of the standard conversion; after a user-defined one, if there is one.
-    rank: Rank,
-    user: Option<UserConversion>,
-    /// Tells apart two bindings of references, or two pointers, of one rank: less is better.
-    detail: Option<u8>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum UserConversion {
-    Function(FunctionId),
-    List,
-}
+use crate::types::{ClassId, Kind, Ty, space_name};
 
 /// Which user-defined conversions may be used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,32 +26,19 @@ pub(super) enum UserConversions {
     Explicit,
 }
 
-impl Cost {
-    pub const EXACT: Cost = Cost { rank: Rank::Exact, user: None, detail: None };
+/// A conversion function that could be called.
+#[derive(Clone, Copy)]
+struct Converter {
+    function: FunctionId,
+    result: Ty,
+    /// The cost of calling it, and that of converting its result further.
+    object: Cost,
+    after: Cost,
+}
 
-    fn of(rank: Rank) -> Self {
-        Self { rank, ..Self::EXACT }
-    }
-
-    pub fn is_exact(self) -> bool {
-        self.is_standard() && self.rank == Rank::Exact
-    }
-
-    pub fn is_standard(self) -> bool {
-        self.user.is_none()
-    }
-
-    /// `Less` if `self` is the better one; `Equal` if neither is.
-    pub fn compare(self, other: Cost) -> Ordering {
-        match (self.user, other.user) {
-            (None, Some(_)) => Ordering::Less,
-            (Some(_), None) => Ordering::Greater,
-            (a, b) if a != b => Ordering::Equal,
-            _ => self
-                .rank
-                .cmp(&other.rank)
-                .then(self.detail.zip(other.detail).map_or(Ordering::Equal, |(a, b)| a.cmp(&b))),
-        }
+impl Converter {
+    fn chosen(self) -> (FunctionId, Cost) {
+        (self.function, Cost { route: Route::Function(self.function), ..self.after })
     }
 }
 
@@ -83,78 +48,100 @@ impl Sema {
     }
 
     pub(super) fn cost(&mut self, from: &Expr, to: Ty, user: UserConversions) -> Option<Cost> {
+        if self.characters_for(from, to).is_some() {
+            return Some(Cost::EXACT);
+        }
         if let Kind::Reference { to, is_rvalue } = to.kind {
             return self.binding_cost(from, self.types.get(to), is_rvalue, user);
         }
         if let ExprKind::List(items) = &from.kind {
-            if let ([only], Some(_)) = (&items[..], self.types.scalar(to)) {
-                return self.cost(&only.value, to, user);
-            }
-            self.probe(|this| this.list_value(to, items.clone(), from.span)).ok()?.ok()?;
-            let is_user = to.class().is_some() && self.listed_type(to).is_none();
-            return Some(Cost { user: is_user.then_some(UserConversion::List), ..Cost::EXACT });
+            return self.list_cost(items, to, user, from.span);
         }
         self.standard_cost(from, to)
             .or_else(|| self.user_conversion(from, to, user).map(|(_, cost)| cost))
     }
 
+    fn list_cost(
+        &mut self,
+        items: &[Item],
+        to: Ty,
+        user: UserConversions,
+        span: Span,
+    ) -> Option<Cost> {
+        if let [Item { designator: None, value }] = items
+            && (self.types.scalar(to).is_some()
+                || to.class().is_some() && self.standard_cost(value, to).is_some())
+        {
+            return self.cost(value, to, user);
+        }
+        self.probe(|this| this.list_value(to, items.to_vec(), span)).ok()?.ok()?;
+        let array = self.types.elements(to).filter(|_| to.is_c_array());
+        let Some(element) = self.listed_type(to).or(array.map(|(element, _)| element)) else {
+            let is_class = matches!(to.kind, Kind::Class(_) | Kind::Array { .. });
+            return Some(Cost {
+                route: if is_class { Route::List } else { Route::Standard },
+                ..Cost::EXACT
+            });
+        };
+        // A list is as good as the worst of its elements.
+        let costs = items.iter().filter_map(|item| {
+            self.cost(&item.value, element.unqualified(), UserConversions::Implicit)
+        });
+        Some(costs.max_by(|a, b| a.compare(*b)).unwrap_or(Cost::EXACT))
+    }
+
     fn standard_cost(&mut self, from: &Expr, to: Ty) -> Option<Cost> {
         if from.is_untyped() {
-            return self.is_text(from, to).then_some(Cost::EXACT);
+            return None;
         }
         let source = self.types.decay(from.ty);
-        let arithmetic = match source.kind {
-            Kind::Scalar(scalar) => Some((scalar, promote(scalar))),
-            Kind::Enum(id) => self
-                .types
-                .enumeration(id)
-                .promoted
-                .map(|promoted| (self.types.enumeration(id).scalar, promoted)),
-            _ => None,
-        };
-        Some(Cost::of(match (source.kind, to.kind, arithmetic) {
-            (Kind::Pointer(a), Kind::Pointer(b), _) => {
+        let conversion = Cost::at(Rank::Conversion, 0);
+        Some(match (source.kind, to.kind) {
+            (Kind::Pointer(a), Kind::Pointer(b)) => {
                 return self.pointer_cost(self.types.get(a), self.types.get(b));
             }
-            (Kind::Void, ..) => return None,
-            (a, b, _) if a == b => Rank::Exact,
-            (_, Kind::Scalar(to), Some((scalar, promoted))) => {
-                let widens =
-                    to == promoted || to == scalar || to == Scalar::F32 && scalar.is_float();
-                if widens { Rank::Promotion } else { Rank::Conversion }
+            (Kind::Void, _) => return None,
+            (a, b) if a == b => Cost::EXACT,
+            (_, Kind::Scalar(_) | Kind::SignedChar) if self.arithmetic_scalar(source).is_some() => {
+                self.promotion_cost(from, self.types.scalar(to)?).unwrap_or(conversion)
             }
-            (_, Kind::Vector { scalar, packed, .. }, Some((from, _))) => {
-                return Some(Cost {
-                    detail: Some(2 * u8::from(scalar != from) + u8::from(packed)),
-                    ..Cost::of(Rank::Splat)
-                });
-            }
-            (Kind::Vector { .. }, Kind::Vector { .. }, _) if source.lanes() == to.lanes() => {
-                Rank::Promotion
-            }
-            (Kind::Nullptr, Kind::Pointer(_), _)
-            | (Kind::Pointer(_), Kind::Scalar(Scalar::Bool), _) => Rank::Conversion,
-            (Kind::Scalar(scalar), Kind::Pointer(_), _)
-                if scalar.is_integer() && self.is_zero(from) =>
+            (_, Kind::Vector { scalar, packed, .. })
+                if self.arithmetic_scalar(source).is_some() =>
             {
-                Rank::Conversion
+                let converts = self.types.scalar(source) != Some(scalar);
+                Cost::at(Rank::Splat, 2 * u16::from(converts) + u16::from(packed))
             }
-            (Kind::Class(_), Kind::Class(_), _) => return self.derivation_cost(source, to),
+            (Kind::Vector { .. }, Kind::Vector { .. }) if source.lanes() == to.lanes() => {
+                Cost::at(Rank::Promotion, 0)
+            }
+            (Kind::Pointer(_), Kind::Scalar(Scalar::Bool)) => Cost::TO_BOOL,
+            (_, Kind::Pointer(_) | Kind::Nullptr) if self.is_null(from) => conversion,
+            (Kind::Class(_), Kind::Class(_)) => return self.derivation_cost(source, to),
             _ => return None,
-        }))
+        })
     }
 
-    /// Whether `from` is a string and `to` a `constant char*`.
-    fn is_text(&self, from: &Expr, to: Ty) -> bool {
-        matches!(from.kind, ExprKind::String(_))
-            && to.is_pointer()
-            && self.types.pointee(to).is_some_and(|to| {
-                to.kind == Kind::Scalar(Scalar::I8) && to.space() == AddressSpace::Constant
-            })
+    /// `None` if `from`, a number or an unscoped enum, does not promote to `to`.
+    fn promotion_cost(&self, from: &Expr, to: Scalar) -> Option<Cost> {
+        let scalar = self.types.scalar(from.ty)?;
+        let (promotes, distance) = match from.ty.kind {
+            // An enum prefers the type that it is declared with to what that promotes to.
+            Kind::Enum(id) if self.types.enumeration(id).is_fixed && to == scalar => (true, 0),
+            Kind::Enum(id) => (self.types.enumeration(id).promoted == Some(to), 1),
+            _ if scalar.is_float() => (to == Scalar::F32, 0),
+            _ => (to == promote_bit_field(from).unwrap_or(promote(scalar)), 0),
+        };
+        promotes.then_some(Cost::at(Rank::Promotion, distance))
     }
 
-    fn is_zero(&self, value: &Expr) -> bool {
-        matches!(value.constant(), Some(Constant::Scalar(literal)) if literal.bits == 0)
+    /// Whether `value` is `nullptr`, or a zero that stands for it.
+    pub(super) fn is_null(&self, value: &Expr) -> bool {
+        let is_zero =
+            matches!(value.constant(), Some(Constant::Scalar(literal)) if literal.bits == 0);
+        match value.ty.kind {
+            Kind::Scalar(scalar) => scalar.is_integer() && is_zero,
+            kind => kind == Kind::Nullptr,
+        }
     }
 
     /// The cost of seeing an object of type `from` as one of the same type or a base's.
@@ -166,70 +153,91 @@ impl Sema {
                 .is_some_and(|(to, from)| to.1.is_none() && to.0.kind == from.0.kind)
         };
         if from.kind == to.kind || is_unbounded(self) {
-            return Some(Cost { detail: Some(0), ..Cost::EXACT });
+            return Some(Cost::EXACT);
         }
         let (derived, base) = from.class().zip(to.class())?;
-        self.instantiate_class(derived, crate::source::Span::NONE).ok()?;
-        let (_, depth) = self.types.base_offset(derived, base)?;
-        Some(Cost { detail: Some(depth.min(30) * 4), ..Cost::of(Rank::Conversion) })
+        self.instantiate_class(derived, Span::NONE).ok()?;
+        Some(Cost::at(Rank::Conversion, self.types.base(derived, base)?.depth))
     }
 
-    /// The cost of pointing, or referring, to a `to` where there is a `from`.
+    /// The cost of pointing to a `to` where there is a `from`.
     fn pointer_cost(&mut self, from: Ty, to: Ty) -> Option<Cost> {
         if from.space() != to.space() || from.is_read_only() && !to.is_read_only() {
             return None;
         }
         let cost = match to.is_void() && !from.is_void() {
-            true => Cost { detail: Some(128), ..Cost::of(Rank::Conversion) },
+            true => Cost::TO_VOID,
+            false if self.adds_inner_const(from, to) => {
+                return Some(Cost { adds_const: true, ..Cost::EXACT });
+            }
             false => self.derivation_cost(from, to)?,
         };
-        Some(cost.worse_by(u8::from(to.is_read_only() && !from.is_read_only())))
+        Some(Cost { adds_const: to.is_read_only() && !from.is_read_only(), ..cost })
     }
 
-    fn binding_cost(
+    /// Whether `from` and `to` are the `T*` and `const T* const` behind two pointers.
+    fn adds_inner_const(&mut self, from: Ty, to: Ty) -> bool {
+        let (Kind::Pointer(a), Kind::Pointer(b)) = (from.kind, to.kind) else { return false };
+        a != b
+            && to.is_read_only()
+            && self.pointer_cost(self.types.get(a), self.types.get(b)).is_some_and(Cost::is_exact)
+    }
+
+    pub(super) fn binding_cost(
         &mut self,
         from: &Expr,
         to: Ty,
         is_rvalue: bool,
         user: UserConversions,
     ) -> Option<Cost> {
+        let binding = Binding { to, is_rvalue: Some(is_rvalue), is_foreign: false };
         let takes_temporaries = is_rvalue || to.qualifiers.is_const;
         if self.binds_directly(from, to) {
-            let is_temporary = from.category != Category::Place;
-            let fits = if is_temporary {
-                takes_temporaries || to.space() == AddressSpace::Constant
-            } else {
-                !is_rvalue
+            let fits = match from.category {
+                Category::Place => !is_rvalue,
+                _ => takes_temporaries || to.space() == AddressSpace::Constant,
             };
-            return self
-                .pointer_cost(from.ty, to)
-                .filter(|_| fits)
-                .map(|cost| cost.worse_by(2 * u8::from(is_temporary && !is_rvalue)));
+            return self.referring_cost(from.ty, binding).filter(|_| fits);
         }
-        let cost = self
-            .cost(from, to.unqualified(), user)
-            .filter(|_| takes_temporaries && to.space() == AddressSpace::Thread)?;
-        Some(cost.worse_by(2 * u8::from(!is_rvalue) + u8::from(to.qualifiers.is_const)))
+        if let Some((_, cost)) = self.reference_conversion(from, to, is_rvalue, user) {
+            return Some(cost);
+        }
+        let binds_temporary = takes_temporaries && to.space() == AddressSpace::Thread;
+        Some(self.cost(from, to.unqualified(), user).filter(|_| binds_temporary)?.bound(binding))
+    }
+
+    fn referring_cost(&mut self, from: Ty, binding: Binding) -> Option<Cost> {
+        Some(Cost { adds_const: false, ..self.pointer_cost(from, binding.to)? }.bound(binding))
     }
 
     fn binds_directly(&mut self, from: &Expr, to: Ty) -> bool {
-        from.is_addressable() && self.derivation_cost(from.ty, to).is_some()
+        (from.is_addressable() || from.is_value() && from.ty.class().is_some())
+            && self.derivation_cost(from.ty, to).is_some()
     }
 
-    /// The cost of calling `method` on `object`.
-    pub(super) fn object_cost(&mut self, object: &Expr, method: Method) -> Option<Cost> {
-        let Some(this) = self.object_type(method) else { return Some(Cost::EXACT) };
-        // Pointers carry no address space once lowered, so a method that names none serves all.
-        let is_foreign = method.object.is_some_and(|object| object.space.is_none())
-            && object.ty.space() != AddressSpace::Thread;
-        let seen = if is_foreign && object.ty.is_read_only() {
-            object.ty.unqualified().constant()
-        } else if is_foreign {
-            object.ty.unqualified()
-        } else {
-            object.ty
+    /// The cost of calling `method` on `object`, as a member of the class `acting`.
+    pub(super) fn object_cost(
+        &mut self,
+        object: &Expr,
+        method: Method,
+        acting: ClassId,
+    ) -> Option<Cost> {
+        let Some(qualifiers) = method.object else { return Some(Cost::EXACT) };
+        let to = Ty::new(Kind::Class(acting)).qualified(qualifiers);
+        let fits = match (method.ref_qualifier, object.category) {
+            (Some(RefQualifier::Rvalue), Category::Place) => false,
+            (Some(RefQualifier::Lvalue), Category::Value | Category::Expiring) => to.is_read_only(),
+            _ => true,
         };
-        self.pointer_cost(seen, this).map(|cost| cost.worse_by(2 * u8::from(is_foreign)))
+        // Pointers carry no address space once lowered, so a method that names none serves all.
+        let is_foreign = qualifiers.space.is_none() && object.ty.space() != AddressSpace::Thread;
+        let seen = match is_foreign {
+            true if object.ty.is_read_only() => object.ty.unqualified().constant(),
+            true => object.ty.unqualified(),
+            false => object.ty,
+        };
+        let is_rvalue = method.ref_qualifier.map(|kind| kind == RefQualifier::Rvalue);
+        self.referring_cost(seen, Binding { to, is_rvalue, is_foreign }).filter(|_| fits)
     }
 
     /// The constructor or conversion function that turns `from` into a `to`.
@@ -242,44 +250,102 @@ impl Sema {
         if user == UserConversions::None || from.is_untyped() {
             return None;
         }
-        let via = |function, rank| {
-            (function, Cost { rank, user: Some(UserConversion::Function(function)), detail: None })
-        };
-        if let Some(class) = to.class() {
-            self.complete(to, from.span).ok()?;
-            let mut constructors = self.class(class).constructors.clone();
-            constructors.retain(|callable| {
-                !self.written(*callable).is_some_and(|written| written.specifiers.is_explicit)
-            });
-            let call = Call {
-                user: UserConversions::None,
-                ..Call::new(std::slice::from_ref(from), from.span)
-            };
-            if let Ok(Some(constructor)) = self.try_resolve(&constructors, &call) {
-                return Some(via(constructor, Rank::Exact));
+        let converter =
+            self.best_converter(from, to, user, |this, result| this.standard_cost(result, to));
+        let constructor = to.class().and_then(|class| self.converting_constructor(from, class));
+        match (constructor, converter) {
+            (Some(constructor), Some(converter))
+                if converter.object.compare(constructor.costs[0]).is_lt() =>
+            {
+                Some(converter.chosen())
             }
+            (Some(Viable { function, .. }), _) => {
+                Some((function, Cost { route: Route::Function(function), ..Cost::EXACT }))
+            }
+            (None, converter) => converter.map(Converter::chosen),
         }
+    }
+
+    fn converting_constructor(&mut self, from: &Expr, class: ClassId) -> Option<Viable> {
+        self.complete(Kind::Class(class).into(), from.span).ok()?;
+        let mut constructors = self.class(class).constructors.clone();
+        constructors.retain(|callable| {
+            !self.written(*callable).is_some_and(|written| written.specifiers.is_explicit)
+        });
+        let call = Call {
+            user: UserConversions::None,
+            ..Call::new(std::slice::from_ref(from), from.span)
+        };
+        self.best_viable(&constructors, &call).ok()?
+    }
+
+    /// The conversion function of `from` that gives a reference to which a reference to `to` binds.
+    fn reference_conversion(
+        &mut self,
+        from: &Expr,
+        to: Ty,
+        is_rvalue: bool,
+        user: UserConversions,
+    ) -> Option<(FunctionId, Cost)> {
+        let binds = |this: &mut Self, result: &Expr| {
+            let is_direct = result.is_addressable() && this.binds_directly(result, to);
+            is_direct.then(|| this.binding_cost(result, to, is_rvalue, UserConversions::None))?
+        };
+        (user != UserConversions::None)
+            .then(|| self.best_converter(from, to, user, binds))?
+            .map(Converter::chosen)
+    }
+
+    /// The best conversion function of `from` among those for whose result `after` gives a cost.
+    fn best_converter(
+        &mut self,
+        from: &Expr,
+        to: Ty,
+        user: UserConversions,
+        after: impl Fn(&mut Self, &Expr) -> Option<Cost>,
+    ) -> Option<Converter> {
         let mut viable = Vec::new();
         for (function, object) in self.conversion_functions(from, Some(to), user) {
-            let result = self.result_type(function, from.span).ok()?;
-            let result = self.placeholder(result, from.span);
-            if let Some(after) = self.standard_cost(&result, to) {
-                // Metal has no implicit conversion between `half` and `bfloat`.
-                let scalars = [result.ty, to].map(|ty| self.types.scalar(ty));
-                let is_lenient =
-                    scalars.contains(&Some(Scalar::F16)) && scalars.contains(&Some(Scalar::BF16));
-                let key = (
-                    after.rank,
-                    is_lenient,
-                    object.detail,
-                    self.function(function).instance.is_some(),
-                );
-                viable.push((key, function, result.ty.kind));
-            }
+            let ty = self.result_type(function, from.span).ok()?;
+            let result = self.dereferenced(Expr::zero(ty, from.span));
+            let result = if result.is_value() {
+                Expr { category: Category::Value, ..self.placeholder(ty, from.span) }
+            } else {
+                result
+            };
+            // An explicit one must give the very type that is asked for.
+            let is_explicit = self.function(function).written().specifiers.is_explicit;
+            let cost = after(self, &result)
+                .filter(|cost| !is_explicit || cost.is_exact() || to.class().is_some());
+            viable.extend(cost.map(|after| Converter {
+                function,
+                object,
+                after,
+                result: result.ty,
+            }));
         }
-        let &(best, function, result) = viable.iter().min_by_key(|(key, ..)| *key)?;
-        let is_unique = viable.iter().all(|&(key, _, other)| key != best || other == result);
-        is_unique.then(|| via(function, best.0))
+        // Metal has no implicit conversion between `half` and `bfloat`, so that is a last resort.
+        let is_lenient = |converter: &Converter| {
+            let scalars = [converter.result, to].map(|ty| self.types.scalar(ty));
+            scalars.contains(&Some(Scalar::F16)) && scalars.contains(&Some(Scalar::BF16))
+        };
+        if !viable.iter().all(is_lenient) {
+            viable.retain(|converter| !is_lenient(converter));
+        }
+        let mut is_better = |a: &Converter, b: &Converter| match a
+            .object
+            .compare(b.object)
+            .then(a.after.compare(b.after))
+        {
+            Ordering::Equal => self.is_preferred(a.function, b.function, Compared::Result),
+            order => order.is_lt(),
+        };
+        let best =
+            viable.iter().reduce(|best, next| if is_better(next, best) { next } else { best })?;
+        viable
+            .iter()
+            .all(|other| other.function == best.function || is_better(best, other))
+            .then_some(*best)
     }
 
     /// The conversion functions that can be called on `from`; templates only if there is a `to`.
@@ -310,7 +376,7 @@ impl Sema {
             let method = declared.method.filter(|_| {
                 user == UserConversions::Explicit || !declared.written().specifiers.is_explicit
             })?;
-            Some((function, self.object_cost(from, method)?))
+            Some((function, self.object_cost(from, method, class)?))
         };
         conversions.into_iter().filter_map(usable).collect()
     }
@@ -331,30 +397,24 @@ impl Sema {
             if !from.is_list() && self.cost(&from, to, user).is_none() {
                 return Err(self.mismatch(&from, to));
             }
-            let place = match self.binds_directly(&from, referred) {
-                true => self.as_base(from, referred),
-                false => temporary(self.convert_with(from, referred.unqualified(), user)?),
+            let is_rvalue = matches!(to.kind, Kind::Reference { is_rvalue: true, .. });
+            let place = if self.binds_directly(&from, referred) {
+                addressable(from)
+            } else if let Some((function, _)) =
+                self.reference_conversion(&from, referred, is_rvalue, user)
+            {
+                self.call_function(function, Some(from), Vec::new(), span)?
+            } else {
+                temporary(self.convert_with(from, referred.unqualified(), user)?)
+            };
+            let place = match referred.class() {
+                Some(class) => self.subobject(place, class)?,
+                None => place,
             };
             return Ok(Expr::value(ExprKind::AddressOf(Box::new(place)), to, span));
         }
-        if let (ExprKind::String(text), true) =
-            (&from.kind, to.is_c_array() && self.types.size(self.types.innermost(to)) == 1)
-        {
-            let item = |byte: u8| Item {
-                designator: None,
-                value: Expr::literal(Literal::from_bits(Scalar::I8, byte.into()), span),
-            };
-            return self.list_value(to, text.bytes().chain([0]).map(item).collect(), span);
-        }
-        if let Some(character) = self.types.pointee(to).filter(|_| self.is_text(&from, to)) {
-            let unsized_text = self.types.array(character, None, false);
-            let text = self.convert(from, unsized_text)?;
-            let (name, ty) = (
-                Ident { symbol: Symbol::new("text"), span },
-                text.ty.qualified(character.qualifiers),
-            );
-            let global = self.add_global(name, ty, text.into());
-            return self.rvalue(Expr::place(ExprKind::Global(global), ty, span));
+        if let Some(characters) = self.characters_for(&from, to) {
+            return self.list_value(to, characters, span);
         }
         if let ExprKind::List(items) = from.kind {
             return self.list_value(to, items, span);
@@ -374,10 +434,8 @@ impl Sema {
 
     fn standard_conversion(&mut self, from: Expr, to: Ty) -> Result<Expr> {
         let span = from.span;
-        if to.class().is_some() {
-            let from =
-                if from.ty.kind == to.kind { from } else { self.as_base(addressable(from), to) };
-            return self.copy(from);
+        if let Some(class) = to.class() {
+            return self.copy_as(class, from);
         }
         if matches!(to.kind, Kind::Array { is_std: true, .. }) && from.ty.kind == to.kind {
             return self.copy(from);
@@ -385,16 +443,11 @@ impl Sema {
         let from = self.rvalue(from)?;
         Ok(match (from.ty.kind, to.kind) {
             (Kind::Pointer(a), Kind::Pointer(b)) => {
-                match self.types.get(a).class().zip(self.types.get(b).class()) {
-                    Some((derived, base))
-                        if let Some((offset @ 1.., _)) = self.types.base_offset(derived, base) =>
-                    {
-                        self.op(Op::Offset(Value(0), offset as i32), vec![from], to, span)
-                    }
-                    _ => from.retyped(to),
-                }
+                let classes = self.types.get(a).class().zip(self.types.get(b).class());
+                let offset = classes.map(|(derived, base)| self.unique_base(derived, base, span));
+                self.adjust_pointer(from, offset.transpose()?.flatten().unwrap_or(0) as i32, to)?
             }
-            (_, Kind::Pointer(_)) => from.then(Expr::zero(to, span)),
+            (_, Kind::Pointer(_) | Kind::Nullptr) => from.then(Expr::zero(to, span)),
             (Kind::Pointer(_), _) => {
                 let null = Expr::zero(from.ty, span);
                 self.binary_op(BinaryOp::Ne, from, null, Ty::BOOL, span)
@@ -423,23 +476,6 @@ impl Sema {
             value = self.op(Op::Splat(Value(0)), vec![value], to, span);
         }
         value.retyped(to)
-    }
-
-    /// The part of the object at `place` that is a `base`.
-    pub(super) fn as_base(&self, place: Expr, base: Ty) -> Expr {
-        let classes = place.ty.class().zip(base.class());
-        match classes.and_then(|(derived, base)| self.types.base_offset(derived, base)) {
-            Some((offset, 1..)) => {
-                let ty = base.unqualified().qualified(place.ty.qualifiers);
-                Expr {
-                    ty,
-                    category: place.category,
-                    span: place.span,
-                    kind: ExprKind::Field(Box::new(place), offset),
-                }
-            }
-            _ => place,
-        }
     }
 
     pub(super) fn mismatch(&mut self, from: &Expr, to: Ty) -> Box<Problem> {
@@ -483,15 +519,9 @@ impl Sema {
         match value.kind {
             ExprKind::List(_) => "a braced list".into(),
             ExprKind::Overloads(_) => "a function".into(),
-            ExprKind::String(_) => "a string".into(),
+            _ if self.string_literal(value).is_some() => "a string".into(),
             _ if value.ty.is_c_array() => format!("'{}'", self.show(value.ty)),
             _ => format!("'{}'", self.show(value.ty.unqualified())),
         }
-    }
-}
-
-impl Cost {
-    fn worse_by(self, amount: u8) -> Self {
-        Self { detail: Some(self.detail.unwrap_or(0).saturating_add(amount)), ..self }
     }
 }

@@ -23,7 +23,7 @@ const MAX_CALLS: usize = 1024;
 #[derive(Default)]
 pub(super) struct Lifetimes {
     /// The calls that destroy each one that is alive, the oldest first.
-    alive: Vec<Vec<Expr>>,
+    alive: Vec<(VarId, Vec<Expr>)>,
 
     /// All whose end is provided for.
     known: FxHashSet<VarId>,
@@ -55,7 +55,8 @@ impl Sema {
     /// Destroys all living variables but the first `outside`, the youngest first.
     pub(super) fn destroy_after(&mut self, outside: usize, out: &mut Vec<Stmt>) {
         if let Some(lifetimes) = self.lifetimes() {
-            out.extend(lifetimes.alive[outside..].iter().rev().flatten().cloned().map(Stmt::Expr));
+            let calls = lifetimes.alive[outside..].iter().rev().flat_map(|(_, calls)| calls);
+            out.extend(calls.cloned().map(Stmt::Expr));
         }
     }
 
@@ -70,7 +71,7 @@ impl Sema {
                 let mut calls = Vec::new();
                 self.destroy(object, &mut calls)?;
                 if let Some(lifetimes) = self.lifetimes() {
-                    lifetimes.alive.push(calls);
+                    lifetimes.alive.push((variable.id, calls));
                     lifetimes.known.insert(variable.id);
                 }
             }
@@ -78,8 +79,15 @@ impl Sema {
         Ok(())
     }
 
-    /// Returns `value`, which is worked out before the variables are destroyed.
-    pub(super) fn leave_function(&mut self, value: Option<Expr>, span: Span, out: &mut Vec<Stmt>) {
+    /// Returns `value`, which is worked out before the variables are destroyed. The variable
+    /// `elided` is the result itself, and lives on.
+    pub(super) fn leave_function(
+        &mut self,
+        value: Option<Expr>,
+        elided: Option<VarId>,
+        span: Span,
+        out: &mut Vec<Stmt>,
+    ) {
         let value = match value {
             Some(value) if self.living() > 0 && value.ty.is_void() => {
                 out.push(Stmt::Expr(value));
@@ -95,7 +103,11 @@ impl Sema {
             }
             value => value,
         };
-        self.destroy_after(0, out);
+        if let Some(lifetimes) = self.lifetimes() {
+            let ending =
+                lifetimes.alive.iter().rev().filter(|(variable, _)| Some(*variable) != elided);
+            out.extend(ending.flat_map(|(_, calls)| calls).cloned().map(Stmt::Expr));
+        }
         out.push(Stmt::Return(value, span));
     }
 

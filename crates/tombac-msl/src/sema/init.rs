@@ -7,6 +7,7 @@ use super::Sema;
 use super::convert::UserConversions;
 use super::make::{build, compose, element_place, field_place};
 use super::overload::Call;
+use super::scope::Callable;
 use crate::ast::{FunctionBody, Initializer};
 use crate::ir::{Constant, FunctionId};
 use crate::problem::{Problem, Result};
@@ -62,7 +63,7 @@ impl Sema {
             Kind::Reference { .. } => Err(Problem::error(span, "a reference must be initialised")),
             Kind::Sampler => Ok(Some(Expr::zero(ty, span))),
             Kind::Class(class) if !self.class(class).is_trivial => {
-                if self.class(class).has_own_constructors {
+                if self.declares_constructors(class) {
                     let (constructors, name) =
                         (self.class(class).constructors.clone(), self.show(ty));
                     let constructor =
@@ -86,6 +87,12 @@ impl Sema {
             }
             _ => Ok(zero),
         }
+    }
+
+    /// Whether `class` has lost its implicit default constructor. Inheriting others doesn't take it.
+    fn declares_constructors(&self, class: ClassId) -> bool {
+        let is_own = |&constructor| self.method_of(constructor).is_some_and(|it| it.class == class);
+        self.class(class).has_own_constructors && self.class(class).constructors.iter().any(is_own)
     }
 
     pub(super) fn zero_value(&mut self, ty: Ty, span: Span) -> Result<Expr> {
@@ -136,7 +143,7 @@ impl Sema {
         };
         match &arguments[..] {
             [] => return self.zero_value(ty, span),
-            [only] if is_copy(self, only) => return self.convert(arguments.remove(0), ty),
+            [only] if is_copy(self, only) => return self.copy_as(class, arguments.remove(0)),
             _ => {}
         }
         let constructors = self.class(class).constructors.clone();
@@ -162,7 +169,7 @@ impl Sema {
     ) -> Result<Expr> {
         let object = self.placeholder(ty.unqualified(), span);
         let owner = self.function(constructor).method.map(|method| method.class);
-        let Some((class, base)) = ty.class().zip(owner).filter(|(class, owner)| class != owner)
+        let Some(class) = ty.class().filter(|&class| owner.is_some_and(|owner| owner != class))
         else {
             let call = self.call_function(constructor, Some(object.clone()), arguments, span)?;
             return Ok(build(object, None, vec![call]));
@@ -170,12 +177,16 @@ impl Sema {
         // An inherited constructor makes its base; the other members get their defaults.
         let fields =
             self.types.layout(class).map(|layout| layout.fields.clone()).unwrap_or_default();
+        let callable = match self.function(constructor).instance {
+            Some((template, _)) => Callable::Template(template),
+            None => Callable::Function(constructor),
+        };
         let leads_to_base = |field: &Field| {
             field.is_base
                 && field
                     .ty
                     .class()
-                    .is_some_and(|class| self.types.base_offset(class, base).is_some())
+                    .is_some_and(|base| self.class(base).constructors.contains(&callable))
         };
         let mut given = vec![None; fields.len()];
         if let Some(index) = fields.iter().position(leads_to_base) {
@@ -191,8 +202,8 @@ impl Sema {
         let ty = ty.unqualified();
         if let [Item { designator: None, value }] = &items[..]
             && !value.is_untyped()
-            && !ty.is_c_array()
-            && (value.ty.kind == ty.kind
+            && (!ty.is_c_array() && value.ty.kind == ty.kind
+                || self.characters_for(value, ty).is_some()
                 || ty.class().is_some() && self.cost(value, ty, UserConversions::None).is_some())
         {
             return self.convert(items.remove(0).value, ty);
@@ -353,9 +364,8 @@ impl Sema {
     }
 
     fn aggregate_part(&mut self, ty: Ty, items: &mut Items, at: Span) -> Result<Expr> {
-        let is_whole = |this: &mut Self, item: &Item| {
-            item.value.is_list() || !ty.is_c_array() && this.converts(&item.value, ty)
-        };
+        let is_whole =
+            |this: &mut Self, item: &Item| item.value.is_list() || this.converts(&item.value, ty);
         let is_empty = self.types.size(ty) == 0
             || ty
                 .class()

@@ -64,10 +64,11 @@ impl Sema {
             if let Arg::Type(ty) = arg { Some(self.types.size(*ty)) } else { None }
         });
         format!(
-            "{}({}) {:?}",
+            "{}({}) {:?} {:?}",
             self.function_name(function),
             self.types.show_list(&types),
-            sizes.collect::<Vec<_>>()
+            sizes.collect::<Vec<_>>(),
+            declared.written().ref_qualifier
         )
     }
 

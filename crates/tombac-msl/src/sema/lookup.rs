@@ -108,6 +108,19 @@ impl Sema {
             {
                 continue;
             }
+            if let Some(class) = self.class_of(scope).filter(|_| self.own(scope, name).is_none()) {
+                let (dependent, fixed): (Scopes, Scopes) = self
+                    .scope(scope)
+                    .included
+                    .iter()
+                    .copied()
+                    .partition(|base| self.class(class).dependent_bases.contains(base));
+                if let Some(found) = self.find_inherited(&fixed, name, types_only)? {
+                    return Ok(Some(found));
+                }
+                inherited = inherited.or(self.find_inherited(&dependent, name, types_only)?);
+                continue;
+            }
             let mut found = self.find_inside(scope, name, types_only)?;
             if self.is_namespace(scope) {
                 // A used namespace's names appear in the nearest namespace that also holds it.
@@ -127,32 +140,11 @@ impl Sema {
                     }
                 }
             }
-            if found.is_some() && !self.is_only_in_dependent_bases(scope, name, types_only)? {
+            if found.is_some() {
                 return Ok(found);
             }
-            inherited = inherited.or(found);
         }
         Ok(inherited)
-    }
-
-    /// Whether a class that has `name` has it from nowhere but its dependent bases.
-    fn is_only_in_dependent_bases(
-        &mut self,
-        scope: ScopeId,
-        name: Symbol,
-        types_only: bool,
-    ) -> Result<bool> {
-        let Some(class) = self.class_of(scope).filter(|_| self.own(scope, name).is_none()) else {
-            return Ok(false);
-        };
-        for base in self.scope(scope).included.clone() {
-            if !self.class(class).dependent_bases.contains(&base)
-                && self.find_inside(base, name, types_only)?.is_some()
-            {
-                return Ok(false);
-            }
-        }
-        Ok(!self.class(class).dependent_bases.is_empty())
     }
 
     /// Qualified lookup.
@@ -199,7 +191,7 @@ impl Sema {
     }
 
     /// Looks in one scope, with its bases or inline namespaces.
-    fn find_inside(
+    pub(super) fn find_inside(
         &mut self,
         scope: ScopeId,
         name: Symbol,
@@ -212,6 +204,9 @@ impl Sema {
             }
             entity => entity.cloned(),
         };
+        if found.is_none() && self.class_of(scope).is_some() {
+            return self.find_inherited(&self.scope(scope).included.clone(), name, types_only);
+        }
         for index in 0..self.scope(scope).included.len() {
             let overloads_further =
                 self.is_namespace(scope) && matches!(found, Some(Entity::Functions(_)));

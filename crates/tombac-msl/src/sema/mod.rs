@@ -14,13 +14,16 @@ mod decl;
 mod destroy;
 mod entry;
 mod expr;
+mod inherit;
 mod init;
 mod initializer_list;
 mod link;
 mod lookup;
 mod make;
 mod overload;
+mod rank;
 mod resolve;
+mod returns;
 mod scope;
 mod stmt;
 mod tail_call;
@@ -61,6 +64,8 @@ pub(crate) struct Sema {
     enum_scopes: Vec<ScopeId>,
     functions: Vec<FunctionDef>,
     globals: Vec<GlobalDef>,
+    /// The text of each global that is a string literal.
+    strings: FxHashMap<GlobalId, Vec<u8>>,
     templates: Vec<Template>,
     overload_sets: Vec<OverloadSet>,
     entries: Vec<Entry>,

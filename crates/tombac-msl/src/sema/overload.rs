@@ -6,9 +6,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Sema;
-use super::convert::{Cost, UserConversions};
+use super::convert::UserConversions;
+use super::decl::Method;
 use super::expr::OverloadSet;
+use super::rank::Cost;
 use super::scope::Callable;
+use super::template::Compared;
 use crate::ast;
 use crate::ir::FunctionId;
 use crate::problem::{Cause, Problem, Result};
@@ -138,17 +141,19 @@ impl Sema {
         }
     }
 
+    pub(super) fn method_of(&self, callable: Callable) -> Option<Method> {
+        match callable {
+            Callable::Function(function) => self.function(function).method,
+            Callable::Template(template) => self.function_template_of(template)?.method,
+        }
+    }
+
     fn try_candidate(
         &mut self,
         candidate: Callable,
         call: &Call,
     ) -> Result<std::result::Result<Viable, Rejection>> {
-        let method = match candidate {
-            Callable::Function(function) => self.function(function).method,
-            Callable::Template(template) => {
-                self.function_template_of(template).and_then(|template| template.method)
-            }
-        };
+        let method = self.method_of(candidate);
         let (object, arguments) = match call.arguments {
             [object, rest @ ..] if call.is_operator && method.is_some() => (Some(object), rest),
             all => (call.object, all),
@@ -189,9 +194,11 @@ impl Sema {
         }
         let mut costs = SmallVec::new();
         if let Some(object) = object {
-            let Some(cost) =
-                method.map_or(Some(Cost::EXACT), |method| self.object_cost(object, method))
-            else {
+            let cost =
+                method.zip(object.ty.class()).map_or(Some(Cost::EXACT), |(method, class)| {
+                    self.object_cost(object, method, self.acting_class(class, candidate))
+                });
+            let Some(cost) = cost else {
                 return Ok(Err(Rejection::Object));
             };
             costs.push(cost);
@@ -201,20 +208,28 @@ impl Sema {
             let Some(cost) = self.cost(argument, parameter, call.user) else {
                 return Ok(Err(Rejection::Argument(skipped + index, parameter)));
             };
-            costs.push(cost);
+            let source = &written.parameters[self.function(function).sources[index]];
+            costs.push(if source.is_ellipsis() { Cost::ELLIPSIS } else { cost });
         }
         Ok(Ok(Viable { function, costs }))
     }
 
     fn is_better(&mut self, a: &Viable, b: &Viable, count: usize) -> bool {
         match a.compare_costs(b) {
-            Some(Ordering::Equal) => self.is_preferred(a.function, b.function, count),
+            Some(Ordering::Equal) => {
+                self.is_preferred(a.function, b.function, Compared::Arguments(count))
+            }
             order => order == Some(Ordering::Less),
         }
     }
 
     /// Settles a tie between two functions whose conversions are equally good.
-    fn is_preferred(&mut self, a: FunctionId, b: FunctionId, count: usize) -> bool {
+    pub(super) fn is_preferred(
+        &mut self,
+        a: FunctionId,
+        b: FunctionId,
+        compared: Compared,
+    ) -> bool {
         // A generic function stands for overloads that are not templates.
         let template = |this: &Self, function| {
             let (template, _) = this.function(function).instance?;
@@ -233,18 +248,21 @@ impl Sema {
             _ if is_for_thread(a) != is_for_thread(b) => is_for_thread(a),
             (None, Some(_)) => true,
             (Some(_), None) => false,
-            (Some(first), Some(second)) if self.is_more_specialized(first, second, count) => true,
-            (Some(first), Some(second)) if self.is_more_specialized(second, first, count) => false,
-            // A program may define what a later standard library added, or hide an inherited constructor.
+            (Some(first), Some(second)) if self.is_more_specialized(first, second, compared) => {
+                true
+            }
+            (Some(first), Some(second)) if self.is_more_specialized(second, first, compared) => {
+                false
+            }
+            // A program may define what a later standard library added, or hide what it inherits.
             _ => !is_ours(self, a) && is_ours(self, b) || self.hides(a, b),
         }
     }
 
     fn hides(&self, a: FunctionId, b: FunctionId) -> bool {
         let classes = self.function(a).method.zip(self.function(b).method);
-        classes.is_some_and(|(a, b)| {
-            matches!(self.types.base_offset(a.class, b.class), Some((_, 1..)))
-        })
+        self.function(a).parameters == self.function(b).parameters
+            && classes.is_some_and(|(a, b)| self.types.base(a.class, b.class).is_some())
     }
 
     /// The member of `set` that has exactly this type.
@@ -277,7 +295,7 @@ impl Sema {
             let has_type = found.parameters[..] == *parameters
                 && found.result.zip(result).is_none_or(|(a, b)| a == b.unqualified());
             if has_type
-                && best.is_none_or(|best| self.is_preferred(function, best, parameters.len()))
+                && best.is_none_or(|best| self.is_preferred(function, best, Compared::Signature))
             {
                 best = Some(function);
             }

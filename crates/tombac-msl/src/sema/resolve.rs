@@ -32,6 +32,7 @@ impl Sema {
         let base = match &*written.base {
             BaseType::Void => Ok(Ty::VOID),
             BaseType::Scalar(scalar) => Ok((*scalar).into()),
+            BaseType::SignedChar => Ok(Kind::SignedChar.into()),
             BaseType::Double => Err(Problem::error(span, "'double' is not supported in Metal")),
             BaseType::Auto | BaseType::DecltypeAuto => {
                 auto.ok_or_else(|| Problem::error(span, "'auto' is not allowed here"))

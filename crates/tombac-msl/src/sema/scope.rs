@@ -119,6 +119,20 @@ impl Entity {
         Entity::Functions([callable].into_iter().collect())
     }
 
+    /// Whether both stand for the same declaration.
+    pub fn is_same(&self, other: &Entity) -> bool {
+        match (self, other) {
+            (Self::Namespace(a), Self::Namespace(b)) => a == b,
+            (Self::Type(a) | Self::Injected(_, a), Self::Type(b) | Self::Injected(_, b)) => a == b,
+            (Self::Template(a), Self::Template(b)) => a == b,
+            (Self::Functions(a), Self::Functions(b)) => a == b,
+            (Self::Value(a), Self::Value(b)) => Arc::ptr_eq(a, b),
+            (Self::Field(a), Self::Field(b)) => Arc::ptr_eq(a, b),
+            (Self::Native(a), Self::Native(b)) => a == b,
+            _ => false,
+        }
+    }
+
     /// Whether it may stand before `::`.
     pub fn is_type_or_namespace(&self) -> bool {
         !matches!(self, Self::Functions(_) | Self::Value(_) | Self::Field(_) | Self::Native(_))
@@ -236,11 +250,7 @@ impl Sema {
         };
         match (&mut old.entity, &new.entity) {
             (Entity::Functions(set), Entity::Functions(added)) => merge(set, added),
-            (Entity::Type(a), Entity::Type(b)) if a == b => {}
-            (Entity::Template(a), Entity::Template(b)) if a == b => {}
-            (Entity::Namespace(a), Entity::Namespace(b)) if a == b => {}
-            (Entity::Value(a), Entity::Value(b)) if Arc::ptr_eq(a, b) => {}
-            (Entity::Native(a), Entity::Native(b)) if a == b => {}
+            (existing, added) if existing.is_same(added) => {}
             (_, Entity::Broken(_)) => {}
             (Entity::Broken(_), _) => *old = new,
             (existing, added) if added.is_tag() && !existing.is_type_or_namespace() => {

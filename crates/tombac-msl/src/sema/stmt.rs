@@ -12,7 +12,7 @@ use crate::problem::{Problem, Result};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, Stmt};
-use crate::types::{Kind, Ty};
+use crate::types::Ty;
 
 impl Sema {
     /// Checks each statement, going on after errors.
@@ -20,12 +20,15 @@ impl Sema {
         if out.is_empty() {
             out.reserve_exact(written.len());
         }
-        for statement in written {
+        for (index, statement) in written.iter().enumerate() {
+            let start = out.len();
             if let Err(problem) = self.statement(statement, out) {
                 if let StmtKind::Decl(decl) = &statement.kind {
                     self.mark_broken(decl, &problem);
                 }
                 self.fail(*problem);
+            } else if let StmtKind::Decl(_) = statement.kind {
+                self.find_named_results(&out[start..], &written[index + 1..]);
             }
         }
     }
@@ -129,8 +132,7 @@ impl Sema {
                 out.push(Stmt::Continue(span));
             }
             StmtKind::Return(value) => {
-                let value = self.returned(value.as_deref(), span)?;
-                self.leave_function(value, span, out);
+                self.return_statement(value.as_deref(), span, out)?;
             }
         }
         Ok(())
@@ -382,47 +384,5 @@ impl Sema {
                 },
             ))
         })
-    }
-
-    fn returned(&mut self, written: Option<&ast::Expr>, span: Span) -> Result<Option<Expr>> {
-        let Some((function, declaration)) =
-            self.cx.body.as_ref().map(|body| (body.function, body.written.clone()))
-        else {
-            return Ok(None);
-        };
-        let value = written.map(|value| self.expr(value)).transpose()?;
-        let gives_nothing =
-            value.as_ref().is_none_or(|value| value.ty.is_void() && !value.is_untyped());
-        let result = match (self.function(function).result, &value) {
-            (Some(result), _) => result,
-            (None, Some(value)) if !gives_nothing => {
-                let pattern = declaration.trailing_result.as_ref().unwrap_or(&declaration.result);
-                match written.filter(|written| pattern.follows_spelling_of(written)) {
-                    Some(written) => self.decltype(written)?.unqualified(),
-                    None => self.deduce_auto(pattern, &pattern.derived, value)?.unqualified(),
-                }
-            }
-            (None, _) => Ty::VOID,
-        };
-        self.function_mut(function).result = Some(result);
-        let name = declaration.name.last.ident.symbol;
-        // Whether C++ makes a copy there, and so runs one more destructor, is up to the compiler.
-        if let Some(Expr { kind: crate::tree::ExprKind::Variable(_), .. }) = &value
-            && self.has_destructor(result)
-        {
-            return Err(Problem::unsupported(span, "returning a variable that has a destructor"));
-        }
-        match value {
-            _ if gives_nothing && result.kind == Kind::Void => Ok(value),
-            Some(value) if !gives_nothing && !result.is_void() => {
-                self.convert(value, result).map(Some)
-            }
-            _ if result.is_void() => {
-                Err(Problem::error(span, format!("'{name}' is void, and must not return a value")))
-            }
-            _ => {
-                Err(Problem::error(span, format!("'{name}' must return a '{}'", self.show(result))))
-            }
-        }
     }
 }

@@ -69,6 +69,7 @@ template <typename T> struct numeric_limits : _numeric_limits_impl<T> {};
 template <typename T> struct numeric_limits<const T> : numeric_limits<T> {};
 template <> struct numeric_limits<bool> : __integer_limits<bool> {};
 template <> struct numeric_limits<char> : __integer_limits<char> {};
+template <> struct numeric_limits<signed char> : __integer_limits<signed char> {};
 template <> struct numeric_limits<uchar> : __integer_limits<uchar> {};
 template <> struct numeric_limits<short> : __integer_limits<short> {};
 template <> struct numeric_limits<ushort> : __integer_limits<ushort> {};

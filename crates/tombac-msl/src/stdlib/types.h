@@ -4,7 +4,7 @@ using uchar = unsigned char;
 using ushort = unsigned short;
 using uint = unsigned int;
 using ulong = unsigned long;
-using int8_t = char;
+using int8_t = signed char;
 using uint8_t = unsigned char;
 using int16_t = short;
 using uint16_t = unsigned short;
@@ -24,7 +24,7 @@ template <typename T> using __i32 = __with_scalar<T, int>;
 template <typename T> using __u32 = __with_scalar<T, uint>;
 
 template <int Size> struct __integer_of_size;
-template <> struct __integer_of_size<1> { using with_sign = char; using without_sign = uchar; };
+template <> struct __integer_of_size<1> { using with_sign = signed char; using without_sign = uchar; };
 template <> struct __integer_of_size<2> { using with_sign = short; using without_sign = ushort; };
 template <> struct __integer_of_size<4> { using with_sign = int; using without_sign = uint; };
 template <> struct __integer_of_size<8> { using with_sign = long; using without_sign = ulong; };

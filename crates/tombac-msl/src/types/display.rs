@@ -13,6 +13,7 @@ impl Types {
             Kind::Void => "void".into(),
             Kind::Nullptr => "nullptr_t".into(),
             Kind::Scalar(scalar) => scalar.name().into(),
+            Kind::SignedChar => "signed char".into(),
             Kind::Vector { scalar, lanes, packed } => {
                 format!("{}{}{lanes}", if packed { "packed_" } else { "" }, scalar.name())
             }

@@ -11,6 +11,10 @@ use crate::symbol::Symbol;
 /// The largest array or class, in bytes.
 pub(crate) const MAX_OBJECT_SIZE: u64 = 1 << 30;
 
+/// How many of the empty classes in a class are remembered, to keep two of one type apart. Only
+/// those near its start can meet another.
+const MAX_EMPTIES: usize = 256;
+
 #[derive(Clone)]
 pub(crate) struct ClassLayout {
     pub size: u32,
@@ -19,12 +23,28 @@ pub(crate) struct ClassLayout {
     pub data_size: u32,
     /// Bases first.
     pub fields: Vec<Field>,
+    /// Every base class, direct or not, the nearest first.
+    pub bases: Vec<Base>,
+    /// The empty classes that lie in it, itself included, with their offsets.
+    empties: Vec<(ClassId, u32)>,
     pub is_union: bool,
     /// Whether the fields are the members of `ir`, one for one.
     pub is_plain: bool,
     /// Whether a pointer, a texture or a sampler lies anywhere in it.
     pub holds_resources: bool,
     pub ir: ir::Type,
+}
+
+/// A direct or indirect base class.
+#[derive(Clone, Copy)]
+pub(crate) struct Base {
+    pub class: ClassId,
+    /// Of its first subobject.
+    pub offset: u32,
+    /// How many classes up it lies.
+    pub depth: u16,
+    /// How many paths lead to it. Each has a subobject of its own.
+    pub paths: u32,
 }
 
 /// A base class or a data member.
@@ -92,6 +112,7 @@ impl Types {
         let square = |size| (size, size);
         match ty.kind {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => square(scalar.size()),
+            Kind::SignedChar => square(1),
             Kind::Enum(id) => square(self.enumeration(id).scalar.size()),
             Kind::Vector { scalar, lanes, packed: true } => {
                 (scalar.size() * u32::from(lanes), scalar.size())
@@ -134,6 +155,7 @@ impl Types {
     pub fn ir(&self, ty: Ty) -> ir::Type {
         match ty.kind {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => ir::Type::Scalar(scalar),
+            Kind::SignedChar => ir::Type::Scalar(Scalar::I8),
             Kind::Enum(id) => ir::Type::Scalar(self.enumeration(id).scalar),
             Kind::Vector { scalar, lanes, .. } => ir::Type::Vector(scalar, lanes),
             Kind::Matrix { scalar, columns, rows } => ir::Type::Matrix { scalar, columns, rows },
@@ -161,16 +183,23 @@ impl Types {
         }
     }
 
-    /// The offset of `base` in `derived`, and how many classes up it lies.
-    pub fn base_offset(&self, derived: ClassId, base: ClassId) -> Option<(u32, u8)> {
-        if derived == base {
-            return Some((0, 0));
-        }
-        let layout = self.class(derived).layout.as_ref()?;
-        layout.fields.iter().take_while(|field| field.is_base).find_map(|field| {
-            let (offset, depth) = self.base_offset(field.ty.class()?, base)?;
-            Some((field.offset + offset, depth.saturating_add(1)))
-        })
+    /// How `derived` holds `base`, if that is one of its bases.
+    pub fn base(&self, derived: ClassId, base: ClassId) -> Option<Base> {
+        self.class(derived).layout.as_ref()?.bases.iter().find(|it| it.class == base).copied()
+    }
+
+    /// The offset of `base` in `derived`, which may be that very class.
+    pub fn base_offset(&self, derived: ClassId, base: ClassId) -> Option<u32> {
+        if derived == base { Some(0) } else { Some(self.base(derived, base)?.offset) }
+    }
+
+    /// The empty classes in a `ty` that lies at `offset`. Of an array, those in its first element.
+    fn empties(&self, ty: Ty, offset: u32) -> impl Iterator<Item = (ClassId, u32)> {
+        let layout = self.innermost(ty).class().and_then(|class| self.class(class).layout.as_ref());
+        layout
+            .into_iter()
+            .flat_map(|it| &it.empties)
+            .map(move |&(class, at)| (class, offset.saturating_add(at)))
     }
 }
 
@@ -182,6 +211,9 @@ fn record(name: Symbol, members: Vec<ir::Member>, size: u32) -> ir::Type {
 pub(crate) struct LayoutBuilder {
     fields: Vec<Field>,
     end_bit: u64,
+    /// The end of the last empty base, which later members may overlap.
+    empty_end: u32,
+    empties: Vec<(ClassId, u32)>,
     align: u32,
     is_union: bool,
     is_packed: bool,
@@ -194,6 +226,8 @@ impl LayoutBuilder {
         Self {
             fields: Vec::new(),
             end_bit: 0,
+            empty_end: 0,
+            empties: Vec::new(),
             align,
             is_union,
             is_packed,
@@ -248,12 +282,26 @@ impl LayoutBuilder {
             field.bits = Some(BitRange { shift: (start % unit) as u8, width });
             self.has_bit_fields = true;
             start + u64::from(width)
-        } else if field.is_base && size == 0 {
-            start
         } else {
-            let offset = start.div_ceil(8).next_multiple_of(align.into());
+            // Two objects of one type never share an address, even if they are empty.
+            let is_empty = field.is_base && size == 0;
+            let is_free = |&offset: &u64| {
+                self.is_union
+                    || !types.empties(field.ty, offset as u32).any(|it| self.empties.contains(&it))
+            };
+            let first = start.div_ceil(8).next_multiple_of(align.into());
+            let mut offsets =
+                is_empty.then_some(0).into_iter().chain((first..).step_by(align as usize));
+            let offset = offsets.find(is_free).unwrap_or(first);
             field.offset = offset as u32;
-            (offset + u64::from(size)) * 8
+            let room = MAX_EMPTIES - self.empties.len();
+            self.empties.extend(types.empties(field.ty, field.offset).take(room));
+            if is_empty {
+                self.empty_end = self.empty_end.max(field.offset + types.size(field.ty));
+                start
+            } else {
+                (offset + u64::from(size)) * 8
+            }
         };
         self.end_bit = self.end_bit.max(end);
         if width.is_none() || field.name.is_some() {
@@ -263,9 +311,32 @@ impl LayoutBuilder {
         field
     }
 
-    pub fn finish(self, types: &Types, name: Symbol, is_pod: bool) -> ClassLayout {
-        let used = self.size() as u32;
-        let size = used.max(1).next_multiple_of(self.align);
+    fn bases(&self, types: &Types) -> Vec<Base> {
+        let mut bases = Vec::<Base>::new();
+        for field in self.fields.iter().filter(|field| field.is_base) {
+            let Some(class) = field.ty.class() else { continue };
+            let further = types.class(class).layout.iter().flat_map(|layout| &layout.bases);
+            for base in [&Base { class, offset: 0, depth: 0, paths: 1 }].into_iter().chain(further)
+            {
+                match bases.iter_mut().find(|known| known.class == base.class) {
+                    Some(known) => known.paths = known.paths.saturating_add(base.paths),
+                    None => bases.push(Base {
+                        offset: field.offset + base.offset,
+                        depth: base.depth.saturating_add(1),
+                        ..*base
+                    }),
+                }
+            }
+        }
+        bases.sort_by_key(|base| base.depth);
+        bases
+    }
+
+    pub fn finish(mut self, types: &Types, class: ClassId, is_pod: bool) -> ClassLayout {
+        let (name, is_empty) = (types.class(class).short_name, self.size() == 0);
+        let used = if is_empty { 0 } else { self.empty_end.max(self.size() as u32) };
+        let size = used.max(self.empty_end).max(1).next_multiple_of(self.align);
+        self.empties.extend(is_empty.then_some((class, 0)));
         let is_opaque = self.is_union || self.has_bit_fields;
         let mut members = Vec::new();
         if is_opaque {
@@ -292,6 +363,8 @@ impl LayoutBuilder {
             size,
             align: self.align,
             data_size: if is_pod && used > 0 { size } else { used },
+            bases: self.bases(types),
+            empties: self.empties,
             is_union: self.is_union,
             is_plain: !is_opaque
                 && members.len() == self.fields.len()

@@ -41,6 +41,8 @@ pub(crate) enum Kind {
     Void,
     Nullptr,
     Scalar(Scalar),
+    /// A `char` in all but its identity, which overloads and templates tell apart.
+    SignedChar,
     Vector {
         scalar: Scalar,
         lanes: u8,
@@ -174,6 +176,7 @@ impl Ty {
     pub fn lanes(self) -> Option<(Scalar, u8)> {
         match self.kind {
             Kind::Scalar(scalar) => Some((scalar, 1)),
+            Kind::SignedChar => Some((Scalar::I8, 1)),
             Kind::Vector { scalar, lanes, .. } => Some((scalar, lanes)),
             _ => None,
         }
@@ -215,6 +218,8 @@ pub(crate) struct EnumType {
     pub scalar: Scalar,
     /// What it promotes to; `None` for a scoped enum, which converts only by a cast.
     pub promoted: Option<Scalar>,
+    /// Whether its underlying type is written out.
+    pub is_fixed: bool,
 }
 
 /// Every type of a library.
@@ -335,6 +340,7 @@ impl Types {
     pub fn scalar(&self, ty: Ty) -> Option<Scalar> {
         match ty.kind {
             Kind::Scalar(scalar) => Some(scalar),
+            Kind::SignedChar => Some(Scalar::I8),
             Kind::Enum(id) => Some(self.enumeration(id).scalar),
             _ => None,
         }

@@ -230,11 +230,9 @@ impl Sema {
         mut arguments: Vec<Expr>,
         span: Span,
     ) -> Result<Expr> {
-        let name = match arguments.first().map(|first| &first.kind) {
-            Some(ExprKind::String(name)) => name.clone(),
-            _ => String::new(),
-        };
-        arguments.retain(|argument| !argument.is_untyped());
+        let name = arguments.first().and_then(|first| self.string_literal(first));
+        let name = String::from_utf8_lossy(name.unwrap_or_default()).into_owned();
+        arguments.retain(|argument| self.string_literal(argument).is_none());
         let operands = arguments
             .into_iter()
             .map(|argument| self.rvalue(argument))

@@ -213,12 +213,12 @@ impl Sema {
         packed: bool,
         at: Span,
     ) -> Result<Ty> {
-        match (lane.kind, lanes) {
-            (Kind::Scalar(scalar), 1) => Ok(scalar.into()),
-            (Kind::Scalar(scalar), 2..=4) => {
+        match (lane.lanes(), lanes) {
+            (Some((_, 1)), 1) => Ok(lane.unqualified()),
+            (Some((scalar, 1)), 2..=4) => {
                 Ok(Kind::Vector { scalar, lanes: lanes as u8, packed }.into())
             }
-            (Kind::Scalar(_), 8 | 16 | 32 | 64) => {
+            (Some((_, 1)), 8 | 16 | 32 | 64) => {
                 Err(Problem::unsupported(at, format_args!("vectors of {lanes} lanes")))
             }
             _ => Err(Problem::error(

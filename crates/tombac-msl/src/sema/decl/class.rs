@@ -6,6 +6,7 @@ use super::{UNNAMED, declarator_name, find_attribute, is_qualified};
 use crate::ast::{self, Access, BaseType, ClassKey, Decl, Ident};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
+use crate::sema::copy::SpecialMembers;
 use crate::sema::entry::Reflected;
 use crate::sema::scope::{Callable, Callables, Entity, Member, ScopeId, ScopeKind, redefinition};
 use crate::source::Span;
@@ -26,10 +27,15 @@ pub(in crate::sema) struct ClassDef {
     pub has_own_constructors: bool,
     /// Whether an object that is given no value needs nothing done to it.
     pub is_trivial: bool,
+    /// Whether it is plain data, whose tail padding a derived class leaves alone.
+    pub is_pod: bool,
     /// Whether it or a part has a destructor that does something, once that has been asked.
     pub has_destructor: Option<bool>,
     /// For each way of copying, how many parts it takes one by one, once that has been asked.
     pub parts_copied: [Option<u64>; 2],
+    pub special_members: SpecialMembers,
+    /// The members that a using-declaration of a derived class has made public.
+    pub published: Vec<Symbol>,
     pub has_friends: bool,
     /// Whether it holds a lambda's captures.
     pub is_closure: bool,
@@ -129,8 +135,11 @@ impl Sema {
             dependent_bases: Vec::new(),
             has_own_constructors: false,
             is_trivial: false,
+            is_pod: false,
             has_destructor: None,
             parts_copied: [None; 2],
+            special_members: SpecialMembers::default(),
+            published: Vec::new(),
             has_friends: false,
             is_closure: false,
             reflected: None,
@@ -193,37 +202,7 @@ impl Sema {
             access: if written.key == ClassKey::Class { Access::Private } else { Access::Public },
             is_pod: written.bases.is_empty(),
         };
-        for base in &written.bases {
-            let ty = self.resolve_concrete(base)?.unqualified();
-            let Some(id) = ty.class() else {
-                return Err(match ty.kind {
-                    Kind::Texture(_)
-                    | Kind::Sampler
-                    | Kind::Matrix { .. }
-                    | Kind::Array { is_std: true, .. } => Problem::unsupported(
-                        base.span,
-                        format_args!("deriving from '{}'", self.show(ty)),
-                    ),
-                    _ => Problem::error(
-                        base.span,
-                        format!("the base '{}' is not a class", self.show(ty)),
-                    ),
-                });
-            };
-            self.complete(ty, base.span)?;
-            members.layout.place(
-                &self.types,
-                Field { is_base: true, ..Field::new(None, ty, base.span) },
-                1,
-                None,
-            );
-            let (scope, conversions) = (self.class(id).scope, self.class(id).conversions.clone());
-            self.scope_mut(self.cx.scope).included.push(scope);
-            if self.is_dependent_base(base, id)? {
-                self.class_mut(class).dependent_bases.push(scope);
-            }
-            self.class_mut(class).conversions.extend(conversions);
-        }
+        self.add_bases(class, &written.bases, &mut members.layout)?;
         for decl in written.members.iter().flatten() {
             self.member_declaration(&mut members, decl)?;
             if members.layout.size() > MAX_OBJECT_SIZE {
@@ -233,8 +212,11 @@ impl Sema {
                 ));
             }
         }
-        let is_pod = members.is_pod && !self.class(class).has_own_constructors;
-        let layout = members.layout.finish(&self.types, self.types.class(class).short_name, is_pod);
+        let is_pod = members.is_pod
+            && !self.class(class).has_own_constructors
+            && !self.class(class).special_members.has_bodies;
+        self.class_mut(class).is_pod = is_pod;
+        let layout = members.layout.finish(&self.types, class, is_pod);
         let is_trivial = |field: &Field| {
             let ty = self.types.innermost(field.ty);
             field.default.is_none()
@@ -245,16 +227,6 @@ impl Sema {
             !self.class(class).has_own_constructors && layout.fields.iter().all(is_trivial);
         self.types.classes[class.index()].layout = Some(Arc::new(layout));
         Ok(())
-    }
-
-    /// Whether it takes a template's arguments for `written` to mean `base`.
-    fn is_dependent_base(&mut self, written: &ast::TypeExpr, base: ClassId) -> Result<bool> {
-        let outside = self.enclosing(self.cx.scope).find(|&scope| !self.scope(scope).in_template);
-        let Some(outside) = outside.filter(|&scope| scope != self.cx.scope) else {
-            return Ok(false);
-        };
-        let meaning = self.within(outside, |this| this.probe(|this| this.resolve(written)))?;
-        Ok(!meaning.is_ok_and(|ty| ty.class() == Some(base)))
     }
 
     fn member_declaration(&mut self, members: &mut Members, decl: &Decl) -> Result<()> {
@@ -268,22 +240,17 @@ impl Sema {
         }
         match decl {
             Decl::Access(access) => members.access = *access,
-            Decl::Function(function) => _ = self.function_declaration(function, members.access)?,
+            Decl::Function(function) => {
+                self.note_special_member(members.class, function)?;
+                self.function_declaration(function, members.access)?;
+            }
             Decl::Template(parameters, decl) => {
                 self.template_declaration(parameters, decl, members.access)?
             }
-            Decl::Using(name)
-                if name
-                    .qualifiers
-                    .last()
-                    .is_some_and(|base| base.ident.symbol == name.last.ident.symbol) =>
-            {
-                let base = self.qualifier(name)?.and_then(|scope| self.class_of(scope));
-                let inherited =
-                    base.map(|base| self.class(base).constructors.clone()).unwrap_or_default();
-                let class = self.class_mut(members.class);
-                class.constructors.extend(inherited);
-                class.has_own_constructors = true;
+            Decl::Using { name, is_pack } => {
+                self.expand_if(*is_pack, name.span, |this| {
+                    this.using_member(members.class, name, members.access)
+                })?;
             }
             Decl::Variables(variables) => {
                 let Some(base) = self.shared_base(variables)? else { return Ok(()) };
@@ -344,7 +311,11 @@ impl Sema {
                 "a bit-field that lies across two words of a packed class",
             ));
         }
-        members.is_pod &= field.default.is_none() && members.access == Access::Public;
+        let inner = self.types.innermost(ty).class();
+        members.is_pod &= field.default.is_none()
+            && members.access == Access::Public
+            && !ty.is_reference()
+            && inner.is_none_or(|inner| self.class(inner).is_pod);
         let align = self.requested_alignment(&declarator.attributes)?;
         let Field { offset, bits, .. } = members.layout.place(&self.types, field, align, width);
         let (class, access, is_mutable) =
@@ -415,11 +386,25 @@ impl Sema {
                 class.has_own_constructors |= !matches!(written.body, ast::FunctionBody::Defaulted);
             }
             (ast::FunctionKind::Conversion, Some(class)) => {
+                self.hide_conversions(class, callable);
                 self.class_mut(class).conversions.push(callable)
             }
             _ => self.declare_in(home, written.name.last.ident, Entity::callable(callable))?,
         }
         Ok(())
+    }
+
+    /// A conversion function hides those that its class inherits for the same type.
+    fn hide_conversions(&mut self, class: ClassId, new: Callable) {
+        let Callable::Function(new) = new else { return };
+        let mut conversions = std::mem::take(&mut self.class_mut(class).conversions);
+        conversions.retain(|old| {
+            let Callable::Function(old) = *old else { return true };
+            let old = self.function(old);
+            old.result != self.function(new).result
+                || old.method.is_some_and(|it| it.class == class)
+        });
+        self.class_mut(class).conversions = conversions;
     }
 
     /// What `home` has declared so far that `written` may overload or repeat.
@@ -448,6 +433,7 @@ impl Sema {
             |inner: ClassId| self.scope_includes(self.class(inner).scope, self.class(class).scope);
         let allowed = access == Access::Public
             || self.class(class).has_friends
+            || self.class(class).published.contains(&name.symbol)
             || around.any(|inner| inner == class || access == Access::Protected && inherits(inner));
         if allowed {
             return Ok(());

@@ -24,6 +24,7 @@ impl Sema {
         let fixed = match &written.underlying {
             Some(underlying) => match self.resolve_concrete(underlying)?.kind {
                 Kind::Scalar(scalar) if !scalar.is_float() => Some(scalar),
+                Kind::SignedChar => Some(Scalar::I8),
                 _ => {
                     return Err(Problem::error(
                         underlying.span,
@@ -65,6 +66,7 @@ impl Sema {
             short_name: name.map_or_else(|| Symbol::new(UNNAMED), |name| name.symbol),
             scalar,
             promoted: (!written.is_scoped).then(|| promote(scalar)),
+            is_fixed: written.underlying.is_some(),
         });
         let scope = self.new_scope(ScopeKind::Enum(id), Some(self.cx.scope));
         self.enum_scopes.push(scope);

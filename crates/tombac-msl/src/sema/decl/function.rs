@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::is_qualified;
-use crate::ast::{self, Access, BaseType, FunctionBody, FunctionKind, Qualifiers};
+use crate::ast::{self, Access, BaseType, FunctionBody, FunctionKind, Qualifiers, RefQualifier};
 use crate::ir::{self, FunctionId};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
@@ -43,6 +43,7 @@ pub(in crate::sema) struct Method {
     pub access: Access,
     /// The qualifiers of `*this`; `None` for a static method.
     pub object: Option<Qualifiers>,
+    pub ref_qualifier: Option<RefQualifier>,
 }
 
 /// Where a function from a template was first used.
@@ -166,7 +167,12 @@ impl Sema {
         access: Access,
     ) -> Option<Method> {
         let object = (!written.specifiers.is_static).then_some(written.qualifiers);
-        self.class_of(home).map(|class| Method { class, access, object })
+        self.class_of(home).map(|class| Method {
+            class,
+            access,
+            object,
+            ref_qualifier: written.ref_qualifier,
+        })
     }
 
     pub(in crate::sema) fn add_function(&mut self, function: FunctionDef) -> FunctionId {
@@ -236,11 +242,7 @@ impl Sema {
         let (mut types, mut sources) = (Vec::new(), Vec::new());
         for (index, parameter) in parameters.iter().enumerate() {
             let resolve = |this: &mut Self| this.parameter_type(parameter, index);
-            let expanded = if parameter.is_pack {
-                self.expand(parameter.span, resolve)?
-            } else {
-                vec![resolve(self)?]
-            };
+            let expanded = self.expand_if(parameter.is_pack, parameter.span, resolve)?;
             if let Some(name) = parameter.name {
                 let mut named = expanded
                     .iter()
@@ -294,7 +296,7 @@ impl Sema {
             let old = self.function(id);
             let is_conversion = new.written().kind == FunctionKind::Conversion;
             let is_same = old.parameters == new.parameters
-                && old.written().qualifiers == new.written().qualifiers
+                && old.written().has_qualifiers_of(new.written())
                 && old.method.map(|method| method.class) == new.method.map(|method| method.class)
                 && old.name().span.is_builtin() == new.name().span.is_builtin()
                 && (!is_conversion || old.result == new.result);

@@ -74,7 +74,7 @@ impl Sema {
                 used.extend((!used.contains(&target)).then_some(target));
                 Ok(())
             }
-            Decl::Using(name) => {
+            Decl::Using { name, .. } => {
                 let entity = self.lookup(name, false)?;
                 self.declare(name.last.ident, entity)
             }
@@ -293,7 +293,7 @@ fn declared_names(decl: &Decl, names: &mut Vec<Ident>) {
         }
         Decl::Function(function) => names.extend(plain(&function.name)),
         Decl::Alias(name, _) | Decl::NamespaceAlias(name, _) => names.push(*name),
-        Decl::Using(name) => names.push(name.last.ident),
+        Decl::Using { name, .. } => names.push(name.last.ident),
         Decl::Template(_, decl) => declared_names(decl, names),
         _ => {}
     }

@@ -227,7 +227,9 @@ fn host_name(attributes: &[Attribute]) -> Result<Option<String>> {
     let mut argument = only_argument(attribute)?;
     loop {
         match &argument.kind {
-            ast::ExprKind::String(name) => return Ok(Some(name.clone())),
+            ast::ExprKind::String(name) => {
+                return Ok(Some(String::from_utf8_lossy(name).into_owned()));
+            }
             ast::ExprKind::Paren(inner) => argument = inner,
             _ => return Err(Problem::error(argument.span, "'host_name' takes a string")),
         }

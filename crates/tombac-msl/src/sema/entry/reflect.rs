@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::interface::{DataType, MemberInfo, StructInfo};
+use crate::ir::Scalar;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::sema::decl::find_attribute;
@@ -15,6 +16,7 @@ impl Sema {
     pub(super) fn data_type(&mut self, ty: Ty) -> Result<DataType> {
         Ok(match ty.kind {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => DataType::Scalar(scalar),
+            Kind::SignedChar => DataType::Scalar(Scalar::I8),
             Kind::Enum(id) => DataType::Scalar(self.types.enumeration(id).scalar),
             Kind::Vector { scalar, lanes, packed } => DataType::Vector { scalar, lanes, packed },
             Kind::Matrix { scalar, columns, rows } => DataType::Matrix { scalar, columns, rows },

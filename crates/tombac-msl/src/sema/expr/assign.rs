@@ -1,15 +1,15 @@
 //! Assignment, compound assignment and increments. Each evaluates its target once.
 
-use super::operator::is_overloadable;
+use super::promote_bit_field;
 use crate::ast::{AddressSpace, BinaryOp};
 use crate::ir::{Literal, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::copy::Copying;
+use crate::sema::copy::{Copier, Copying};
 use crate::sema::make::addressable;
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};
-use crate::types::Kind;
+use crate::types::{ClassId, Kind, Ty};
 
 impl Sema {
     pub(in crate::sema) fn assignment(
@@ -19,27 +19,22 @@ impl Sema {
         value: Expr,
         span: Span,
     ) -> Result<Expr> {
-        if target.ty.class().is_some() {
-            self.complete(target.ty, target.span)?;
-        }
-        let is_copy = op.is_none()
-            && target.ty.kind == value.ty.kind
-            && self.copiers(target.ty, Copying::Assignment).is_empty();
         let mut operands = vec![target, value];
-        if !is_copy
-            && operands.iter().any(is_overloadable)
-            && let Some(result) = self.overloaded(
-                &format!("{}=", op.map_or("", BinaryOp::spelling)),
-                &mut operands,
-                span,
-            )?
+        if op.is_none()
+            && let Some(class) = operands[0].ty.class()
+        {
+            return self.assign_class(class, operands, span);
+        }
+        if let Some(op) = op
+            && let Some(result) =
+                self.overloaded(&format!("{}=", op.spelling()), &mut operands, span)?
         {
             return Ok(result);
         }
         let (value, target) = (operands.swap_remove(1), operands.swap_remove(0));
         let target = self.writable(target, span)?;
         let Some(op) = op else {
-            if is_copy {
+            if target.ty.kind == value.ty.kind {
                 return self.assign_copy(target, value, span);
             }
             let value = self.convert(value, target.ty)?;
@@ -58,9 +53,37 @@ impl Sema {
         }
         // The right side comes first, as in C++17.
         let value = self.arithmetic_operand(value)?;
+        let promoted = promote_bit_field(&target).map(Ty::from);
         self.once(value, |this, value| {
-            this.once(target, |this, target| this.update(op, target.clone(), target, value, span))
+            this.once(target, |this, target| {
+                let old = match promoted {
+                    Some(promoted) => this.convert(target.clone(), promoted)?,
+                    None => target.clone(),
+                };
+                this.update(op, target, old, value, span)
+            })
         })
+    }
+
+    /// `target = value` for a class: an `operator=` that it declares, or the one it has anyway.
+    fn assign_class(
+        &mut self,
+        class: ClassId,
+        mut operands: Vec<Expr>,
+        span: Span,
+    ) -> Result<Expr> {
+        self.complete(operands[0].ty, operands[0].span)?;
+        let (value, target) = (operands.swap_remove(1), operands.swap_remove(0));
+        let copier = self.copier(class, Some(&target), &value)?;
+        if let Copier::Declared(function) = copier {
+            return self.call_function(function, Some(target), vec![value], span);
+        }
+        let target = self.writable(target, span)?;
+        let is_derived =
+            value.ty.class().is_some_and(|from| self.types.base_offset(from, class).is_some());
+        let value = if is_derived { value } else { self.convert(value, target.ty)? };
+        let value = self.subobject(value, class)?;
+        self.assign_copy(target, copier.source(value), span)
     }
 
     /// The assignment that a type has without declaring one.

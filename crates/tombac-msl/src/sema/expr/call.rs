@@ -11,7 +11,7 @@ use crate::sema::convert::UserConversions;
 use crate::sema::decl::is_qualified;
 use crate::sema::make::addressable;
 use crate::sema::overload::Call;
-use crate::sema::scope::{Callable, Callables, Entity, ScopeId};
+use crate::sema::scope::{Callables, Entity, ScopeId};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind};
@@ -72,10 +72,7 @@ impl Sema {
             }
             None => Callables::new(),
         };
-        let class = candidates.iter().find_map(|&callable| match callable {
-            Callable::Function(function) => self.function(function).method,
-            Callable::Template(template) => self.function_template_of(template)?.method,
-        });
+        let class = candidates.iter().find_map(|&callable| self.method_of(callable));
         if class.is_none() {
             self.drop_later_overloads(&mut candidates);
         }
@@ -86,6 +83,7 @@ impl Sema {
             return Err(self.undeclared(scope, ident, false));
         }
         let object = class.and_then(|method| self.this(Some(method.class), span).ok());
+        let object = object.map(|object| self.qualified_object(object, name)).transpose()?;
         let set = self.overload_set(candidates, &name.last)?;
         self.call_set(&set, object, arguments, span)
     }
@@ -114,6 +112,7 @@ impl Sema {
             Kind::Class(_) => match self.member_entity(&object, name)? {
                 Entity::Functions(candidates) => {
                     let set = self.overload_set(candidates, &name.last)?;
+                    let object = self.qualified_object(object, name)?;
                     self.call_set(&set, Some(object), arguments, span)
                 }
                 _ => self
@@ -167,13 +166,17 @@ impl Sema {
             ..Call::new(&arguments, span)
         };
         let function = self.resolve_call(&set.candidates, &call, set.name.symbol.as_str())?;
-        let object = match self.function(function).takes_object() {
-            true => Some(object.ok_or_else(|| {
-                Problem::error(span, format!("the method '{}' needs an object", set.name.symbol))
-            })?),
-            false => None,
-        };
-        self.call_function(function, object, arguments, span)
+        match (self.function(function).takes_object(), object) {
+            (true, None) => Err(Problem::error(
+                span,
+                format!("the method '{}' needs an object", set.name.symbol),
+            )),
+            // A static method has no use for its object, which is evaluated all the same.
+            (false, Some(object)) => {
+                Ok(object.effects_then(self.call_function(function, None, arguments, span)?))
+            }
+            (_, object) => self.call_function(function, object, arguments, span),
+        }
     }
 
     /// Calls a function that is already chosen.
@@ -199,7 +202,7 @@ impl Sema {
         if let Some(method) = method {
             self.check_access(method.class, method.access, ast::Ident { span, ..name })?;
             if let Some(object) = object.filter(|_| method.object.is_some()) {
-                let object = self.as_base(addressable(object), Kind::Class(method.class).into());
+                let object = self.subobject(addressable(object), method.class)?;
                 operands.push(self.address_of(object, span));
             }
         }

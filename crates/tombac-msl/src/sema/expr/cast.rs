@@ -78,7 +78,9 @@ impl Sema {
                 self.address_cast(value, ty, span)
             }
             _ if !converts => return Err(self.bad_cast(from, ty, span)),
-            (_, Kind::Scalar(_) | Kind::Enum(_) | Kind::Vector { .. }) if is_number(from) => {
+            (_, Kind::Scalar(_) | Kind::SignedChar | Kind::Enum(_) | Kind::Vector { .. })
+                if is_number(from) =>
+            {
                 self.convert_numeric(value, ty)
             }
             (Kind::Vector { lanes: a, .. }, Kind::Vector { lanes: b, .. }) if a == b => {
@@ -154,10 +156,13 @@ impl Sema {
         for class in classes.iter().flat_map(|&(a, b)| [a, b]) {
             self.instantiate_class(class, span)?;
         }
-        let offset = classes.and_then(|(from, to)| {
-            let upwards = self.types.base_offset(from, to).map(|(offset, _)| offset as i32);
-            upwards.or(self.types.base_offset(to, from).map(|(offset, _)| -(offset as i32)))
-        });
+        let offset = match classes {
+            Some((from, to)) => match self.unique_base(from, to, span)? {
+                Some(upwards) => Some(upwards as i32),
+                None => self.unique_base(to, from, span)?.map(|downwards| -(downwards as i32)),
+            },
+            None => None,
+        };
         let keeps_const = to.is_read_only() || !from.is_read_only();
         let is_allowed = match kind {
             CastKind::CStyle => true,
@@ -170,8 +175,7 @@ impl Sema {
         };
         match offset {
             _ if !is_allowed => Err(self.bad_cast(pointer.ty, ty, span)),
-            None | Some(0) => Ok(pointer.retyped(ty)),
-            Some(offset) => Ok(self.op(Op::Offset(Value(0), offset), vec![pointer], ty, span)),
+            offset => self.adjust_pointer(pointer, offset.unwrap_or(0), ty),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The conditional operator.
 
+use super::promote_bit_field;
 use crate::ir::{Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
@@ -20,6 +21,16 @@ impl Sema {
         let is_one_place = then.is_addressable()
             && otherwise.is_addressable()
             && then.category == otherwise.category;
+        // An arm of a derived class is seen as its base, and stays the object that it is.
+        let (then, otherwise) = match then.ty.class().zip(otherwise.ty.class()) {
+            Some((a, b)) if is_one_place && self.types.base(a, b).is_some() => {
+                (self.subobject(then, b)?, otherwise)
+            }
+            Some((a, b)) if is_one_place && self.types.base(b, a).is_some() => {
+                (then, self.subobject(otherwise, a)?)
+            }
+            _ => (then, otherwise),
+        };
         if is_one_place
             && then.ty.kind == otherwise.ty.kind
             && then.ty.space() == otherwise.ty.space()
@@ -54,7 +65,11 @@ impl Sema {
         if first.is_void() && second.is_void() && !a.is_untyped() && !b.is_untyped() {
             return Ok([a, b]);
         }
-        let common = if first == second { Some(first) } else { self.common_type(first, second) };
+        let promoted = |arm: &Expr, ty| promote_bit_field(arm).map_or(ty, Ty::from);
+        let common = match first == second {
+            true => Some(first),
+            false => self.common_type(promoted(&a, first), promoted(&b, second)),
+        };
         let common =
             common.or_else(|| match (self.converts(&a, second), self.converts(&b, first)) {
                 (true, false) => Some(second),

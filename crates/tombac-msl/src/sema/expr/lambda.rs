@@ -51,7 +51,7 @@ impl Sema {
             )?;
         }
         self.types.classes[class.index()].layout =
-            Some(Arc::new(layout.finish(&self.types, Symbol::new("Lambda"), false)));
+            Some(Arc::new(layout.finish(&self.types, class, false)));
         let closure = self.class_mut(class);
         (closure.state, closure.is_closure) = (ClassState::Open, true);
         self.within(scope, |this| this.function_declaration(&lambda.function, Access::Public))?;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::ast::{self, Ident, Name};
-use crate::ir::{Op, Scalar, Value};
+use crate::ir::{BinaryOp, Literal, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::decl::is_qualified;
 use crate::sema::make::{addressable, temporary};
@@ -43,13 +43,14 @@ impl Sema {
             Kind::Class(_) => match self.member_entity(&object, name)? {
                 Entity::Field(member) => {
                     self.check_access(member.class, member.access, ident)?;
-                    Ok(self.field_of(object, &member, span))
+                    let object = self.qualified_object(object, name)?;
+                    Ok(self.field_of(self.subobject(object, member.class)?, &member, span))
                 }
                 Entity::Functions(_) => Err(Problem::error(
                     span,
                     format!("the method '{}' must be called", ident.symbol),
                 )),
-                entity => self.entity_value(entity, name),
+                entity => Ok(object.effects_then(self.entity_value(entity, name)?)),
             },
             Kind::Vector { scalar, lanes, .. } => {
                 let indices = swizzle_indices(ident.symbol.as_str(), lanes)
@@ -76,8 +77,19 @@ impl Sema {
         })?;
         let scope = self.scope_of_type(object.ty, object.span)?;
         let entity = if is_qualified(name) {
-            let inside = self.probe(|this| this.within(scope, |this| this.lookup(name, false)))?;
-            inside.or_else(|_| self.lookup(name, false))?
+            let named = self.member_qualifier(scope, name)?;
+            let entity = self.lookup_part(named, name.last.ident, false)?;
+            if let Some(named) = named.filter(|&named| !self.scope_includes(scope, named))
+                && self.class_of(named).is_some()
+            {
+                let message = format!(
+                    "'{}' is not a member of '{}'",
+                    self.qualify(named, name.last.ident.symbol.as_str()),
+                    self.show(object.ty.unqualified())
+                );
+                return Err(Problem::error(name.span, message));
+            }
+            entity
         } else {
             self.try_lookup(Some(scope), name.last.ident, false)?
                 .ok_or_else(|| self.no_member(object.ty, name.last.ident))?
@@ -116,8 +128,9 @@ impl Sema {
         Problem::error(name.span, message)
     }
 
+    /// A member of `object`, which has the very class that declares it.
     pub(in crate::sema) fn field_of(&self, object: Expr, member: &Member, span: Span) -> Expr {
-        let object = self.as_base(addressable(object), Kind::Class(member.class).into());
+        let object = addressable(object);
         let mut qualifiers = object.ty.qualifiers;
         qualifiers.is_const &= !member.is_mutable;
         let ty = member.ty.qualified(qualifiers);
@@ -242,6 +255,10 @@ impl Sema {
             }
             (Some(index), _) if base.is_value() => self.extract(base, index, ty),
             (Some(index), _) => part(base, ty, span, |base| ExprKind::Field(base, index * stride)),
+            (None, _) if let ExprKind::Lanes(vector, lanes) = base.kind => {
+                let index = Box::new(self.swizzled_lane(lanes, index));
+                part(*vector, ty, span, |base| ExprKind::Element { base, index, stride })
+            }
             (None, _) => {
                 let base = if base.is_addressable() { base } else { temporary(self.load(base)?) };
                 part(base, ty, span, |base| ExprKind::Element {
@@ -251,6 +268,17 @@ impl Sema {
                 })
             }
         })
+    }
+
+    /// `lanes[index]`, looked up in a number that has two bits for each of them.
+    fn swizzled_lane(&mut self, lanes: [u8; 4], index: Expr) -> Expr {
+        let span = index.span;
+        let number = |value| Expr::literal(Literal::u32(value), span);
+        let table = lanes.iter().rfold(0, |table, &lane| table << 2 | u32::from(lane));
+        let index = self.convert_numeric(index, Ty::UINT);
+        let shift = self.binary_op(BinaryOp::Shl, index, number(1), Ty::UINT, span);
+        let shifted = self.binary_op(BinaryOp::Shr, number(table), shift, Ty::UINT, span);
+        self.binary_op(BinaryOp::And, shifted, number(3), Ty::UINT, span)
     }
 }
 

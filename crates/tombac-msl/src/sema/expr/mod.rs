@@ -9,10 +9,11 @@ mod lambda;
 mod member;
 mod numeric;
 mod operator;
+mod string;
 
 use std::sync::Arc;
 
-pub(super) use self::numeric::{common_scalar, promote};
+pub(super) use self::numeric::{common_scalar, promote, promote_bit_field};
 use super::convert::UserConversions;
 use super::scope::{Callable, Callables, Entity};
 use super::template::lone_name;
@@ -42,7 +43,7 @@ impl Sema {
             E::Float(value, scalar) => {
                 Ok(Expr::literal(Literal::from_float(*scalar, *value), span))
             }
-            E::String(text) => Ok(Expr::value(ExprKind::String(text.clone()), Ty::VOID, span)),
+            E::String(text) => Ok(self.string(text, span)),
             E::Nullptr => Ok(Expr::zero(Kind::Nullptr.into(), span)),
             E::This => self.this(None, span).map(|object| self.address_of(object, span)),
             E::Name(name) => {
@@ -217,7 +218,8 @@ impl Sema {
                     object => object?,
                 };
                 self.check_access(member.class, member.access, name.last.ident)?;
-                return Ok(self.field_of(object, &member, span));
+                let object = self.qualified_object(object, name)?;
+                return Ok(self.field_of(self.subobject(object, member.class)?, &member, span));
             }
             Entity::Argument(Arg::Value(literal, ty)) => {
                 return Ok(Expr::literal(literal, span).retyped(self.types.get(ty)));

@@ -10,12 +10,22 @@ use crate::sema::Sema;
 use crate::sema::convert::UserConversions;
 use crate::sema::make::compose;
 use crate::source::Span;
-use crate::tree::{Expr, ExprKind};
+use crate::tree::Expr;
 use crate::types::{Kind, Ty};
 
 /// C++'s integral promotion.
 pub(in crate::sema) fn promote(scalar: Scalar) -> Scalar {
     if !scalar.is_float() && scalar.size() < 4 { Scalar::I32 } else { scalar }
+}
+
+/// What `operand` promotes to if it is a bit-field whose width, and not its type, decides that.
+pub(in crate::sema) fn promote_bit_field(operand: &Expr) -> Option<Scalar> {
+    let (Kind::Scalar(scalar), bits) = (operand.ty.kind, operand.bit_field()?) else { return None };
+    match bits.width {
+        ..32 => Some(Scalar::I32),
+        32 => Some(if scalar.is_signed() { Scalar::I32 } else { Scalar::U32 }),
+        _ => None,
+    }
 }
 
 /// C++'s usual arithmetic conversions.
@@ -41,6 +51,7 @@ impl Sema {
     pub(in crate::sema) fn arithmetic_scalar(&self, ty: Ty) -> Option<Scalar> {
         match ty.kind {
             Kind::Scalar(scalar) => Some(scalar),
+            Kind::SignedChar => Some(Scalar::I8),
             Kind::Enum(id) => self.types.enumeration(id).promoted,
             _ => None,
         }
@@ -52,6 +63,7 @@ impl Sema {
             matches!(
                 ty.kind,
                 Kind::Scalar(_)
+                    | Kind::SignedChar
                     | Kind::Vector { .. }
                     | Kind::Matrix { .. }
                     | Kind::Enum(_)
@@ -76,11 +88,8 @@ impl Sema {
     pub(in crate::sema) fn arithmetic_operand(&mut self, operand: Expr) -> Result<Expr> {
         match operand.ty.class().and_then(|_| self.arithmetic_type(&operand)) {
             Some(ty) => self.convert(operand, ty),
-            // An `int` holds all the values of a narrow bit-field, even of an unsigned one.
-            None if matches!(operand.kind, ExprKind::Bits(_, bits) if bits.width < 32)
-                && operand.ty.kind == Ty::UINT.kind =>
-            {
-                self.convert(operand, Ty::INT)
+            None if let Some(promoted) = promote_bit_field(&operand) => {
+                self.convert(operand, promoted.into())
             }
             None => self.rvalue(operand),
         }

@@ -7,7 +7,7 @@ use crate::sema::Sema;
 use crate::sema::convert::UserConversions;
 use crate::sema::make::nothing;
 use crate::sema::overload::Call;
-use crate::sema::scope::{Callable, Callables, Entity, merge};
+use crate::sema::scope::{Callables, Entity, merge};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind};
@@ -56,9 +56,16 @@ impl Sema {
                     && (operand.ty.class().is_some() || cost.is_exact())
             })
         };
-        let Some(best) = best.filter(|best| {
-            !has_builtin || takes_own(best) && best.costs.iter().all(|cost| cost.is_standard())
-        }) else {
+        // The built-in operator would need a conversion function for those too.
+        let converts_only_classes = |best: &crate::sema::overload::Viable| {
+            operands
+                .iter()
+                .zip(&best.costs)
+                .all(|(operand, cost)| cost.is_standard() || operand.ty.class().is_some())
+        };
+        let Some(best) =
+            best.filter(|best| !has_builtin || takes_own(best) && converts_only_classes(best))
+        else {
             return Ok(None);
         };
         let mut arguments = std::mem::take(operands);
@@ -82,7 +89,7 @@ impl Sema {
                 candidates = methods;
             }
         }
-        if matches!(spelling, "=" | "()" | "[]" | "->") {
+        if matches!(spelling, "()" | "[]" | "->") {
             return Ok(candidates);
         }
         // A class's own operators don't hide those around it.
@@ -94,21 +101,12 @@ impl Sema {
             if let Some(Entity::Functions(mut free)) =
                 self.within(scope, |this| this.find(name, false))?
             {
-                free.retain(|callable| !self.is_method(*callable));
+                free.retain(|callable| self.method_of(*callable).is_none());
                 merge(&mut candidates, &free);
             }
         }
         self.add_associated(name, operands, &mut candidates)?;
         Ok(candidates)
-    }
-
-    pub(super) fn is_method(&self, callable: Callable) -> bool {
-        match callable {
-            Callable::Function(function) => self.function(function).method.is_some(),
-            Callable::Template(template) => self
-                .function_template_of(template)
-                .is_some_and(|template| template.method.is_some()),
-        }
     }
 
     pub(in crate::sema) fn unary(
@@ -354,6 +352,6 @@ impl Sema {
 }
 
 /// Whether a program may overload operators for the type of `operand`.
-pub(super) fn is_overloadable(operand: &Expr) -> bool {
+fn is_overloadable(operand: &Expr) -> bool {
     matches!(operand.ty.kind, Kind::Class(_) | Kind::Enum(_) | Kind::Matrix { .. })
 }

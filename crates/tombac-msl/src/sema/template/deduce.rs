@@ -1,7 +1,7 @@
 //! Deduction: matching patterns against types to find template arguments.
 
 use crate::ast::{self, AddressSpace, BaseType, Qualifiers};
-use crate::ir::FunctionId;
+use crate::ir::{FunctionId, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::sema::builtin::BuiltinTemplate;
@@ -15,6 +15,10 @@ pub(super) struct Deduction {
     pub slots: Vec<Option<Arg>>,
     /// How many of the first slots were given, and so are not deduced.
     given: usize,
+    /// Whether a vector of `char` was matched. It also stands for one of `signed char`.
+    has_char_lanes: bool,
+    /// Whether a class is being matched, where the given arguments tell its bases apart.
+    checks_given: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +30,8 @@ pub(super) enum Match {
 
 impl Deduction {
     pub fn new(template: TemplateId, slots: Vec<Option<Arg>>) -> Self {
-        Self { template, given: slots.iter().take_while(|slot| slot.is_some()).count(), slots }
+        let given = slots.iter().take_while(|slot| slot.is_some()).count();
+        Self { template, slots, given, has_char_lanes: false, checks_given: false }
     }
 
     fn is_open(&self, param: ParamId) -> bool {
@@ -34,8 +39,19 @@ impl Deduction {
     }
 
     fn set(&mut self, param: ParamId, actual: Arg) -> bool {
-        !self.is_open(param)
-            || is_same(*self.slots[usize::from(param.index)].get_or_insert(actual), actual)
+        if !self.is_open(param) {
+            let is_checked = self.checks_given && param.template == self.template && !param.is_pack;
+            return !is_checked
+                || self.slots[usize::from(param.index)].is_none_or(|given| is_same(given, actual));
+        }
+        let slot = self.slots[usize::from(param.index)].get_or_insert(actual);
+        let chars = [Kind::SignedChar, Kind::Scalar(Scalar::I8)].map(|kind| Arg::Type(kind.into()));
+        if self.has_char_lanes && *slot != actual && chars.contains(slot) && chars.contains(&actual)
+        {
+            *slot = chars[0];
+            return true;
+        }
+        is_same(*slot, actual)
     }
 }
 
@@ -373,19 +389,28 @@ impl Sema {
         {
             *packed = false;
         }
-        if let Some(arguments) = self.arguments_of(actual, template) {
-            return self.match_list(pattern, &arguments, deduction, Match::Exact);
-        }
-        let is_class = mode == Match::Convertible
-            && actual.class().is_some()
-            && self.complete(actual, Span::NONE).is_ok();
-        let Some(layout) =
-            actual.class().filter(|_| is_class).and_then(|class| self.types.layout(class))
-        else {
-            return false;
+        deduction.has_char_lanes |= matches!(actual.kind, Kind::Vector { scalar: Scalar::I8, .. });
+        // The class itself is tried first, and then its bases, the nearest first.
+        let (before, is_class) = (deduction.slots.clone(), actual.class().is_some());
+        let fits = |this: &mut Self, ty, deduction: &mut Deduction| {
+            let Some(arguments) = this.arguments_of(ty, template) else { return false };
+            deduction.slots.clone_from(&before);
+            let outer = std::mem::replace(&mut deduction.checks_given, is_class);
+            let fits = this.match_list(pattern, &arguments, deduction, Match::Exact);
+            deduction.checks_given = outer;
+            fits
         };
-        let mut bases = layout.fields.iter().filter(|field| field.is_base);
-        bases.any(|base| self.match_applied(template, pattern, base.ty, deduction, mode))
+        if fits(self, actual, deduction) {
+            return true;
+        }
+        let has_bases =
+            mode == Match::Convertible && is_class && self.complete(actual, Span::NONE).is_ok();
+        let layout =
+            actual.class().filter(|_| has_bases).and_then(|class| self.types.layout(class));
+        layout
+            .iter()
+            .flat_map(|layout| &layout.bases)
+            .any(|base| fits(self, Kind::Class(base.class).into(), deduction))
     }
 
     /// The arguments with which `template` makes `ty`, if it does.

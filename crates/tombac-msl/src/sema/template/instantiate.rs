@@ -152,6 +152,7 @@ impl Sema {
                     || self.covers(*other, general, special)
                         && !self.covers(*candidate, special, general)
                     || self.template(*candidate).parameters.is_empty()
+                        && !self.template(*other).parameters.is_empty()
             };
             if matching.iter().all(beats) {
                 return Ok(Some((*candidate, *scope)));

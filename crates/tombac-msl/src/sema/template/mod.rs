@@ -5,6 +5,7 @@ mod deduce;
 mod generic;
 mod guide;
 mod instantiate;
+mod ordering;
 mod pack;
 mod pattern;
 
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 pub(super) use self::arguments::lone_name;
 use self::generic::Generic;
 use self::guide::Guides;
+pub(super) use self::ordering::Compared;
 pub(super) use self::pack::Expansion;
 use super::Sema;
 use super::builtin::BuiltinTemplate;
@@ -256,7 +258,8 @@ impl Sema {
             let Some(old) = self.function_template_of(earlier) else { continue };
             let may_repeat = !(has_body(written)
                 && (has_body(&old.written) || old.definition.is_some()))
-                && old.written.qualifiers == written.qualifiers
+                && old.written.has_qualifiers_of(written)
+                && old.method.map(|method| method.class) == self.class_of(home)
                 && old.written.parameters.len() == written.parameters.len();
             if may_repeat && self.have_same_pattern(earlier, id)? {
                 if let TemplateKind::Function(old) = &mut self.template_mut(earlier).kind
@@ -332,7 +335,9 @@ impl Sema {
                 );
                 return Err(Problem::error(written.name.span, message));
             }
-            instance.definition = Some(definition);
+            if let Some(earlier) = instance.definition.replace(definition) {
+                return Err(redefinition(written.name.last.ident, earlier.written.name.span));
+            }
             if !self.scope(scope).in_template {
                 self.add_entry(function, written)?;
             }
@@ -358,7 +363,7 @@ impl Sema {
         set.retain(|callable| match *callable {
             Callable::Template(id) => self
                 .function_template_of(id)
-                .is_some_and(|old| old.written.qualifiers == written.qualifiers),
+                .is_some_and(|old| old.written.has_qualifiers_of(written)),
             Callable::Function(_) => false,
         });
         let set = self.overload_set(set, &written.name.last)?;

@@ -40,6 +40,16 @@ impl Sema {
         outcome.map(|()| elements)
     }
 
+    /// Expands `pattern` if it is followed by `...`, and else runs it once.
+    pub(in crate::sema) fn expand_if<T>(
+        &mut self,
+        is_pack: bool,
+        at: Span,
+        mut pattern: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if is_pack { self.expand(at, pattern) } else { Ok(vec![pattern(self)?]) }
+    }
+
     pub(in crate::sema) fn pack_element(&mut self, pack: &[Entity], name: Ident) -> Result<Entity> {
         let expansion = self.cx.expansion.as_mut();
         let element = expansion.and_then(|expansion| {

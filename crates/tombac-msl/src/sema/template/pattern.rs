@@ -1,4 +1,4 @@
-//! A template's signature in terms of its own parameters, and which of two is more specialised.
+//! A template's signature in terms of its own parameters.
 
 use std::sync::Arc;
 
@@ -126,45 +126,5 @@ impl Sema {
         Ok(have_same_parameters
             && self.covers(a, &first, &second)
             && self.covers(b, &second, &first))
-    }
-
-    /// C++'s partial ordering of two function templates, over a call's `count` arguments.
-    pub(in crate::sema) fn is_more_specialized(
-        &mut self,
-        a: TemplateId,
-        b: TemplateId,
-        count: usize,
-    ) -> bool {
-        let (Ok(first), Ok(second)) =
-            (self.compared_parameters(a, count), self.compared_parameters(b, count))
-        else {
-            return false;
-        };
-        let is_variadic = |this: &Self, id| {
-            this.template(id).parameters.iter().any(|parameter| parameter.is_pack)
-        };
-        self.covers(b, &second, &first)
-            && (!self.covers(a, &first, &second) || is_variadic(self, b) && !is_variadic(self, a))
-    }
-
-    fn compared_parameters(&mut self, template: TemplateId, count: usize) -> Result<Vec<Arg>> {
-        let pattern = self.function_pattern(template)?;
-        let parameters = pattern.iter().take(count.min(pattern.len().saturating_sub(1)));
-        Ok(parameters.map(|&arg| self.referred(arg)).collect())
-    }
-
-    fn referred(&mut self, arg: Arg) -> Arg {
-        match arg {
-            Arg::Type(ty) => {
-                let mut ty = self.types.without_reference(ty);
-                ty.qualifiers.is_const = false;
-                Arg::Type(ty)
-            }
-            Arg::Expansion(inner) => {
-                let inner = self.referred(self.types.list(inner)[0]);
-                Arg::Expansion(self.types.intern_list(&[inner]))
-            }
-            _ => arg,
-        }
     }
 }

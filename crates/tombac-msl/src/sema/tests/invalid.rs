@@ -7,6 +7,8 @@ struct S { int a; private: int b; }; enum class E { A };
 struct Explicit { explicit Explicit(int) {} };
 void by_reference(thread int&); void overloaded(short); void overloaded(half);
 template <typename T> void needs(T, T);
+struct Root { int v; int get(); };
+struct Left : Root { int side; }; struct Right : Root { int side; }; struct Both : Left, Right {};
 ";
 
 #[test]
@@ -75,13 +77,20 @@ fn statements() {
             "struct D { ~D() { int n; } static void f(D) {} }; D d; D::f(d);",
             "which has a destructor",
         ),
-        (
-            "struct D { ~D() { int n; } static D f() { D d; return d; } }; D d = D::f();",
-            "returning a variable",
-        ),
         ("struct D { ~D() { int n; } }; switch (1) { default: D d; }", "a case without braces"),
         ("struct __attribute__((packed)) P { uint a : 30, b : 4; } p;", "lies across two words"),
         ("void (*f)(thread int&) = by_reference;", "unsupported: function pointers"),
+        ("Both b; b.v;", "'Root' is an ambiguous base of 'Both'"),
+        ("Both b; b.get();", "ambiguous base"),
+        ("Both b; b.Root::v;", "ambiguous base"),
+        ("Both b; Root r = b;", "ambiguous base"),
+        ("Both b; thread Root* r = &b;", "ambiguous base"),
+        ("Root r; static_cast<thread Both&>(r);", "ambiguous base"),
+        ("Both b; b.side;", "it could mean 'Left::side' or 'Right::side'"),
+        ("Left l; l.Right::side;", "'Right::side' is not a member of 'Left'"),
+        ("struct Twice : Root, Root {};", "already a direct base"),
+        ("struct R { void f() && {} } r; r.f();", "no matching function"),
+        ("struct R { void f() & {} }; R().f();", "no matching function"),
         ("raytracing::ray r;", "unsupported: ray tracing"),
     ];
     let kernel = |body| {
@@ -97,6 +106,14 @@ fn declarations() {
         ("constant float unset;", "must be initialised"),
         ("void f() {} void f() {}", "redefinition of 'f'"),
         ("int f(); float f();", "differ only in their result"),
+        (
+            "template <int> void f(); template <> void f<1>() {} template <> void f<1>() {}",
+            "redefinition of 'f'",
+        ),
+        (
+            "template <int> struct A; template <> struct A<1> {}; template <> struct A<1> {}; A<1> f() { return {}; }",
+            "more than one specialisation",
+        ),
         ("struct A { A inner; };", "incomplete"),
         ("struct A {}; struct A {};", "redefinition of 'A'"),
         ("enum E : uchar { A = 256 };", "does not fit"),
