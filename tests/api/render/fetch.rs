@@ -194,3 +194,23 @@ fn a_raster_order_group_orders_a_pixels_writes() {
     // Software adapters keep this order anyway; the splits are what keeps it on others.
     assert!(device.counters().pass_splits >= 2);
 }
+
+/// On a Mac, wgpu loses the device if it has over about 1,300 passes that aren't submitted.
+#[test]
+fn a_pass_that_is_split_very_often_is_submitted_in_parts() {
+    const DRAWS: usize = 1400;
+    let device = fresh_device();
+    let source = "fragment float twist(float before [[color(0)]]) { return abs(before) + 1; }";
+    let pipeline = Shaders::on(&device, source).pipeline("cover", "twist");
+    let texture = device.new_texture(&target_descriptor(PixelFormat::R32Float, 1, 1)).unwrap();
+    let before = device.counters().submissions;
+    try_run_on(&device, |commands| {
+        commands.push_debug_group("across every part");
+        let mut encoder = commands.new_render_command_encoder(&clearing(&texture));
+        encoder.set_render_pipeline_state(&pipeline);
+        (0..DRAWS).for_each(|_| encoder.draw_primitives(PrimitiveType::Triangle, 0, 3));
+    })
+    .unwrap();
+    assert!(device.counters().submissions - before > DRAWS as u64 / 100);
+    assert_eq!(texture.to_vec::<f32>(0, 0).unwrap(), [DRAWS as f32]);
+}

@@ -104,8 +104,8 @@ impl Drawable {
         self.schedule(Timing::AfterPrevious(duration)).map(drop)
     }
 
-    /// Has `handler` called once the drawable has been presented, on the thread of the device's
-    /// other handlers.
+    /// Has `handler` called once the drawable has been presented, on a thread of Tombac's. A
+    /// layer's handlers run one at a time and in order.
     pub fn add_presented_handler(
         &self,
         handler: impl FnOnce(&Self) + Send + 'static,
@@ -138,8 +138,12 @@ impl Drawable {
         (state.last_presentation_time, state.last_presentation) = (time, Some(Arc::clone(&ticket)));
         let wait = Step::WaitUntil(Instant::now() + Duration::from_secs_f64(time - now));
 
-        let mut job =
-            Job::new(layer.device(), if time > now { vec![wait, show] } else { vec![show] });
+        let acquire = layer.0.window.is_some().then(|| {
+            let (layer, texture) = (layer.clone(), self.texture().clone());
+            Step::aside(move |_| layer.acquire(&texture))
+        });
+        let steps = (time > now).then_some(wait).into_iter().chain(acquire).chain([show]);
+        let mut job = Job::new(layer.device(), steps.collect());
         if !handlers.is_empty() {
             let this = self.clone();
             let call = move || handlers.into_iter().for_each(|handler| shield(|| handler(&this)));

@@ -4,6 +4,7 @@
 //! So a drawable is an ordinary texture from a small pool, and presenting copies it to the window.
 
 mod drawable;
+mod handle;
 mod window;
 #[cfg(target_os = "linux")]
 mod xcb;
@@ -62,7 +63,7 @@ struct Shared {
     state: Mutex<State>,
     /// Signalled when a drawable's texture comes back.
     returned: Condvar,
-    /// Only the submitting thread locks it.
+    /// Only its presentations lock it, one after another.
     window: Option<Mutex<Window>>,
     device: Device,
 }
@@ -285,6 +286,13 @@ impl Layer {
     fn update(&self, change: impl FnOnce(&mut Settings)) {
         change(&mut self.0.state.lock().settings);
         self.0.returned.notify_all();
+    }
+
+    /// Waits for the display to be ready for `texture`.
+    fn acquire(&self, texture: &Texture) -> Result<()> {
+        let Some(window) = &self.0.window else { return Ok(()) };
+        let acquired = window.lock().acquire(self.device().gpu(), texture, &self.settings());
+        acquired.inspect_err(|error| self.0.state.lock().failure = Some(error.clone()))
     }
 
     /// Shows `texture`, and says whether it could be seen. For the submitting thread only.

@@ -6,6 +6,7 @@ use tombac_msl::{ConstSampler, Filter};
 use wgpu::{CompositeAlphaMode, CurrentSurfaceTexture, PresentMode, TextureFormat};
 
 use super::Settings;
+use super::handle::OnAnyThread;
 use crate::auxiliary::{Coat, Cover, Resource};
 use crate::device::Device;
 use crate::error::{Error, ErrorKind, Result};
@@ -17,9 +18,10 @@ use crate::texture::Texture;
 const ATTEMPTS: usize = 3;
 
 pub(super) struct Window {
+    /// The window's next texture, from when it is acquired until it is shown.
+    next: Option<CurrentSurfaceTexture>,
     /// `None` after it was lost, until the next frame makes another.
     surface: Option<Surface>,
-
     handle: Handle,
 }
 
@@ -33,29 +35,50 @@ struct Surface {
 
 impl Window {
     pub fn new(gpu: &Gpu, handle: Handle) -> Result<Self> {
-        Ok(Self { surface: Some(Surface::new(gpu, &handle)?), handle })
+        let handle: Handle = Arc::new(OnAnyThread::new(handle).map_err(|error| {
+            Error::invalid(format!(
+                "the window gives no handle ({error}); make its layer on the main thread"
+            ))
+        })?);
+        Ok(Self { next: None, surface: Some(Surface::new(gpu, &handle)?), handle })
+    }
+
+    /// Waits until the display has a texture to give, so that [`Self::show`] needn't. It does
+    /// nothing if the surface must be configured first, which needs the device to itself.
+    pub fn acquire(&mut self, gpu: &Gpu, texture: &Texture, settings: &Settings) -> Result<()> {
+        if let Some(surface) = self.surface.as_ref().filter(|_| self.next.is_none())
+            && surface.configuration == Some(surface.describe(gpu, texture, settings)?)
+        {
+            self.next = Some(surface.acquire(gpu)?);
+        }
+        Ok(())
     }
 
     /// Puts `texture` in the window. False means that the frame was dropped, because the window
     /// is hidden or keeps changing.
     pub fn show(&mut self, gpu: &Gpu, texture: &Texture, settings: &Settings) -> Result<bool> {
-        let size = settings.bounds.unwrap_or((texture.width(), texture.height()));
-        if size.0 == 0 || size.1 == 0 {
+        if matches!(settings.bounds, Some((0, _) | (_, 0))) {
             return Ok(false);
         }
         let source = texture.gpu_texture()?;
         for _ in 0..ATTEMPTS {
             let mut surface =
                 self.surface.take().map_or_else(|| Surface::new(gpu, &self.handle), Ok)?;
-            surface.configure(gpu, source.format(), size, settings)?;
-            let current = gpu.checked(ACTIVITY, || surface.raw.get_current_texture())?;
+            let current = match self.next.take() {
+                Some(current) => current,
+                None => {
+                    surface.configure(gpu, texture, settings)?;
+                    surface.acquire(gpu)?
+                }
+            };
             let (frame, is_outdated) = match current {
                 CurrentSurfaceTexture::Success(frame) => (Some(frame), false),
                 // Configuring again helps only once the application has heard of the new size.
                 CurrentSurfaceTexture::Suboptimal(frame) => (Some(frame), false),
                 CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => (None, false),
-                CurrentSurfaceTexture::Outdated => (None, true),
-                CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => continue,
+                CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => (None, true),
+                // A Mac makes a surface only on the main thread, but it never loses one.
+                CurrentSurfaceTexture::Lost => continue,
             };
             surface.configuration.take_if(|_| is_outdated);
             self.surface = Some(surface);
@@ -135,16 +158,26 @@ impl Surface {
         Ok(Self { raw, capabilities, configuration: None })
     }
 
-    fn configure(
-        &mut self,
+    fn acquire(&self, gpu: &Gpu) -> Result<CurrentSurfaceTexture> {
+        gpu.checked(ACTIVITY, || self.raw.get_current_texture())
+    }
+
+    /// The configuration that `texture` should be shown in.
+    fn describe(
+        &self,
         gpu: &Gpu,
-        source: TextureFormat,
-        (width, height): (usize, usize),
+        texture: &Texture,
         settings: &Settings,
-    ) -> Result<()> {
-        let offered = &self.capabilities;
+    ) -> Result<wgpu::SurfaceConfiguration> {
+        let (offered, source) = (&self.capabilities, texture.gpu_texture()?.format());
+        let (width, height) = settings.bounds.unwrap_or((texture.width(), texture.height()));
         // Texels must reach the window as they are stored, so both sides are sRGB or neither is.
-        let alike = |format: &&TextureFormat| format.has_srgb_suffix() == source.has_srgb_suffix();
+        // And the display must take them as sRGB, as it does from a Metal layer with no colour
+        // space. Some systems offer half floats only as linear values, which would look brighter.
+        let alike = |format: &&TextureFormat| {
+            format.has_srgb_suffix() == source.has_srgb_suffix()
+                && offered.color_spaces(**format).contains(wgpu::SurfaceColorSpaces::SRGB)
+        };
         let format = offered
             .formats
             .iter()
@@ -157,11 +190,11 @@ impl Surface {
         };
         let limit =
             |size: usize| size.min(gpu.caps.limits.max_texture_dimension_2d as usize) as u32;
-        let configuration = wgpu::SurfaceConfiguration {
+        Ok(wgpu::SurfaceConfiguration {
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT
                 | (offered.usages & wgpu::TextureUsages::COPY_DST),
             format: *format.ok_or_else(|| unusable(gpu))?,
-            color_space: Default::default(),
+            color_space: wgpu::SurfaceColorSpace::Srgb,
             width: limit(width),
             height: limit(height),
             present_mode: match settings.display_sync_enabled {
@@ -174,7 +207,11 @@ impl Surface {
                 false => CompositeAlphaMode::Auto,
             },
             view_formats: Vec::new(),
-        };
+        })
+    }
+
+    fn configure(&mut self, gpu: &Gpu, texture: &Texture, settings: &Settings) -> Result<()> {
+        let configuration = self.describe(gpu, texture, settings)?;
         if self.configuration.as_ref() != Some(&configuration) {
             let configured =
                 gpu.checked(ACTIVITY, || self.raw.configure(&gpu.device, &configuration));
@@ -190,6 +227,6 @@ fn unusable(gpu: &Gpu) -> Error {
     Error::unsupported(format!(
         "the adapter \"{}\" can't present to this window, or the window is gone; choose another \
          adapter with TOMBAC_ADAPTER, or use an offscreen layer",
-        gpu.caps.info.name
+        gpu.caps.name
     ))
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, mpsc};
 use rustc_hash::FxHashMap;
 
 use super::bytes::covering_words;
+use super::commands::{BATCH_LENGTH, Commands};
 use super::pool::{Pool, Purpose};
 use super::status::Status;
 use super::submission::{Held, ReadBack, Submission};
@@ -31,6 +32,10 @@ pub(crate) struct Replay<'a> {
     compute_pass: Option<wgpu::ComputePass<'static>>,
     compute_epoch: u64,
     encoder: Option<wgpu::CommandEncoder>,
+    /// How often the encoder has been handed out, for one pass or copy each time.
+    operations: usize,
+    /// The batches before the encoder's.
+    commands: Commands,
     debug_groups: Vec<Box<str>>,
     uses: FxHashMap<ResourceId, BufferUse>,
     held: Held,
@@ -48,6 +53,8 @@ impl<'a> Replay<'a> {
             compute_pass: None,
             compute_epoch: 0,
             encoder: None,
+            operations: 0,
+            commands: Commands::default(),
             debug_groups: Vec::new(),
             uses: FxHashMap::default(),
             held: Held::default(),
@@ -65,20 +72,37 @@ impl<'a> Replay<'a> {
         self.device.gpu()
     }
 
-    /// The wgpu encoder, after ending the shared compute pass if one is open.
+    /// The wgpu encoder, after ending the shared compute pass if one is open. Ask for it anew for
+    /// each pass, as it may then be that of a new batch.
     ///
     /// A render pass begun on it with `forget_lifetime` leaves the context free for everything
     /// that doesn't encode: uses, uploads, scratch and status buffers.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
-        if self.compute_pass.take().is_some() {
-            self.compute_epoch += 1;
+        self.end_compute_pass();
+        if self.operations == BATCH_LENGTH {
+            self.end_batch();
         }
+        self.operations += 1;
         self.encoder.get_or_insert_with(|| {
             let descriptor = wgpu::CommandEncoderDescriptor { label: self.label };
             let mut encoder = self.device.gpu().device.create_command_encoder(&descriptor);
             self.debug_groups.iter().for_each(|name| encoder.push_debug_group(name));
             encoder
         })
+    }
+
+    fn end_compute_pass(&mut self) {
+        if self.compute_pass.take().is_some() {
+            self.compute_epoch += 1;
+        }
+    }
+
+    fn end_batch(&mut self) {
+        self.end_compute_pass();
+        if let Some(mut encoder) = self.encoder.take() {
+            self.debug_groups.iter().for_each(|_| encoder.pop_debug_group());
+            self.commands.push(self.device, encoder, std::mem::take(&mut self.operations));
+        }
     }
 
     /// Issues a debug command outside any pass. Its group may stay open across a cut.
@@ -272,10 +296,9 @@ impl<'a> Replay<'a> {
 
     /// Finishes the wgpu encoder as a segment.
     fn close(&mut self, held: Held) {
-        for _ in 0..self.debug_groups.len() {
-            self.encoder().pop_debug_group();
-        }
-        if let Some(commands) = self.encoder.take().map(wgpu::CommandEncoder::finish) {
+        self.end_batch();
+        let commands = std::mem::take(&mut self.commands);
+        if !commands.is_empty() {
             self.segments.push(Segment::Run(Box::new(Submission { commands, held })));
         }
     }

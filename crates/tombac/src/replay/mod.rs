@@ -2,6 +2,7 @@
 //! caller's thread.
 
 mod bytes;
+mod commands;
 mod context;
 mod debug;
 mod pool;
@@ -77,6 +78,8 @@ pub(crate) enum Segment {
     Run(Box<Submission>),
     /// Work for the submitting thread, once all before it is submitted.
     Host(HostStep),
+    /// Work that may block for long, at its turn in its own queue. Other queues go on meanwhile.
+    Aside(HostStep),
     /// Steps of the job that are yet to be replayed, at their turn.
     Deferred(Range<usize>),
     /// Parks the queue until the gate opens.

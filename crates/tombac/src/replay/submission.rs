@@ -3,6 +3,7 @@
 use std::sync::mpsc;
 
 use super::Segment;
+use super::commands::Commands;
 use super::pool::Lease;
 use super::status::Status;
 use super::upload::Arena;
@@ -11,9 +12,9 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, GpuBuffer};
 
-/// Finished wgpu commands, ready for the queue.
+/// wgpu commands, ready for the queue.
 pub(crate) struct Submission {
-    pub(super) commands: wgpu::CommandBuffer,
+    pub(super) commands: Commands,
     pub(super) held: Held,
 }
 
@@ -73,13 +74,13 @@ impl Submission {
             }
             held.arena.flush(&gpu.queue);
             let (first, prelude) = encode_patches(device, &patches)?.unzip();
-            Ok::<_, Error>((gpu.queue.submit(first.into_iter().chain([commands])), prelude))
+            let is_patched = first.is_none_or(|first| first.submit(gpu).is_some());
+            Ok::<_, Error>((is_patched.then(|| commands.submit(gpu)).flatten(), prelude))
         });
         let (Some(index), prelude) = submitted?? else {
             gpu.probe()?;
             return Err(Error::internal("the adapter refused a submission"));
         };
-        gpu.counters.submissions.increment();
         Ok(Submitted::Running(Box::new(InFlight { index, held, _prelude: prelude })))
     }
 
@@ -96,10 +97,7 @@ impl Submission {
 }
 
 /// Commands for the CPU's writes that the wgpu queue can't make, as they split a word.
-fn encode_patches(
-    device: &Device,
-    patches: &[Patch],
-) -> Result<Option<(wgpu::CommandBuffer, Held)>> {
+fn encode_patches(device: &Device, patches: &[Patch]) -> Result<Option<(Commands, Held)>> {
     if patches.is_empty() {
         return Ok(None);
     }

@@ -115,6 +115,11 @@ impl Step {
         Self::Encode(Box::new(|cx| cx.host_step(work)))
     }
 
+    /// Work that may block, as [`Segment::Aside`] describes. It must not submit anything.
+    pub fn aside(work: impl FnOnce(&Device) -> Result<()> + Send + 'static) -> Self {
+        Self::Encode(Box::new(|cx| cx.cut(Segment::Aside(Box::new(work)))))
+    }
+
     fn replay(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         match self {
             Self::Pass(pass) => pass.replay(cx),

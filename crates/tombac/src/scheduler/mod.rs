@@ -28,7 +28,7 @@ pub(crate) use handlers::{Handlers, shield, spawn};
 use hold::Hold;
 pub(crate) use job::{Job, Resident, Step, in_command_buffer};
 pub(crate) use lanes::LaneId;
-use lanes::Lanes;
+use lanes::{Lanes, Turn};
 use sleepers::Sleepers;
 use tasks::{Flight, Pending, Task};
 pub use ticket::{CommandBufferStatus, current_media_time};
@@ -37,8 +37,9 @@ pub(crate) use ticket::{Milestone, Ticket};
 use crate::device::WeakDevice;
 use crate::error::{Error, ErrorKind, Result, guarded};
 
-/// Submitting and retiring block, so there is a worker for each beside those that replay.
-const BLOCKING_WORKERS: usize = 2;
+/// Submitting, retiring and waiting for a display block, so there is a worker for each beside those
+/// that replay.
+const BLOCKING_WORKERS: usize = 3;
 const MAX_REPLAY_WORKERS: usize = 8;
 /// wgpu reports a destroyed device only when polled, so it is, while a queue is parked.
 const PROBE_INTERVAL: Duration = Duration::from_millis(250);
@@ -62,6 +63,8 @@ struct State {
     hold: Hold,
     lanes: Lanes,
     flights: VecDeque<Flight>,
+    /// Turns that may block, which only workers take.
+    asides: VecDeque<Turn>,
     sleepers: Sleepers,
     /// How many tasks are being done.
     running: usize,
@@ -227,6 +230,7 @@ impl State {
 
     fn has_task(&mut self) -> bool {
         self.has_replay()
+            || !self.asides.is_empty()
             || (!self.retiring && !self.flights.is_empty())
             || (!self.submitting && self.lanes.has_turn())
     }
@@ -240,6 +244,7 @@ impl State {
     fn take_task(&mut self) -> Option<Task> {
         self.take_submit()
             .or_else(|| self.take_retire())
+            .or_else(|| self.asides.pop_front().map(Task::Aside))
             .or_else(|| self.has_replay().then(|| self.pending.pop_front())?.map(Task::Replay))
     }
 

@@ -1,4 +1,4 @@
-//! The three things that a thread does for the scheduler: replay, submit and retire.
+//! What a thread does for the scheduler: replay, submit and retire, and work that blocks.
 
 use std::sync::Arc;
 
@@ -18,6 +18,8 @@ pub(super) enum Task {
     Replay(Pending),
     Submit(Turn),
     Retire(Flight),
+    /// A turn whose first segment is a [`Segment::Aside`].
+    Aside(Turn),
 }
 
 /// A committed job that nobody has begun to replay.
@@ -75,7 +77,19 @@ impl Scheduler {
                 state.replaying -= 1;
                 state.lanes.put(lane, &ticket, plan, None);
             }
+            // It may not be this thread's to do: one that waits for another queue must not block.
+            Task::Submit(turn) if matches!(turn.plan.segments.front(), Some(Segment::Aside(_))) => {
+                state.asides.push_back(turn);
+                state.submitting = false;
+            }
             Task::Submit(turn) => self.submit(state, turn),
+            Task::Aside(Turn { lane, ticket, mut plan, epoch }) => {
+                MutexGuard::unlocked(state, || {
+                    let done = guarded("waiting", || advance(&mut plan, &ticket, epoch, false));
+                    done.map_err(|error| plan.job.fail(&ticket, error)).unwrap_or_default();
+                });
+                state.lanes.put(lane, &ticket, plan, None);
+            }
             Task::Retire(flight) => {
                 let not_before = state.last_retired;
                 let finished = MutexGuard::unlocked(state, || self.retire(flight, not_before));
@@ -184,7 +198,7 @@ fn advance(plan: &mut Plan, ticket: &Ticket, epoch: u64, gpu_is_idle: bool) -> R
         None => {}
         Some(wait @ Segment::Wait(_)) => plan.segments.push_front(wait),
         Some(Segment::Signal(signal)) => outcome.signal = Some(signal),
-        Some(Segment::Run(_) | Segment::Host(_) | Segment::Deferred(_))
+        Some(Segment::Run(_) | Segment::Host(_) | Segment::Aside(_) | Segment::Deferred(_))
             if ticket.error().is_some() => {}
         Some(Segment::Deferred(steps)) if gpu_is_idle => {
             for segment in plan.job.replay(steps)?.into_iter().rev() {
@@ -195,7 +209,7 @@ fn advance(plan: &mut Plan, ticket: &Ticket, epoch: u64, gpu_is_idle: bool) -> R
             plan.segments.push_front(deferred);
             outcome.stall = Some(Stall::Busy(epoch));
         }
-        Some(Segment::Host(step)) => step(device)?,
+        Some(Segment::Host(step) | Segment::Aside(step)) => step(device)?,
         Some(Segment::Run(submission)) => {
             let submitted_at = current_media_time();
             let (submission, stall) = match submission.submit(device)? {
@@ -212,4 +226,36 @@ fn advance(plan: &mut Plan, ticket: &Ticket, epoch: u64, gpu_is_idle: bool) -> R
         }
     }
     Ok(outcome)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+    use crate::gpu::ResourceId;
+    use crate::scheduler::Step;
+
+    #[test]
+    fn a_presentation_that_waits_for_its_display_holds_up_no_queue() {
+        let (device, ticket) = (Device::system_default().unwrap(), Arc::default());
+        let ((begin, begun), (refresh, display)) = (mpsc::channel(), mpsc::channel());
+        let (log, logged) = mpsc::channel();
+        let wait = Step::aside(move |_| {
+            begin.send(()).unwrap();
+            display.recv().map_err(crate::Error::internal)
+        });
+        let show = Step::host(move |_| log.send("shown").map_err(crate::Error::internal));
+        let lane = LaneId::Presentation(ResourceId::fresh());
+        device.scheduler().commit(lane, &ticket, Job::new(&device, vec![wait, show]));
+        begun.recv().unwrap();
+
+        let commands = device.new_command_queue().new_command_buffer();
+        commands.commit();
+        commands.wait_until_completed().unwrap();
+        assert!(logged.try_recv().is_err());
+        refresh.send(()).unwrap();
+        device.scheduler().wait(&ticket, Milestone::Completed).unwrap();
+        assert_eq!(logged.try_recv(), Ok("shown"));
+    }
 }
