@@ -253,3 +253,13 @@ fn a_loan_that_panics_is_returned() {
     assert!(borrower.join().is_err());
     assert_eq!(gpu_bytes(&buffer), [3]);
 }
+
+#[test]
+fn write_combined_memory_is_shared_in_both_directions() {
+    let mut options = tombac::ResourceOptions::from(StorageMode::Shared);
+    options.cpu_cache_mode = tombac::CpuCacheMode::WriteCombined;
+    let combined = device().new_buffer_with_data(&[1_u8, 2, 3, 4], options).unwrap();
+    run(|commands| blit(commands, |blit| blit.fill_buffer(&combined, 1..3, 9)));
+    assert_eq!(combined.to_vec::<u8>().unwrap(), [1, 9, 9, 4]);
+    assert_eq!(gpu_bytes(&combined), [1, 9, 9, 4]);
+}

@@ -27,7 +27,8 @@ metal_enum! {
         /// For resources that the CPU reads and writes.
         #[default]
         DefaultCache = 0,
-        /// For resources that the CPU only writes.
+        /// For resources that the CPU only writes. A discrete GPU keeps such a Shared buffer in its
+        /// own memory, where the CPU can reach that.
         WriteCombined = 1,
     }
 

@@ -11,8 +11,8 @@ use super::mirror::Mirror;
 use super::{Buffer, Shared};
 use crate::device::Device;
 use crate::error::{Error, ErrorKind, Result, ensure};
-use crate::gpu::GpuBuffer;
-use crate::resource::{ResourceOptions, StorageMode};
+use crate::gpu::{CpuAccess, GpuBuffer};
+use crate::resource::{CpuCacheMode, ResourceOptions, StorageMode};
 
 impl Device {
     /// A buffer of `length` zero bytes.
@@ -21,8 +21,12 @@ impl Device {
         let options = options.into();
         self.ensure_buffer_length(length)?;
         let (gpu, size) = (self.gpu(), length as u64);
+        let access = match options.cpu_cache_mode {
+            CpuCacheMode::DefaultCache => CpuAccess::ReadWrite,
+            CpuCacheMode::WriteCombined => CpuAccess::MostlyWrite,
+        };
         let memory = match options.storage_mode {
-            StorageMode::Shared => GpuBuffer::new_mapped_if_possible(gpu, size)?,
+            StorageMode::Shared => GpuBuffer::new_mapped_if_possible(gpu, size, access)?,
             StorageMode::Managed | StorageMode::Private => {
                 GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?
             }

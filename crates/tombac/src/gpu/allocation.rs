@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use wgpu::BufferUsages;
 
-use super::mapped::{self, Mapping};
+use super::mapped::{self, CpuAccess, Mapping};
 use super::{Gpu, Identity, ResourceId, out_of_memory};
 use crate::error::Result;
 
@@ -44,10 +44,14 @@ impl GpuBuffer {
     }
 
     /// Zeroed memory for every use, which the CPU can reach too if the device allows it.
-    pub fn new_mapped_if_possible(gpu: &Gpu, size: u64) -> Result<Self> {
+    pub fn new_mapped_if_possible(gpu: &Gpu, size: u64, access: CpuAccess) -> Result<Self> {
         if gpu.caps.zero_copy {
             let descriptor = descriptor(gpu, size, Self::EVERY_USE)?;
-            let created = gpu.checked(ACTIVITY, || mapped::create(&gpu.device, &descriptor))?;
+            // Elsewhere all memory is as near to the GPU, and the CPU's cache is worth keeping.
+            let is_discrete = gpu.caps.device_type == wgpu::DeviceType::DiscreteGpu;
+            let access = if is_discrete { access } else { CpuAccess::ReadWrite };
+            let created =
+                gpu.checked(ACTIVITY, || mapped::create(&gpu.device, &descriptor, access))?;
             if let Some((raw, mapping)) = created {
                 gpu.counters.buffers_created.increment();
                 return Ok(Self::wrap(gpu, raw, Some(mapping)));

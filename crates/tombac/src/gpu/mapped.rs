@@ -31,6 +31,15 @@ impl Mapping {
     }
 }
 
+/// What the CPU does with mapped memory, which decides where a discrete GPU has it.
+#[derive(Clone, Copy)]
+pub(crate) enum CpuAccess {
+    /// In the system's memory, which the CPU caches and the GPU reaches over its bus.
+    ReadWrite,
+    /// In the GPU's own memory if the CPU can reach that. The CPU may read it too, but slowly.
+    MostlyWrite,
+}
+
 /// Whether [`create`] works on this device.
 pub(super) fn is_available(device: &wgpu::Device) -> bool {
     let probe = wgpu::BufferDescriptor {
@@ -39,24 +48,24 @@ pub(super) fn is_available(device: &wgpu::Device) -> bool {
         usage: wgpu::BufferUsages::STORAGE,
         mapped_at_creation: false,
     };
-    create(device, &probe).is_some()
+    create(device, &probe, CpuAccess::ReadWrite).is_some()
 }
 
 /// A zeroed buffer and its mapping, or `None` if the backend has no such memory to give.
 pub(super) fn create(
     device: &wgpu::Device,
     descriptor: &wgpu::BufferDescriptor<'_>,
+    access: CpuAccess,
 ) -> Option<(wgpu::Buffer, Mapping)> {
     #[cfg(target_vendor = "apple")]
-    let created = create_on::<hal::api::Metal>(device, descriptor);
+    let created = create_on::<hal::api::Metal>(device, descriptor, access);
     #[cfg(not(target_vendor = "apple"))]
-    let created = create_on::<hal::api::Vulkan>(device, descriptor);
+    let created = create_on::<hal::api::Vulkan>(device, descriptor, access);
     #[cfg(windows)]
-    let created = created.or_else(|| create_on::<hal::api::Dx12>(device, descriptor));
+    let created = created.or_else(|| create_on::<hal::api::Dx12>(device, descriptor, access));
     created
 }
 
-/// `MAP_READ` selects cached memory, where `MAP_WRITE` would select uncached.
 const USES: BufferUses = BufferUses::MAP_READ
     .union(BufferUses::COPY_SRC)
     .union(BufferUses::COPY_DST)
@@ -71,12 +80,17 @@ const USES: BufferUses = BufferUses::MAP_READ
 fn create_on<A: Backend>(
     device: &wgpu::Device,
     descriptor: &wgpu::BufferDescriptor<'_>,
+    access: CpuAccess,
 ) -> Option<(wgpu::Buffer, Mapping)> {
     // wgpu lets an empty vertex or index range start at the very end, and pads for it.
     let size = descriptor.size.checked_add(wgpu::COPY_BUFFER_ALIGNMENT)?;
     let length = usize::try_from(size).ok()?;
     let memory_flags = hal::MemoryFlags::PREFER_COHERENT;
-    let request = hal::BufferDescriptor { label: None, size, usage: USES, memory_flags };
+    let usage = match access {
+        CpuAccess::ReadWrite => USES,
+        CpuAccess::MostlyWrite => USES | BufferUses::MAP_WRITE,
+    };
+    let request = hal::BufferDescriptor { label: None, size, usage, memory_flags };
 
     // SAFETY: the hal device is used only for one buffer of our own, and is not destroyed.
     let raw_device = unsafe { device.as_hal::<A>() }?;

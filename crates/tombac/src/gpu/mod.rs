@@ -14,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use allocation::GpuBuffer;
 pub(crate) use capabilities::{Capabilities, requirements};
 pub(crate) use identity::{Identity, Registry, ResourceId};
+pub(crate) use mapped::CpuAccess;
 pub(crate) use profile::Profile;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
 pub(crate) use window::{Window, binding_alignment, largest_binding};

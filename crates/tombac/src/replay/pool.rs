@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use wgpu::BufferUsages;
 
 use crate::error::Result;
-use crate::gpu::{Gpu, GpuBuffer};
+use crate::gpu::{CpuAccess, Gpu, GpuBuffer};
 
 /// The most that a pool keeps while nobody borrows it.
 const MAX_IDLE_BYTES: u64 = 256 << 20;
@@ -40,8 +40,11 @@ impl Pool {
         let size = size_class(size).min(gpu.caps.limits.max_buffer_size & !255).max(size);
         let buffer = match (self.take(purpose, size), purpose) {
             (Some(buffer), _) => buffer,
-            (None, Purpose::Upload | Purpose::Status) => {
-                GpuBuffer::new_mapped_if_possible(gpu, size)?
+            (None, Purpose::Upload) => {
+                GpuBuffer::new_mapped_if_possible(gpu, size, CpuAccess::MostlyWrite)?
+            }
+            (None, Purpose::Status) => {
+                GpuBuffer::new_mapped_if_possible(gpu, size, CpuAccess::ReadWrite)?
             }
             (None, Purpose::Scratch) => GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?,
             (None, Purpose::ReadBack) => {
