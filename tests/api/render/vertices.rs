@@ -236,3 +236,45 @@ fn a_buffer_can_hold_attributes_and_be_an_argument() {
     });
     assert_eq!(sum, [123.0]);
 }
+
+/// On a Mac, attributes, uniforms and storage buffers share a table that is shorter than Metal's.
+#[test]
+fn a_vertex_function_may_fill_the_buffer_table_with_every_kind_of_use() {
+    const ATTRIBUTES: usize = 14;
+    let list = |range: std::ops::Range<usize>, item: &dyn Fn(usize) -> String| -> String {
+        range.map(item).collect()
+    };
+    let source = format!(
+        "struct In {{ {} }};
+        struct Out {{ float4 position [[position]]; float sum [[flat]]; }};
+        vertex Out summing(In in [[stage_in]], uint id [[vertex_id]] {} {}) {{
+            return {{ float4(corner(id), 0, 1), 0 {} {} {} }};
+        }}
+        fragment float shown(Out in [[stage_in]]) {{ return in.sum; }}",
+        list(0..ATTRIBUTES, &|i| format!("float a{i} [[attribute({i})]];")),
+        list(ATTRIBUTES..20, &|i| format!(", constant float& b{i} [[buffer({i})]]")),
+        list(20..31, &|i| format!(", const device float* b{i} [[buffer({i})]]")),
+        list(0..ATTRIBUTES, &|i| format!("+ in.a{i}")),
+        list(ATTRIBUTES..20, &|i| format!("+ b{i}")),
+        list(20..31, &|i| format!("+ b{i}[id]")),
+    );
+    let pipeline = Shaders::new(&source).pipeline_with("summing", "shown", |descriptor| {
+        let vertices = descriptor.vertex_descriptor.insert(VertexDescriptor::default());
+        for index in 0..ATTRIBUTES {
+            vertices.attributes[index].format = VertexFormat::Float;
+            vertices.attributes[index].buffer_index = index;
+            vertices.layouts[index].stride = 4;
+        }
+    });
+    let sum = paint([1, 1], &pipeline, |encoder| {
+        for index in 0..31 {
+            encoder.set_vertex_buffer(
+                index,
+                &crate::fixture::buffer(&[(index * index) as f32; 3]),
+                0,
+            );
+        }
+        encoder.draw_primitives(PrimitiveType::Triangle, 0, 3);
+    });
+    assert_eq!(sum, [(0..31).map(|index| (index * index) as f32).sum::<f32>()]);
+}

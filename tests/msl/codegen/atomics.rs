@@ -90,3 +90,18 @@ fn a_fence_publishes_writes_to_the_last_threadgroup_or_is_refused() {
         assert_eq!(parts.to_vec::<u32>().unwrap()[0], 64 * 65 / 2);
     }
 }
+
+#[test]
+fn where_a_fence_waits_it_is_refused_beside_a_loop_that_may_wait_for_it() {
+    let source = "kernel void k(device uint* data, device atomic_uint* flag, uint i [[thread_position_in_grid]]) {
+        if (i > 0) while (atomic_load_explicit(flag, memory_order_relaxed) == 0) {}
+        atomic_thread_fence(mem_flags::mem_device, memory_order_seq_cst);
+        data[i] = atomic_exchange_explicit(flag, 1, memory_order_relaxed);
+    }";
+    let mut choices = tombac_msl::runtime::Specialization::default();
+    (choices.target.fences, choices.target.fences_wait) = (true, true);
+    let error = super::entry_point(source).unwrap().specialize(&choices).unwrap_err();
+    assert!(error.to_string().contains("reads an atomic in a loop"), "{error}");
+    let wgsl = super::wgsl_for(&source.replace("while", "if"), &choices);
+    assert!(wgsl.contains("@coherent") && wgsl.contains("storageBarrier"), "{wgsl}");
+}

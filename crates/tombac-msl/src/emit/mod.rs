@@ -17,9 +17,7 @@ use self::function::FunctionEmitter;
 use self::types::Types;
 pub(crate) use self::wgsl::write_wgsl;
 use crate::interface::Stage;
-use crate::ir::{
-    BufferKind, GlobalId, GlobalKind, Op, Program, Type, Variable, any_op, for_each_op,
-};
+use crate::ir::{BufferKind, GlobalId, GlobalKind, Op, Program, Type, Variable, for_each_op};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 
@@ -83,8 +81,6 @@ struct ModuleEmitter<'a> {
     types: Types,
     globals: Vec<Option<Handle<naga::GlobalVariable>>>,
     is_atomic: Vec<bool>,
-    /// Whether a fence makes writes to buffers visible to other workgroups.
-    has_fence: bool,
     functions: Vec<Option<Handle<naga::Function>>>,
     threadgroup_memory: u32,
 }
@@ -107,7 +103,6 @@ impl<'a> ModuleEmitter<'a> {
             types: Types::default(),
             globals: vec![None; program.globals.len()],
             is_atomic,
-            has_fence: any_op(&program.main.body, |op| *op == Op::Fence),
             functions: Vec::new(),
             threadgroup_memory: 0,
         }
@@ -162,7 +157,8 @@ impl<'a> ModuleEmitter<'a> {
         let is_written =
             matches!(global.kind, GlobalKind::Buffer(BufferKind::Storage { writable: true, .. }));
         let mut memory_decorations = naga::MemoryDecorations::empty();
-        memory_decorations.set(naga::MemoryDecorations::COHERENT, self.has_fence && is_written);
+        memory_decorations
+            .set(naga::MemoryDecorations::COHERENT, self.program.coherent_buffers && is_written);
         let variable = naga::GlobalVariable { name, space, binding, ty, init, memory_decorations };
         let handle = self.module.global_variables.append(variable, NOWHERE);
         self.globals[id.index()] = Some(handle);

@@ -64,6 +64,8 @@ pub(crate) struct Program {
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     pub fast_math: bool,
+    /// Whether writes to buffers must reach other workgroups during the dispatch, for a fence.
+    pub coherent_buffers: bool,
     /// Empty until the stage passes fill it.
     pub native: NativeInterface,
 }

@@ -17,8 +17,10 @@ pub struct Target {
     pub float_atomics: bool,
     /// Atomic minimum and maximum on 64-bit integers.
     pub int64_atomics: bool,
-    /// A barrier can order memory without waiting for other threads, and buffers can be coherent.
+    /// A barrier can order memory for all threads of a dispatch, as buffers can be coherent.
     pub fences: bool,
+    /// Such a barrier also waits for its workgroup, since naga's MSL has no other kind.
+    pub fences_wait: bool,
     /// Samplers can clamp to a border colour.
     pub sampler_border: bool,
     /// The driver misplaces the texel offset of a sample that blends two mipmap levels.

@@ -21,9 +21,8 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.int64 = has(Features::SHADER_INT64);
     target.float_atomics = has(Features::SHADER_FLOAT32_ATOMIC);
     target.int64_atomics = has(Features::SHADER_INT64_ATOMIC_MIN_MAX);
-    // On Metal, naga writes a fence as a barrier that waits.
-    target.fences =
-        has(Features::MEMORY_DECORATION_COHERENT) && caps.backend != wgpu::Backend::Metal;
+    target.fences = has(Features::MEMORY_DECORATION_COHERENT);
+    target.fences_wait = caps.backend == wgpu::Backend::Metal;
     target.sampler_border = sampler::has_border(gpu);
     target.faulty_sample_offsets = caps.is_swiftshader;
     target.faulty_half_infinity = caps.is_swiftshader;
@@ -55,10 +54,13 @@ fn limits(caps: &Capabilities, stage: Stage) -> TargetLimits {
     let device = &caps.limits;
     let stages = if stage == Stage::Kernel { 1 } else { 2 };
     let mut limits = TargetLimits::default();
-    limits.storage_buffers = device.max_storage_buffers_per_shader_stage;
     // Each is bound with a dynamic offset, and those are counted over the whole pipeline.
     limits.uniform_buffers =
         (device.max_dynamic_uniform_buffers_per_pipeline_layout / stages).min(caps.uniform_buffers);
+    let vertex_buffers = if stage == Stage::Vertex { device.max_vertex_buffers } else { 0 };
+    let table = device.max_buffers_and_acceleration_structures_per_shader_stage;
+    limits.storage_buffers = (device.max_storage_buffers_per_shader_stage)
+        .min(table.saturating_sub(limits.uniform_buffers + vertex_buffers));
     limits.uniform_size = device.max_uniform_buffer_binding_size.min(LARGEST_UNIFORM) as u32;
     if caps.features.contains(Features::IMMEDIATES) {
         let share = (device.max_immediate_size / 4).min(IMMEDIATE_WORDS as u32) / stages;

@@ -82,6 +82,31 @@ impl Capabilities {
                 .then_some(info.subgroup_min_size),
             info,
         }
+        .within_buffer_table()
+    }
+
+    /// Metal has one table for a stage's buffers of every use, though its limit for each use is the
+    /// whole table. Uniform and vertex buffers get a small share each, since storage buffers can
+    /// stand in for both.
+    fn within_buffer_table(mut self) -> Self {
+        let limits = &mut self.limits;
+        let table = &mut limits.max_buffers_and_acceleration_structures_per_shader_stage;
+        // An instance that keeps strictly to WebGPU has no such limit, and gives zero for it.
+        if *table == 0 {
+            *table = u32::MAX;
+        }
+        let uses = [
+            limits.max_storage_buffers_per_shader_stage,
+            self.uniform_buffers,
+            limits.max_vertex_buffers,
+        ];
+        if uses.into_iter().fold(0, u32::saturating_add)
+            > limits.max_buffers_and_acceleration_structures_per_shader_stage
+        {
+            self.uniform_buffers = self.uniform_buffers.min(4);
+            limits.max_vertex_buffers = limits.max_vertex_buffers.min(8);
+        }
+        self
     }
 }
 

@@ -68,6 +68,7 @@ impl Sema {
         }
         let interface = crate::Interface { name: name.into(), ..entry.interface };
         Ok(Program {
+            coherent_buffers: false,
             interface,
             main,
             functions: reach.functions,
