@@ -27,6 +27,8 @@ Usage: cargo xtask CHORE
                  builds; `--full` adds long soaks, random runs and valgrind
   bench [ARGS]   Build in release, and time Tombac beside hand-written wgpu;
                  `--help` lists its arguments
+  profiles [NAME...]
+                 Run the tests as amd, nvidia, dx12 and metal adapters present themselves
   compat         Build and run the `metal` crate's examples on tombac-metal
   package        Install and run the packages and the last commit, outside the checkout
   gallery        Render the README's pictures into docs/gallery
@@ -42,6 +44,7 @@ fn main() -> ExitCode {
         ["bench", ..] => launch(build::bench, &arguments[1..]),
         ["test"] => suite::run(false).map(|()| ExitCode::SUCCESS),
         ["test", "--full"] => suite::run(true).map(|()| ExitCode::SUCCESS),
+        ["profiles", ref names @ ..] => suite::profiles(names).map(|()| ExitCode::SUCCESS),
         ["compat"] => compat::run(),
         ["package"] => package::run().map(|()| ExitCode::SUCCESS),
         ["gallery"] => pictures::gallery().map(|()| ExitCode::SUCCESS),

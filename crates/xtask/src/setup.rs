@@ -134,22 +134,25 @@ pub fn swiftshader() -> Result<PathBuf> {
 /// The manifest of a current Mesa's lavapipe, which Debian doesn't have: the one that the user names,
 /// or else conda-forge's, which micromamba installs. `Ok(Err(..))` says why there is none.
 pub fn current_lavapipe() -> Result<Result<PathBuf, String>> {
-    const PACKAGE: &str = "mesa-lavapipe=26.2.3";
     const VARIABLE: &str = "TOMBAC_CURRENT_LAVAPIPE";
     if let Some(manifest) = named_by(VARIABLE)? {
         return Ok(Ok(manifest));
     }
-    let folder = process::scratch("")?.join(PACKAGE.replace('=', "-"));
-    let manifest =
-        folder.join(format!("share/vulkan/icd.d/lvp_icd.{}.json", std::env::consts::ARCH));
+    let manifest = format!("share/vulkan/icd.d/lvp_icd.{}.json", std::env::consts::ARCH);
+    let advice = |error| format!("{error}; or set {VARIABLE} to the path of its lvp_icd manifest");
+    Ok(conda("mesa-lavapipe=26.2.3").map(|folder| folder.join(manifest)).map_err(advice))
+}
+
+/// The folder in which micromamba has installed a package of conda-forge, given as `name=version`.
+pub fn conda(package: &str) -> Result<PathBuf> {
+    let folder = process::scratch("conda")?.join(package.replace('=', "-"));
     // Written last, so that an interrupted installation is made again.
     let receipt = folder.join("installed");
     if !receipt.is_file() {
-        let advice = format!("set {VARIABLE} to the path of its lvp_icd manifest");
         if !process::is_on_path("micromamba") {
-            return Ok(Err(format!("install micromamba, or {advice}")));
+            return Err(format!("install micromamba, which fetches {package}").into());
         }
-        announce(format_args!("Installing {PACKAGE} from conda-forge into {}", folder.display()));
+        announce(format_args!("Installing {package} from conda-forge into {}", folder.display()));
         if folder.exists() {
             std::fs::remove_dir_all(&folder)?;
         }
@@ -161,12 +164,10 @@ pub fn current_lavapipe() -> Result<Result<PathBuf, String>> {
             "--override-channels",
             "--channel=conda-forge",
         ]);
-        if let Err(error) = process::run(install.arg("--prefix").arg(&folder).arg(PACKAGE)) {
-            return Ok(Err(format!("{error}; {advice}")));
-        }
+        process::run(install.arg("--prefix").arg(&folder).arg(package))?;
         std::fs::write(receipt, "")?;
     }
-    Ok(Ok(manifest))
+    Ok(folder)
 }
 
 /// The file that an environment variable names, if it is set.

@@ -8,7 +8,7 @@ use std::time::Instant;
 use crate::build::{self, Executable, Profile};
 use crate::pictures::{self, Configuration};
 use crate::process::{self, Result, announce};
-use crate::validation::Validation;
+use crate::validation::{self, Validation};
 use crate::{manual, setup, tint};
 
 /// The folders of the packages whose tests run once: the benchmarks, and those with no adapter.
@@ -38,6 +38,7 @@ fn configuration(name: &'static str, driver: PathBuf, baseline: bool) -> Configu
         ("VK_ICD_FILENAMES", driver.clone().into()),
         ("VK_DRIVER_FILES", driver.into()),
         ("TOMBAC_ADAPTER", OsString::new()),
+        ("TOMBAC_PROFILE", OsString::new()),
         ("TOMBAC_BASELINE", switch(baseline)),
         ("TOMBAC_FULL", switch(false)),
     ];
@@ -67,13 +68,7 @@ pub fn run(full: bool) -> Result {
     let built = build::tests(Profile::Debug)?;
     let (once, each) = split_tests(&built);
     report.step("the compiler's tests, and each benchmark once", || run_tests(&once, &lavapipe));
-    report.step("lavapipe, under the validation layer", || {
-        let validation = Validation::start()?;
-        let mut validated = lavapipe.clone();
-        validated.variables.extend(validation.variables());
-        let tested = run_tests(&each, &validated);
-        validation.finish().and(tested)
-    });
+    report.step("lavapipe, under the validation layer", || validated(&each, lavapipe.clone()));
     for configuration in &all[1..] {
         report.step(configuration.name, || run_tests(&each, configuration));
     }
@@ -103,6 +98,33 @@ pub fn run(full: bool) -> Result {
         report.step("optimised: tombac-metal under valgrind", || under_valgrind(&each, &lavapipe));
     }
     report.finish()
+}
+
+/// `cargo xtask profiles`: the tests as other GPUs would present themselves, under a current
+/// validation layer. With no `names`, it runs every profile.
+pub fn profiles(names: &[&str]) -> Result {
+    setup::install(&setup::for_tests())?;
+    let mut current = configuration("current lavapipe", setup::current_lavapipe()??, false);
+    current.variables.push(("VK_LAYER_PATH", validation::current_layer()?.into()));
+    announce("Building, optimised");
+    let built = build::tests(Profile::Release)?;
+    let (_, each) = split_tests(&built);
+    let mut report = Report::default();
+    for name in if names.is_empty() { &["amd", "nvidia", "dx12", "metal"] } else { names } {
+        let mut presented = current.clone();
+        presented.variables.push(("TOMBAC_PROFILE", name.into()));
+        report.step(&format!("as {name}, under the validation layer"), || {
+            validated(&each, presented)
+        });
+    }
+    report.finish()
+}
+
+fn validated(tests: &[&Executable], mut configuration: Configuration) -> Result {
+    let validation = Validation::start()?;
+    configuration.variables.extend(validation.variables());
+    let tested = run_tests(tests, &configuration);
+    validation.finish().and(tested)
 }
 
 /// The tests that run once, and those that run in each configuration.

@@ -14,6 +14,8 @@ use crate::process::{self, Result};
 
 /// What the layer prints when an instance starts with it.
 const GREETING: &str = "Khronos Validation Layer Active";
+/// naga gives private arrays a stride, which drivers ignore. wgpu mutes this too.
+const MUTED: &str = "VUID-StandaloneSpirv-None-10684";
 const END: &str = "end of the test run";
 const MOST_SHOWN: usize = 10;
 
@@ -31,6 +33,9 @@ impl Validation {
         let text = format!(
             "khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG\n\
              khronos_validation.report_flags = error,warn,info\n\
+             khronos_validation.validate_sync = true\n\
+             khronos_validation.syncval_shader_accesses_heuristic = true\n\
+             khronos_validation.message_id_filter = {MUTED}\n\
              khronos_validation.log_filename = {}\n",
             path.display()
         );
@@ -53,6 +58,21 @@ impl Validation {
         writeln!(self.pipe, "\n{END}")?;
         judge(&self.reader.join().map_err(|_| "the reader of validation messages panicked")?)
     }
+}
+
+/// A folder for `VK_LAYER_PATH` with a current validation layer. Debian's is too old to judge all of
+/// today's SPIR-V.
+pub fn current_layer() -> Result<PathBuf> {
+    const LIBRARY: &str = "libVkLayer_khronos_validation.so";
+    const MANIFEST: &str = "VkLayer_khronos_validation.json";
+    let prefix = crate::setup::conda("vulkan-validation-layers=1.4.341")?;
+    let text = std::fs::read(prefix.join("share/vulkan/explicit_layer.d").join(MANIFEST))?;
+    // The manifest names its library with no path, by which the loader would find the system's.
+    let mut manifest: serde_json::Value = serde_json::from_slice(&text)?;
+    manifest["layer"]["library_path"] = prefix.join("lib").join(LIBRARY).to_string_lossy().into();
+    let folder = process::scratch("layers")?;
+    std::fs::write(folder.join(MANIFEST), manifest.to_string())?;
+    Ok(folder)
 }
 
 fn judge(lines: &[String]) -> Result {
