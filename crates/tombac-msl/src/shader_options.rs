@@ -37,6 +37,7 @@ impl ShaderOptions {
         let mut choices = Specialization::default();
         choices.target.float16 = self.float16;
         choices.target.subgroup_width = self.subgroup_width;
+        choices.target.forced_fast_math = true;
         choices.kernel.threadgroup_size = self.threadgroup_size;
         choices.kernel.threadgroup_memory.clone_from(&self.threadgroup_memory);
         for (place, resource) in (0..).zip(&interface.resources) {

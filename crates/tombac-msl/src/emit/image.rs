@@ -14,6 +14,16 @@ impl FunctionEmitter<'_, '_> {
         value.map(|value| self.value(value))
     }
 
+    /// The same bits as `int`s. Where a Vulkan driver doesn't check the coordinates of a load, naga
+    /// clamps them, and its SPIR-V for that is valid only if they are signed.
+    fn signed(&mut self, coordinate: Value) -> Expr {
+        let expr = self.value(coordinate);
+        match self.source.ty(coordinate).lanes() {
+            Some((Scalar::U32, _)) => self.add(Expression::As { expr, target: naga::Scalar::I32 }),
+            _ => expr,
+        }
+    }
+
     /// `None` for a store.
     pub(super) fn image(&mut self, op: &ImageOp) -> Result<Option<Expr>> {
         let image = self.global(op.image)?;
@@ -34,13 +44,13 @@ impl FunctionEmitter<'_, '_> {
                 coordinate: self.value(coordinate),
                 array_index: self.optional(layer),
                 offset: offset.map(|offset| self.offset(offset, coordinate)).transpose()?,
-                level: self.level(level),
+                level: self.level(level, gather.is_some() || compare.is_some())?,
                 depth_ref: self.optional(compare),
                 clamp_to_edge: false,
             },
             ImageFunction::Load { coordinate, layer, sample, level } => Expression::ImageLoad {
                 image,
-                coordinate: self.value(coordinate),
+                coordinate: self.signed(coordinate),
                 array_index: self.optional(layer),
                 sample: self.optional(sample),
                 level: self.optional(level),
@@ -73,16 +83,19 @@ impl FunctionEmitter<'_, '_> {
         self.constant(&Type::Vector(Scalar::I32, lanes), &Constant::Composite(parts.collect()))
     }
 
-    fn level(&self, level: SampleLevel) -> naga::SampleLevel {
-        match level {
+    /// naga's `Zero` is only for gathers and comparisons, which have no exact level. For any other
+    /// sample its HLSL names a method that doesn't exist, and its MSL leaves the level out.
+    fn level(&mut self, level: SampleLevel, lacks_exact: bool) -> Result<naga::SampleLevel> {
+        Ok(match level {
             SampleLevel::Auto => naga::SampleLevel::Auto,
-            SampleLevel::Zero => naga::SampleLevel::Zero,
+            SampleLevel::Zero if lacks_exact => naga::SampleLevel::Zero,
+            SampleLevel::Zero => naga::SampleLevel::Exact(self.literal(Literal::f32(0.0))?),
             SampleLevel::Exact(level) => naga::SampleLevel::Exact(self.value(level)),
             SampleLevel::Bias(bias) => naga::SampleLevel::Bias(self.value(bias)),
             SampleLevel::Gradient(x, y) => {
                 naga::SampleLevel::Gradient { x: self.value(x), y: self.value(y) }
             }
-        }
+        })
     }
 
     pub(super) fn subgroup(&mut self, op: SubgroupOp, ty: &Type) -> Result<Expr> {

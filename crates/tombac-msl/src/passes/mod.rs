@@ -18,11 +18,13 @@ mod buffers;
 mod control;
 mod dead_code;
 mod facts;
+mod fxc;
 mod handles;
 mod inline;
 mod kernel;
 pub(crate) mod loop_cap;
 mod memory;
+mod nan_tests;
 mod nesting;
 mod parameters;
 mod predicate;
@@ -74,6 +76,9 @@ const PASSES: &[(&str, Pass)] = &[
     ("scalars", scalars::run),
     // What the emitter expects: no dead code, no fall-through, no deep chain of `else`.
     ("simplify", simplify::run),
+    // Faults of the compilers that come after naga. Simplifying could undo these.
+    ("NaN tests", nan_tests::run),
+    ("FXC", fxc::run),
     ("nesting", nesting::run),
 ];
 

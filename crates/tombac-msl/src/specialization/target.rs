@@ -54,6 +54,10 @@ pub struct Target {
     pub early_depth_test: bool,
     /// A fragment shader can't rely on reading its sample mask.
     pub faulty_sample_mask: bool,
+    /// The compiler that follows naga takes it that no float is a NaN or infinite.
+    pub forced_fast_math: bool,
+    /// The compiler that follows naga may be FXC, the older of the two for DX12.
+    pub may_use_fxc: bool,
     /// What one stage may use.
     pub limits: TargetLimits,
 }

@@ -46,6 +46,8 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.early_depth_test = has(Features::SHADER_EARLY_DEPTH_TEST);
     // naga's SPIR-V for the built-in is not valid.
     target.faulty_sample_mask = caps.info.backend == wgpu::Backend::Vulkan;
+    target.forced_fast_math = caps.baseline || caps.backend != wgpu::Backend::Vulkan;
+    target.may_use_fxc = caps.baseline || caps.backend == wgpu::Backend::Dx12;
     target.limits = limits(caps, stage);
     target
 }

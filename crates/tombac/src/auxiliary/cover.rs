@@ -193,12 +193,13 @@ fn declarations(source: BindingType) -> String {
         TextureViewDimension::Cube => ("cube", None),
         TextureViewDimension::CubeArray => ("cube_array", None),
     };
-    // The index of the only sample, 0, serves as the level.
+    // The index of the only sample, 0, serves as the level. Coordinates are signed, since naga's
+    // SPIR-V for clamping others is invalid.
     let functions = axes.map_or_else(String::new, |(coordinate, rest)| {
         format!(
             "fn extent() -> vec3u {{ return vec3(textureDimensions(source){rest}); }}
             fn fetch(at: vec3u, sample: u32) -> Texel {{
-                return textureLoad(source, at.{coordinate}, sample);
+                return textureLoad(source, vec3i(at).{coordinate}, sample);
             }}"
         )
     });

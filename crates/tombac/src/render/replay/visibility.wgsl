@@ -34,7 +34,7 @@ fn count(@builtin(global_invocation_id) id: vec3u) {
     // The index of the only sample, 0, serves as the level.
     var passed = 0u;
     for (var sample = 0u; sample < samples(); sample++) {
-        let fragments = u32(textureLoad(tally, id.xy, sample).x);
+        let fragments = u32(textureLoad(tally, vec2i(id.xy), sample).x);
         passed += fragments;
         if fragments >= FULL {
             atomicStore(&ledger.is_full, 1u);

@@ -154,9 +154,10 @@ fn repack(@builtin(global_invocation_id) texel: vec3u) {
 
     let read = address(input, texel);
     let is_integer = output.encoding == UINT || output.encoding == SINT;
-    var fields = vec4u();
-    var values = vec4u(0u, 0u, 0u, select(bitcast<u32>(1.0f), 1u, is_integer));
-    var alike = vec4(false);
+    // These are arrays because FXC can't store to a lane of a vector that is chosen at run time.
+    var fields = array<u32, 4>();
+    var values = array(0u, 0u, 0u, select(bitcast<u32>(1.0f), 1u, is_integer));
+    var alike = array<bool, 4>();
     for (var i = 0u; i < 4u; i++) {
         let bits = sides.source.bits[i];
         if bits != 0u {
@@ -171,17 +172,18 @@ fn repack(@builtin(global_invocation_id) texel: vec3u) {
     }
 
     let given = source[read / 4u] >> 27u;
-    if input.encoding == SHARED_EXPONENT && given > least_exponent(bitcast<vec3f>(values.rgb)) {
-        values.a = bitcast<u32>(-f32(given));
+    let rgb = bitcast<vec3f>(vec3(values[0], values[1], values[2]));
+    if input.encoding == SHARED_EXPONENT && given > least_exponent(rgb) {
+        values[3] = bitcast<u32>(-f32(given));
     }
 
-    var words = vec4u();
+    var words = array<u32, 4>();
     var exponent = 0u;
     if output.encoding == SHARED_EXPONENT {
-        exponent = select(shared_exponent(bitcast<vec4f>(values)), given, alike.r);
+        exponent = select(shared_exponent(vec4(rgb, bitcast<f32>(values[3]))), given, alike[0]);
         words[0] = exponent << 27u;
     }
-    var is_used = vec4(false);
+    var is_used = array<bool, 4>();
     for (var i = 0u; i < 4u; i++) {
         let bits = sides.destination.bits[i];
         if bits != 0u {
