@@ -12,6 +12,7 @@ mod setup;
 mod suite;
 mod tint;
 mod validation;
+mod wine;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -19,6 +19,7 @@ enum Probe {
     Program(&'static str),
     /// Shared libraries, all of which must be known to the dynamic loader.
     Libraries(&'static [&'static str]),
+    File(&'static str),
     /// A Vulkan manifest in this folder, whose name starts like this.
     Manifest(&'static str, &'static str),
 }
@@ -51,8 +52,12 @@ const WINDOWS: Need = need(
     "libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0",
 );
 
+const XVFB: Need = need("Xvfb, an X server without a screen", Probe::Program("Xvfb"), "xvfb");
+
+pub const NPM: Need = need("npm, which fetches Tint, FXC and DXC", Probe::Program("npm"), "npm");
+
 const TESTING: [Need; 6] = [
-    need("Xvfb, an X server without a screen", Probe::Program("Xvfb"), "xvfb"),
+    XVFB,
     need("xdotool, which presses keys", Probe::Program("xdotool"), "xdotool"),
     need(
         "the Khronos validation layer",
@@ -61,8 +66,34 @@ const TESTING: [Need; 6] = [
     ),
     need("clang 16, the reference for C++", Probe::Program("clang++-16"), "clang-16"),
     need("Node.js, which runs Tint", Probe::Program("node"), "nodejs"),
-    need("npm, which fetches Tint", Probe::Program("npm"), "npm"),
+    NPM,
 ];
+
+const WINE: [Need; 3] = [
+    XVFB,
+    need(
+        "patchelf, which gives Wine a C library of its own",
+        Probe::Program("patchelf"),
+        "patchelf",
+    ),
+    need(
+        "the libraries that Wine loads",
+        Probe::Libraries(&[
+            "libfreetype.so.6",
+            "libunwind.so.8",
+            "libvulkan.so.1",
+            "libXext.so.6",
+            "libXrandr.so.2",
+        ]),
+        "libfreetype6 libunwind8 libvulkan1 libxext6 libxrandr2",
+    ),
+];
+
+pub const MINGW: Need = need(
+    "MinGW's libraries, which Windows programs are linked against",
+    Probe::File("/usr/x86_64-w64-mingw32/lib/crt2.o"),
+    "mingw-w64-x86-64-dev",
+);
 
 pub const VALGRIND: Need = need("valgrind", Probe::Program("valgrind"), "valgrind");
 
@@ -78,6 +109,10 @@ pub fn for_viewer() -> Vec<Need> {
 
 pub fn for_tests() -> Vec<Need> {
     [&DRAWING[..], &[WINDOWS], &TESTING].concat()
+}
+
+pub fn for_wine() -> Vec<Need> {
+    WINE.to_vec()
 }
 
 /// Installs those of `needs` that are missing, or fails with a list of them.
@@ -216,6 +251,7 @@ impl Probe {
     fn is_met(self) -> bool {
         match self {
             Self::Program(program) => process::is_on_path(program),
+            Self::File(path) => Path::new(path).is_file(),
             Self::Manifest(folder, prefix) => !manifests(folder, prefix).is_empty(),
             Self::Libraries(libraries) => {
                 let known = process::output(Command::new("/sbin/ldconfig").arg("-p"));
