@@ -34,15 +34,15 @@ impl Check {
         let mut functions = Vec::new();
         let library = self.sources.link(&mut report);
         if let Some(library) = &library {
-            let selected = crate::sources::select(library, &self.functions, &mut report);
-            let results = parallel::map(&selected, |function| check(library, &function.name));
-            for (function, result) in selected.into_iter().zip(results) {
+            // Kinds of function that can't run are left out of the library, and count as failed.
+            let mut selected = library.declared_functions();
+            let known: Vec<_> = selected.iter().map(|(name, _)| name.as_str()).collect();
+            report.unknown_functions(&self.functions, &known);
+            selected.retain(|(name, _)| self.functions.is_empty() || self.functions.contains(name));
+            let results = parallel::map(&selected, |(name, _)| check(library, name));
+            for ((name, stage), result) in selected.into_iter().zip(results) {
                 let ok = result.inspect_err(|errors| report.add(errors)).is_ok();
-                functions.push(Checked {
-                    name: function.name.clone(),
-                    stage: function.stage.name(),
-                    ok,
-                });
+                functions.push(Checked { name, stage, ok });
             }
         }
         if self.json {
@@ -50,7 +50,11 @@ impl Check {
                 serde_json::json!({ "functions": functions, "diagnostics": report.entries }),
             )?;
         } else if library.is_some() {
-            let failed = functions.iter().filter(|function| !function.ok).count();
+            let failed: Vec<_> = functions.iter().filter(|function| !function.ok).collect();
+            for Checked { name, stage, .. } in &failed {
+                eprintln!("the {stage} function `{name}` failed");
+            }
+            let failed = failed.len();
             print_line(format_args!("{} ok, {failed} failed", functions.len() - failed))?;
         }
         report.verdict()

@@ -75,10 +75,8 @@ pub fn select<'a>(
     report: &mut Report,
 ) -> Vec<&'a FunctionInfo> {
     let functions = library.functions();
-    for name in names.iter().filter(|&name| functions.iter().all(|known| known.name != *name)) {
-        let hint = suggest(name, functions.iter().map(|known| known.name.as_str()));
-        report.error(String::new(), format!("the library has no function named `{name}`{hint}"));
-    }
+    let known: Vec<_> = functions.iter().map(|known| known.name.as_str()).collect();
+    report.unknown_functions(names, &known);
     functions.iter().filter(|known| names.is_empty() || names.contains(&known.name)).collect()
 }
 
@@ -136,6 +134,14 @@ impl Report {
             let (message, file) = (found.message.clone(), found.file.clone());
             let (severity, line, column) = (found.severity, found.line, found.column);
             self.push(Entry { severity, message, file, line, column }, &found.rendered);
+        }
+    }
+
+    /// Reports each of the names that were `asked` for and are not `known`.
+    pub fn unknown_functions(&mut self, asked: &[String], known: &[&str]) {
+        for name in asked.iter().filter(|name| !known.contains(&name.as_str())) {
+            let hint = suggest(name, known.iter().copied());
+            self.error(String::new(), format!("the library has no function named `{name}`{hint}"));
         }
     }
 

@@ -87,6 +87,15 @@ impl Library {
         &self.functions
     }
 
+    /// Every entry point in source order, with the word for its kind, such as `kernel` or `mesh`.
+    ///
+    /// Unlike [`Self::functions`], this lists the kinds that Tombac doesn't run. Asking for such an
+    /// entry point gives the error that says why.
+    pub fn declared_functions(&self) -> Vec<(String, &'static str)> {
+        let sema = self.sema.lock().unwrap_or_else(PoisonError::into_inner);
+        sema.declared_entry_points().map(|(name, kind)| (name.into(), kind)).collect()
+    }
+
     /// The warnings raised while checking.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings

@@ -55,6 +55,20 @@ fn a_function_that_fails_is_listed_and_its_fault_is_reported_once() {
 }
 
 #[test]
+fn a_kind_of_function_that_cannot_run_counts_as_failed() {
+    let source = "[[mesh]] void m() {} [[object]] void o() {} kernel void k() {}
+        [[intersection(triangle)]] bool i() { return true; }";
+    let folder = Folder::with(&[("a.metal", source)]);
+    let check = folder.tombac("check a.metal").with_status(1);
+    assert_eq!(check.out, "1 ok, 3 failed\n");
+    assert_contains(&check.err, "error: unsupported: mesh functions");
+    assert_contains(&check.err, "the intersection function `i` failed");
+    let check = folder.tombac("check a.metal --json --function o").with_status(1);
+    assert_eq!(check.json()["functions"], json!([{ "name": "o", "stage": "object", "ok": false }]));
+    assert_eq!(folder.tombac("check a.metal --function k").with_status(0).out, "1 ok, 0 failed\n");
+}
+
+#[test]
 fn a_missing_file_is_a_diagnostic() {
     let check = Folder::with(&[]).tombac("check --json gone.metal").with_status(1);
     assert_eq!(check.json()["diagnostics"][0]["file"], "gone.metal");

@@ -193,11 +193,15 @@ pub(in crate::sema) fn declared_stage(attributes: &[Attribute]) -> Option<Stage>
     })
 }
 
+/// The kind of an entry point that has no [`Stage`], because we don't run it.
+pub(super) fn refused_stage(attributes: &[Attribute]) -> Option<&'static str> {
+    ["mesh", "object", "intersection"]
+        .into_iter()
+        .find(|&kind| attributes.iter().any(|attribute| name_of(attribute) == kind))
+}
+
 pub(in crate::sema) fn is_entry(attributes: &[Attribute]) -> bool {
-    declared_stage(attributes).is_some()
-        || attributes
-            .iter()
-            .any(|attribute| matches!(name_of(attribute), "mesh" | "object" | "intersection"))
+    declared_stage(attributes).is_some() || refused_stage(attributes).is_some()
 }
 
 /// Whether it makes a variable a built-in input or a resource.

@@ -26,6 +26,8 @@ pub(super) struct Entry {
     name: String,
     /// `None` for a kind of function that we don't run, such as a mesh function.
     stage: Option<Stage>,
+    /// The attribute or keyword that makes it an entry point.
+    kind: &'static str,
     target: Target,
     span: Span,
 }
@@ -42,6 +44,11 @@ impl Sema {
     /// The name and kind of each entry point, in source order.
     pub fn entry_points(&self) -> impl Iterator<Item = (&str, Stage)> {
         self.entries.iter().filter_map(|entry| Some((entry.name.as_str(), entry.stage?)))
+    }
+
+    /// The name of each entry point of any kind, with the word for that kind.
+    pub fn declared_entry_points(&self) -> impl Iterator<Item = (&str, &'static str)> {
+        self.entries.iter().map(|entry| (entry.name.as_str(), entry.kind))
     }
 
     /// Records `function`, which `written` defines, if it is an entry point.
@@ -136,6 +143,8 @@ impl Sema {
             return Err(problem.note(self.entries[earlier].span, "it is defined here"));
         }
         let stage = declared_stage(attributes);
+        let kind =
+            stage.map(Stage::name).or(attributes::refused_stage(attributes)).unwrap_or_default();
         if let Some(refusal) = attributes::refusal(attributes) {
             if stage.is_none() {
                 self.report(*Problem::warning(
@@ -146,7 +155,7 @@ impl Sema {
             target = Target::Refused(refusal.into());
         }
         self.entry_names.insert(name.clone(), self.entries.len());
-        self.entries.push(Entry { name, stage, target, span });
+        self.entries.push(Entry { name, stage, kind, target, span });
         Ok(())
     }
 
