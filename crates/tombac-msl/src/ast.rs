@@ -125,6 +125,15 @@ pub(crate) enum BaseType {
 pub(crate) enum Derived {
     /// With the qualifiers that follow the `*`.
     Pointer(Qualifiers),
+    /// `class::*`, with the qualifiers that follow it. For a method, `object` has those that follow
+    /// its parameters.
+    MemberPointer {
+        class: Arc<TypeExpr>,
+        qualifiers: Qualifiers,
+        object: Qualifiers,
+    },
+    /// One of clang's vector attributes, such as `ext_vector_type(4)`.
+    Vector(Attribute),
     Reference,
     RvalueReference,
     Array(Option<Arc<Expr>>),
@@ -399,10 +408,17 @@ pub(crate) enum StmtKind {
         body: Vec<Stmt>,
     },
     /// `case value:`, or `default:`. The label alone: what it labels is the next statement.
-    Case(Option<Arc<Expr>>),
+    Case(Option<CaseLabel>),
     Break,
     Continue,
     Return(Option<Arc<Expr>>),
+}
+
+/// `first`, or GNU's `first ... last`.
+#[derive(Debug)]
+pub(crate) struct CaseLabel {
+    pub first: Arc<Expr>,
+    pub last: Option<Arc<Expr>>,
 }
 
 #[derive(Debug)]
@@ -434,7 +450,8 @@ pub(crate) enum ExprKind {
     Binary(BinaryOp, Arc<Expr>, Arc<Expr>),
     /// `a = b`, or `a op= b`. `b` may be a list.
     Assign(Option<BinaryOp>, Arc<Expr>, Arc<Expr>),
-    Conditional(Arc<Expr>, Arc<Expr>, Arc<Expr>),
+    /// GNU's `a ?: b` has no middle operand.
+    Conditional(Arc<Expr>, Option<Arc<Expr>>, Arc<Expr>),
     /// The callee may turn out to name a type.
     Call(Arc<Expr>, Vec<Arc<Expr>>),
     Index(Arc<Expr>, Arc<Expr>),
@@ -442,6 +459,12 @@ pub(crate) enum ExprKind {
         base: Arc<Expr>,
         is_arrow: bool,
         name: Name,
+    },
+    /// `base.*pointer` or `base->*pointer`
+    PointedMember {
+        base: Arc<Expr>,
+        is_arrow: bool,
+        pointer: Arc<Expr>,
     },
     Cast(CastKind, TypeExpr, Arc<Expr>),
     /// `T(arguments)`, `T{list}` or the compound literal `(T){list}`.
@@ -462,6 +485,8 @@ pub(crate) enum ExprKind {
         right: Option<Arc<Expr>>,
     },
     Lambda(Arc<Lambda>),
+    /// GNU's `({ statements })`, which has the value of the last one.
+    Statements(Vec<Stmt>),
 }
 
 #[derive(Debug)]
@@ -482,7 +507,7 @@ pub(crate) enum Designator {
 #[derive(Debug)]
 pub(crate) struct Lambda {
     pub default_capture: Option<CaptureMode>,
-    /// `this` is always reachable, and is left out.
+    /// `this` is always reachable, and is left out. `*this` is a copy with the name `this`.
     pub captures: Vec<Capture>,
     pub function: Arc<Function>,
 }

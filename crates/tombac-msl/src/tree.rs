@@ -1,5 +1,7 @@
 //! The typed tree: function bodies with every name, overload and conversion made explicit.
 
+use std::sync::Arc;
+
 use crate::ast::Ident;
 use crate::ir::{Constant, GlobalId, Literal, Op};
 use crate::source::Span;
@@ -77,6 +79,8 @@ pub(crate) enum ExprKind {
         body: Box<Expr>,
     },
     Sequence(Box<Expr>, Box<Expr>),
+    /// Runs statements, and has no value. They may jump out of the expression around them.
+    Statements(Arc<[Stmt]>),
 
     // These have no type of their own: converting them to one replaces them.
     List(Vec<Item>),
@@ -134,7 +138,7 @@ impl Expr {
             ExprKind::Op(op, _) => {
                 !op.is_pure() && !matches!(op, Op::Offset(..) | Op::Index { .. })
             }
-            kind => matches!(kind, ExprKind::Assign { .. }),
+            kind => matches!(kind, ExprKind::Assign { .. } | ExprKind::Statements(_)),
         };
         self.for_each_part(|part| found = found || part.has_effects());
         found
@@ -170,7 +174,7 @@ impl Expr {
         if let ExprKind::Const(constant) = &self.kind { Some(constant) } else { None }
     }
 
-    /// Visits the expressions directly inside it.
+    /// Visits the expressions directly inside it, but none in statements.
     pub fn for_each_part(&self, mut visit: impl FnMut(&Expr)) {
         match &self.kind {
             ExprKind::Op(_, parts) | ExprKind::Build { steps: parts, .. } => {
@@ -196,7 +200,8 @@ impl Expr {
             ExprKind::Const(_)
             | ExprKind::Variable(_)
             | ExprKind::Global(_)
-            | ExprKind::Overloads(_) => {}
+            | ExprKind::Overloads(_)
+            | ExprKind::Statements(_) => {}
         }
     }
 

@@ -39,6 +39,7 @@ struct Wraps : Base { int n; Wraps(int n) : n(n) {} };
 struct Made { int n; Made(int n = 4) : n(n) {} Made(float) : n(-1) {} };
 struct First : Made { using Made::Made; };
 struct Second : Made { using Made::Made; Second(float) : Made(2) {} };
+struct Pair : First, Second { using Second::Second; };
 
 template <int N> struct Tag {
     int n;
@@ -95,6 +96,8 @@ TEST {
     CHECK(wraps.n == 5);
 
     CHECK(First().n == 4 && First(1.0f).n == -1 && Second(1.0f).n == 2 && Second(one).n == 1);
+    Pair pair(7 * one);
+    CHECK(pair.First::n == 4 && pair.Second::n == 7);
 
     CHECK(All<Tag<1>, Tag<20>>(one).sum() == 23 && All<>(one).sum() == 0);
     const Overloaded visit{[](int) { return 1; }, [=](float) { return 2 * one; }};

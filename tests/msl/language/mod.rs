@@ -35,7 +35,7 @@ macro_rules! programs {
 }
 
 programs! {
-    bit_fields classes constants copies deduction destructors inheritance initialisers lambdas layout
-    misalignment moves ordering overloads packing pointers ranking statements strings templates
-    vectors
+    bit_fields classes constants copies declarators deduction destructors extensions inheritance
+    initialisers lambdas layout member_pointers misalignment moves ordering overloads packing pointers
+    ranking statements strings templates vectors wide_vectors
 }

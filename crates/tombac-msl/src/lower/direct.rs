@@ -153,6 +153,7 @@ impl Survey<'_> {
                 self.effect(first);
                 self.expr(rest);
             }
+            ExprKind::Statements(statements) => self.statements(statements),
             _ => expr.for_each_part(|part| self.expr(part)),
         }
     }

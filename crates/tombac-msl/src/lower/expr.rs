@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::place::{Part, Place};
-use super::{Binding, Lowering, direct};
+use super::{Binding, Lowering, direct, wide};
 use crate::ir::{Builder, Constant, Op, StmtKind, Type, Value};
 use crate::problem::{Problem, Result};
 use crate::tree::{Expr, ExprKind, VarId};
@@ -16,7 +16,10 @@ impl Lowering<'_> {
             ExprKind::Op(op, operands) => {
                 let (ty, op) = (ty(), self.operation(b, op, operands)?);
                 b.span = expr.span;
-                b.value(ty, op)
+                match operands.iter().chain([expr]).any(|part| part.ty.is_wide_vector()) {
+                    true => wide::operation(b, ty, op)?,
+                    false => b.value(ty, op),
+                }
             }
             ExprKind::Load(place) if let Some(value) = self.load_direct(b, place, expr) => value,
             ExprKind::Load(place) => {
@@ -123,6 +126,7 @@ impl Lowering<'_> {
                 b.span = expr.span;
                 b.set(local, value);
             }
+            ExprKind::Statements(statements) => self.statements(b, statements)?,
             ExprKind::Init { place, value } => {
                 let place = self.place(b, place)?;
                 self.initialize(b, place, value)?;

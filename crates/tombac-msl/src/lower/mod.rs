@@ -5,6 +5,7 @@
 mod direct;
 mod expr;
 mod place;
+mod wide;
 
 use rustc_hash::FxHashMap;
 

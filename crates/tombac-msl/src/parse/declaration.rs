@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Parser;
-use super::declarator::{Parts, Place, Signature};
+use super::declarator::{Parts, Place, Signature, with_vector};
 use super::lookahead::Within;
 use super::name::{ParsedName, Role};
 use super::scope::{Meaning, ScopeKind};
@@ -226,7 +226,7 @@ impl Parser<'_> {
         Ok(Declarator {
             name: parts.name.map(|parsed| parsed.name),
             bindings,
-            derived: parts.derived,
+            derived: with_vector(parts.derived, &attributes),
             bit_width,
             initializer,
             attributes,
@@ -366,9 +366,11 @@ impl Parser<'_> {
             out.push(Decl::UsingNamespace(Arc::new(target.name)));
         } else if self.kind_at(self.scan_attributes(self.position + 1)) == Kind::Assign {
             let name = self.ident()?;
-            self.attributes(&mut Vec::new())?;
+            let mut attributes = Vec::new();
+            self.attributes(&mut attributes)?;
             self.advance();
             let (ty, members) = self.type_and_members()?;
+            let ty = TypeExpr { derived: with_vector(ty.derived, &attributes), ..ty };
             self.scopes.declare(name.symbol, Meaning { kind: NameKind::Type, members });
             out.push(Decl::Alias(name, Arc::new(ty)));
         } else {

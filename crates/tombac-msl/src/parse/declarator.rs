@@ -50,7 +50,8 @@ impl Parser<'_> {
 
     pub(super) fn type_and_members(&mut self) -> Result<(TypeExpr, Option<ScopeId>)> {
         let head = self.head(Vec::new(), TypeIs::Required)?;
-        let derived = self.declarator(Place::Type)?.derived;
+        let Parts { derived, attributes, .. } = self.declarator(Place::Type)?;
+        let derived = with_vector(derived, head.attributes.iter().chain(&attributes));
         Ok((TypeExpr { derived, span: self.since(head.base.span), ..head.base }, head.members))
     }
 
@@ -68,7 +69,8 @@ impl Parser<'_> {
         parts.is_pack = place == Place::Parameter && self.eat(Kind::Ellipsis);
         let needs_name = matches!(place, Place::Function | Place::Variable);
         let mut inner = Vec::new();
-        if self.is_grouping_at(self.position) || (needs_name && self.at(Kind::OpenParen)) {
+        let has_name = needs_name || place == Place::Parameter && self.at_parenthesized_name();
+        if self.is_grouping_at(self.position) || (has_name && self.at(Kind::OpenParen)) {
             let group = self.enclosed(Kind::CloseParen, |parser| parser.declarator(place))?;
             parts.attributes.extend(group.attributes);
             parts.is_pack |= group.is_pack;
@@ -80,6 +82,11 @@ impl Parser<'_> {
         let first_suffix = parts.derived.len();
         self.suffixes(if inner.is_empty() { place } else { Place::Function }, &mut parts)?;
         parts.derived[first_suffix..].reverse();
+        if let (Some(Derived::MemberPointer { object, .. }), Some(signature)) =
+            (inner.first_mut(), &parts.signature)
+        {
+            *object = signature.qualifiers;
+        }
         parts.derived.append(&mut inner);
         if parts.derived.len() > MAX_NESTING {
             let message = format!("type nested deeper than the limit of {MAX_NESTING}");
@@ -91,6 +98,9 @@ impl Parser<'_> {
     fn pointers(&mut self, parts: &mut Parts) -> Result<()> {
         loop {
             self.attributes(&mut parts.attributes)?;
+            let class =
+                self.scan_member_pointer(self.position).map(|_| self.simple_type()).transpose()?;
+            self.position += usize::from(class.is_some());
             let kind = self.kind();
             if !matches!(kind, Kind::Star | Kind::Amp | Kind::AmpAmp) {
                 return Ok(());
@@ -99,6 +109,11 @@ impl Parser<'_> {
             let mut qualifiers = Qualifiers::default();
             self.qualifiers(&mut qualifiers)?;
             parts.derived.push(match kind {
+                Kind::Star if let Some((class, _)) = class => Derived::MemberPointer {
+                    class: class.into(),
+                    qualifiers,
+                    object: Qualifiers::default(),
+                },
                 Kind::Star => Derived::Pointer(qualifiers),
                 Kind::Amp => Derived::Reference,
                 _ => Derived::RvalueReference,
@@ -168,7 +183,7 @@ impl Parser<'_> {
             let kind = if is_function { NameKind::Function } else { NameKind::Variable };
             self.scopes.insert(self.scopes.current(), name.symbol, kind.into());
         }
-        let ty = TypeExpr { derived, ..head.base };
+        let ty = TypeExpr { derived: with_vector(derived, &head.attributes), ..head.base };
         let default = self.eat(Kind::Assign).then(|| self.assignment()).transpose()?;
         Ok(Parameter {
             ty,
@@ -202,4 +217,21 @@ impl Parser<'_> {
             self.eat(Kind::Arrow).then(|| self.nested(Self::type_id)).transpose()?;
         Ok(Signature { scope: self.scopes.current(), qualifiers, ref_qualifier, trailing_result })
     }
+}
+
+/// `derived`, after the step that a vector attribute among `attributes` makes from the base type.
+pub(super) fn with_vector<'a>(
+    mut derived: Vec<Derived>,
+    attributes: impl IntoIterator<Item = &'a Attribute>,
+) -> Vec<Derived> {
+    let is_vector = |attribute: &&Attribute| {
+        matches!(
+            attribute.name.symbol.as_str(),
+            "ext_vector_type" | "packed_vector_type" | "vector_size"
+        )
+    };
+    if let Some(attribute) = attributes.into_iter().find(is_vector) {
+        derived.insert(0, Derived::Vector(attribute.clone()));
+    }
+    derived
 }

@@ -7,7 +7,7 @@ use super::name::Role;
 use super::primary::node;
 use crate::ast::{BinaryOp, CastKind, Expr, ExprKind, Initializer, TemplateArgument, UnaryOp};
 use crate::lex::Kind;
-use crate::problem::{Problem, Result};
+use crate::problem::Result;
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Arc<Expr>> {
@@ -46,10 +46,7 @@ impl Parser<'_> {
         if !self.eat(Kind::Question) {
             return Ok(condition);
         }
-        if self.at(Kind::Colon) {
-            return Err(Problem::unsupported(self.span(), "'?:' without a middle operand"));
-        }
-        let then = self.nested(Self::expression)?;
+        let then = (!self.at(Kind::Colon)).then(|| self.nested(Self::expression)).transpose()?;
         self.expect(Kind::Colon)?;
         let otherwise = self.nested(Self::assignment)?;
         Ok(node(ExprKind::Conditional(condition, then, otherwise), self.since(start)))
@@ -59,6 +56,16 @@ impl Parser<'_> {
         self.chain(|parser| {
             let start = parser.span();
             let mut left = parser.unary()?;
+            while parser.at_pointed_member() {
+                let is_arrow = parser.advance().kind == Kind::Arrow;
+                parser.advance();
+                let pointer = parser.unary()?;
+                parser.link()?;
+                left = node(
+                    ExprKind::PointedMember { base: left, is_arrow, pointer },
+                    parser.since(start),
+                );
+            }
             while let Some((op, precedence, length)) = parser.binary_operator()
                 && precedence >= loosest
                 && parser.peek(length) != Kind::Ellipsis
@@ -70,6 +77,11 @@ impl Parser<'_> {
             }
             Ok(left)
         })
+    }
+
+    /// Whether `.*` or `->*` stands here. Each is two tokens.
+    fn at_pointed_member(&self) -> bool {
+        matches!(self.kind(), Kind::Dot | Kind::Arrow) && self.peek(1) == Kind::Star
     }
 
     /// The operator that stands here, its precedence, and how many tokens it takes.
@@ -152,7 +164,7 @@ impl Parser<'_> {
                 Kind::OpenBracket if !self.is_attribute_at(self.position) => {
                     ExprKind::Index(base, self.enclosed(Kind::CloseBracket, Self::expression)?)
                 }
-                Kind::Dot | Kind::Arrow => {
+                Kind::Dot | Kind::Arrow if !self.at_pointed_member() => {
                     let is_arrow = self.advance().kind == Kind::Arrow;
                     ExprKind::Member { base, is_arrow, name: self.name(Role::Member)?.name }
                 }

@@ -212,11 +212,7 @@ impl Parser<'_> {
     /// with `*` or `&` count as grouping, so `T a(U(x))` declares a variable.
     fn scan_declarator(&self, mut position: usize, may_have_name: bool) -> Option<usize> {
         use Kind::*;
-        while matches!(self.kind_at(position), Star | Amp | AmpAmp)
-            || self.is_qualifier_at(position, true)
-        {
-            position += 1;
-        }
+        position = self.scan_pointers(position);
         position += usize::from(self.kind_at(position) == Ellipsis && may_have_name);
         if self.kind_at(position) == Identifier && may_have_name {
             position += 1;
@@ -226,7 +222,13 @@ impl Parser<'_> {
             position = inner + 1;
             // With nothing after them the parentheses are those of a cast, as in `float(*p)`.
             match self.kind_at(position) {
-                OpenBracket | OpenParen => position = self.after_group(position),
+                OpenBracket => {}
+                OpenParen => {
+                    position = self.after_group(position);
+                    while self.is_qualifier_at(position, true) {
+                        position += 1;
+                    }
+                }
                 Assign => {}
                 _ => return None,
             }
@@ -237,10 +239,75 @@ impl Parser<'_> {
         Some(self.scan_attributes(position))
     }
 
+    fn scan_pointers(&self, mut position: usize) -> usize {
+        loop {
+            position = match self.kind_at(position) {
+                Kind::Star | Kind::Amp | Kind::AmpAmp => position + 1,
+                _ if self.is_qualifier_at(position, true) => position + 1,
+                _ if let Some(end) = self.scan_member_pointer(position) => end,
+                _ => return position,
+            };
+        }
+    }
+
+    /// `Class::*`
+    pub(super) fn scan_member_pointer(&self, position: usize) -> Option<usize> {
+        let may_start = self.kind_at(position) == Kind::Scope
+            || matches!(self.kind_at(position + 1), Kind::Scope | Kind::Less);
+        let (end, _) = may_start.then(|| self.scan_name(position))??;
+        (self.kind_at(end) == Kind::Scope && self.kind_at(end + 1) == Kind::Star).then_some(end + 2)
+    }
+
+    /// A declarator with a name, in which any parentheses may group, as in `(x)[2]` or `*((p))`.
+    fn scan_named_declarator(&self, position: usize) -> Option<usize> {
+        let position = self.scan_pointers(position);
+        let mut position = match self.kind_at(position) {
+            Kind::Identifier => position + 1,
+            Kind::OpenParen => {
+                let inner = self.deeper(|| self.scan_named_declarator(position + 1))?;
+                (self.kind_at(inner) == Kind::CloseParen).then_some(inner + 1)?
+            }
+            _ => return None,
+        };
+        while self.kind_at(position) == Kind::OpenBracket {
+            position = self.after_group(position);
+        }
+        Some(position)
+    }
+
+    /// Whether the rest of a statement, from `position` on, can be read as declarators.
+    fn are_declarators(&self, mut position: usize) -> bool {
+        use Kind::*;
+        while let Some(mut end) = self.scan_named_declarator(position) {
+            if matches!(self.kind_at(end), OpenParen | OpenBrace) {
+                end = self.after_group(end);
+                while self.is_qualifier_at(end, true) {
+                    end += 1;
+                }
+            }
+            match self.kind_at(end) {
+                Comma => position = end + 1,
+                next => return matches!(next, Assign | Semicolon | Colon),
+            }
+        }
+        false
+    }
+
+    /// Whether `(name)` stands here, and the name is no type that would make it a parameter list.
+    pub(super) fn at_parenthesized_name(&self) -> bool {
+        self.at(Kind::OpenParen)
+            && self.peek(1) == Kind::Identifier
+            && self.peek(2) == Kind::CloseParen
+            && self
+                .meaning_at(self.position + 1, Within::Unqualified)
+                .is_none_or(|meaning| !meaning.kind.is_type())
+    }
+
     /// Whether a `(` at `position` groups a pointer or reference declarator.
     pub(super) fn is_grouping_at(&self, position: usize) -> bool {
         self.kind_at(position) == Kind::OpenParen
             && (matches!(self.kind_at(position + 1), Kind::Star | Kind::Amp | Kind::AmpAmp)
+                || self.scan_member_pointer(position + 1).is_some()
                 || self.is_qualifier_at(position + 1, true) && {
                     matches!(self.kind_at(position + 2), Kind::Star | Kind::Amp)
                 })
@@ -257,7 +324,9 @@ impl Parser<'_> {
     }
 
     fn is_pointer(&self, start: usize, end: usize) -> bool {
-        end > start && matches!(self.kind_at(start), Kind::Star | Kind::Amp | Kind::AmpAmp)
+        end > start
+            && (matches!(self.kind_at(start), Kind::Star | Kind::Amp | Kind::AmpAmp)
+                || self.scan_member_pointer(start).is_some())
     }
 
     /// Whether a template argument that is surely a type starts here.
@@ -312,22 +381,19 @@ impl Parser<'_> {
         let Some(ScannedType { end, is_certain }) = self.scan_specifiers(self.position) else {
             return false;
         };
-        let declares = |ends: &[Kind]| {
-            self.scan_declarator(end, true).is_some_and(|end| ends.contains(&self.kind_at(end)))
-        };
+
         match self.kind_at(end) {
             Identifier => true,
-            OpenParen if self.is_grouping_at(end) => is_certain && declares(&[Assign, Semicolon]),
-            // `T(x) = y;` and `T(x);` declare `x`; `void(x);` is meant to discard it.
+            // What can be a declaration is one: `T(x);` declares `x`. But `void(x);` discards it.
             OpenParen => {
                 is_certain
-                    && !self.at(Void)
-                    && self.kind_at(end + 1) == Identifier
-                    && self.kind_at(end + 2) == CloseParen
-                    && matches!(self.kind_at(end + 3), Assign | Semicolon)
+                    && (!self.at(Void) || self.is_grouping_at(end))
+                    && self.are_declarators(end)
             }
             OpenBrace => false,
-            Star | Amp | AmpAmp if !is_certain => declares(&[Assign, Colon]),
+            Star | Amp | AmpAmp if !is_certain => self
+                .scan_declarator(end, true)
+                .is_some_and(|end| matches!(self.kind_at(end), Assign | Colon)),
             _ => is_certain,
         }
     }

@@ -45,7 +45,7 @@ impl Parser<'_> {
         let (mut qualifiers, mut conversion) = (Vec::new(), None);
         loop {
             let (last, meaning) = self.segment(role, within, &mut conversion)?;
-            if !self.eat(Kind::Scope) {
+            if self.peek(1) == Kind::Star || !self.eat(Kind::Scope) {
                 let name = Name { global, decltype, qualifiers, last, span: self.since(start) };
                 return Ok(ParsedName { name, meaning, within, conversion });
             }

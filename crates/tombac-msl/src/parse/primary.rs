@@ -10,6 +10,7 @@ use super::specifier::plain_type;
 use crate::ast::{
     BaseType, BinaryOp, Capture, CaptureMode, CastKind, Designator, Expr, ExprKind, Function,
     FunctionBody, FunctionKind, Ident, Initializer, Lambda, ListItem, Qualifiers, Specifiers,
+    UnaryOp,
 };
 use crate::ir::Scalar;
 use crate::lex::Kind;
@@ -35,7 +36,7 @@ impl Parser<'_> {
                 self.named_operand()?
             }
             OpenParen if self.peek(1) == OpenBrace => {
-                return Err(Problem::unsupported(start, "statement expressions"));
+                ExprKind::Statements(self.enclosed(CloseParen, Self::block)?)
             }
             OpenParen => self.enclosed(CloseParen, Self::inside_parentheses)?,
             OpenBracket => self.lambda()?,
@@ -224,7 +225,11 @@ impl Parser<'_> {
     /// Yields nothing for `this` and for a default capture.
     fn capture(&mut self, default: &mut Option<CaptureMode>) -> Result<Option<Capture>> {
         if self.at(Kind::Star) && self.peek(1) == Kind::This {
-            return Err(Problem::unsupported(self.span(), "capturing '*this' by copy"));
+            self.advance();
+            let name = Ident { symbol: Symbol::new("this"), span: self.advance().span };
+            let object =
+                node(ExprKind::Unary(UnaryOp::Deref, node(ExprKind::This, name.span)), name.span);
+            return Ok(Some(Capture { name, mode: CaptureMode::Copy, initializer: Some(object) }));
         }
         if self.eat(Kind::This) {
             return Ok(None);

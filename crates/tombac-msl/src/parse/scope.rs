@@ -73,6 +73,9 @@ impl Scopes {
             let parent = parent.map(|parent| ScopeId(parent as u32));
             scopes.all.push(Scope { parent, builtin: Some(namespace), ..Scope::default() });
         }
+        if let (Some(simd), Some(metal)) = (find("simd"), find("metal")) {
+            scopes.link(ScopeId(simd as u32), ScopeId(metal as u32));
+        }
         scopes.current = find(start).map_or(GLOBAL, |number| ScopeId(number as u32));
         scopes
     }

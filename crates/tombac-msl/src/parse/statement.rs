@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::scope::ScopeKind;
-use crate::ast::{Condition, Stmt, StmtKind};
+use crate::ast::{CaseLabel, Condition, Stmt, StmtKind};
 use crate::lex::Kind;
 use crate::problem::{Problem, Result};
 
@@ -40,10 +40,7 @@ impl Parser<'_> {
             Kind::Switch => self.scoped(Self::switch)?,
             Kind::Case | Kind::Default => {
                 let value =
-                    (self.advance().kind == Kind::Case).then(|| self.conditional()).transpose()?;
-                if self.at(Kind::Ellipsis) {
-                    return Err(Problem::unsupported(self.span(), "case ranges"));
-                }
+                    (self.advance().kind == Kind::Case).then(|| self.case_label()).transpose()?;
                 self.expect(Kind::Colon)?;
                 StmtKind::Case(value)
             }
@@ -72,6 +69,12 @@ impl Parser<'_> {
         };
         out.push(Stmt { kind, span: self.since(start) });
         Ok(())
+    }
+
+    fn case_label(&mut self) -> Result<CaseLabel> {
+        let first = self.conditional()?;
+        let last = self.eat(Kind::Ellipsis).then(|| self.conditional()).transpose()?;
+        Ok(CaseLabel { first, last })
     }
 
     /// One statement with its `case` labels, as one node.

@@ -70,6 +70,8 @@ fn describe_declaration(declaration: &Decl) -> String {
             let declarator = &variables.declarators[0];
             let derived = declarator.derived.iter().map(|derived| match derived {
                 Derived::Pointer(_) => "*",
+                Derived::MemberPointer { .. } => "::*",
+                Derived::Vector(_) => "<>",
                 Derived::Reference | Derived::RvalueReference => "&",
                 Derived::Array(_) => "[]",
                 Derived::Function(_) => "()",
@@ -90,7 +92,7 @@ fn describe(expression: &Expr) -> String {
         ExprKind::Binary(op, a, b) => format!("{op:?}({}, {})", describe(a), describe(b)),
         ExprKind::Assign(_, a, b) => format!("Assign({}, {})", describe(a), describe(b)),
         ExprKind::Conditional(a, b, c) => {
-            format!("If({}, {}, {})", describe(a), describe(b), describe(c))
+            format!("If({}, {}, {})", describe(a), describe(b.as_ref().unwrap_or(a)), describe(c))
         }
         ExprKind::Call(callee, arguments) => {
             format!("Call({}, {})", describe(callee), arguments.len())
@@ -128,6 +130,14 @@ fn names_decide_between_declarations_and_expressions() {
         ("Misspelt x;", "declare x"),
         ("float2(a, b).x;", "Construct.x"),
         ("S(x);", "declare x"),
+        ("S(x)(a);", "declare x"),
+        ("S((x)){a}, (y);", "declare x"),
+        ("int(x)[2];", "declare x[]"),
+        ("int(*p)[2];", "declare p[]*"),
+        ("S(a)(b).value;", "Call(Construct, 1).value"),
+        ("int(a), 1;", "Comma(Construct, 1)"),
+        ("int S::*p;", "declare p::*"),
+        ("int (S::*p)(int) const;", "declare p()::*"),
         ("void(a);", "Construct"),
         ("thread int (&row)[3] = a;", "declare row[]&"),
         ("int (*p) = &a;", "declare p*"),
@@ -256,15 +266,8 @@ void g() { for (;;) {";
 }
 
 #[test]
-fn rare_extensions_are_refused_by_name() {
-    for (text, feature) in [
-        ("void f(int i) { switch (i) { case 1 ... 3: break; } }", "case ranges"),
-        ("int a = 1 ?: 2;", "'?:' without a middle operand"),
-        ("int a = ({ 1; });", "statement expressions"),
-    ] {
-        assert_eq!(diagnostics(text)[0].message, format!("unsupported: {feature}"));
-    }
-    parse("template <class T> struct A { friend T; };");
+fn a_template_parameter_can_be_a_friend() {
+    assert_eq!(parse("template <class T> struct A { friend T; };").len(), 1);
 }
 
 #[test]

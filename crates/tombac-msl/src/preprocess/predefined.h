@@ -1,13 +1,8 @@
-// The macros of Metal's compiler and standard library. Each line is a plain #define.
+// The macros of Metal and its standard library. Each line is a plain #define.
 
 #define __METAL__ 1
 #define __METAL_MACOS__ 1
 #define __APPLE__ 1
-#define __LITTLE_ENDIAN__ 1
-#define __cplusplus 201703L
-#define __clang__ 1
-#define __DATE__ "??? ?? ????"
-#define __TIME__ "??:??:??"
 
 // Only what compiles here is announced: ray tracing, meshes and imageblocks are not.
 #define __HAVE_ARRAY__ 1
@@ -39,6 +34,9 @@
 #define __METAL_FAST_MATH__ true
 #define __METAL_PRECISE_MATH__ false
 #define __METAL_MAYBE_FAST_MATH__ __fast_math<void>
+#define __builtin_inff() INFINITY
+#define __builtin_huge_valf() INFINITY
+#define __builtin_nanf(payload) NAN
 #define __builtin_unreachable() ((void)0)
 #define __builtin_astype(value, ...) as_type<__VA_ARGS__>(value)
 #define __builtin_bit_cast(type, ...) as_type<type>(__VA_ARGS__)

@@ -55,7 +55,7 @@ const BUILTINS: &[&str] = &[
     "__builtin_unreachable",
 ];
 
-const COMPUTED: [(&str, Computed); 12] = [
+const COMPUTED: [(&str, Computed); 14] = [
     ("__FILE__", Computed::File),
     ("__LINE__", Computed::Line),
     ("__COUNTER__", Computed::Counter),
@@ -67,6 +67,8 @@ const COMPUTED: [(&str, Computed); 12] = [
     ("__has_feature", Computed::Has(FEATURES)),
     ("__has_extension", Computed::Has(FEATURES)),
     ("__has_builtin", Computed::Has(BUILTINS)),
+    ("__has_c_attribute", Computed::Has(&[])),
+    ("__has_declspec_attribute", Computed::Has(&[])),
     ("__has_warning", Computed::Has(&[])),
 ];
 
@@ -94,7 +96,8 @@ pub(super) fn macros() -> (Macros, Literals) {
 
 fn read_macros() -> (Macros, Literals) {
     let mut literals = Literals::default();
-    let tokens = lex(include_str!("predefined.h"), 0, &mut literals).expect("our header lexes");
+    let text = concat!(include_str!("compiler.h"), include_str!("predefined.h"));
+    let tokens = lex(text, 0, &mut literals).expect("our headers lex");
     let mut macros = Macros::default();
     for line in tokens.chunk_by(|_, next| !next.starts_line) {
         if let [_, _, name @ Token { word: Some(word), .. }, rest @ ..] = line {
@@ -115,6 +118,7 @@ impl Preprocessor<'_> {
         if options.language_version >= BFLOAT_VERSION {
             self.define_text("__HAVE_BFLOAT__ 1", 0)?;
         }
+        self.define_text(&format!("__FINITE_MATH_ONLY__ {}", u8::from(options.fast_math)), 0)?;
         if options.fast_math {
             self.define_text("__FAST_MATH__ 1", 0)?;
         }

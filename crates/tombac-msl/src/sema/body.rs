@@ -31,9 +31,22 @@ pub(super) struct BodyContext {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Jumps {
     pub in_switch: bool,
+    /// Whether this is a loop's condition or step, which no statement may jump out of.
+    pub in_loop_head: bool,
     /// If there may be a `break`: how many variables with destructors outlive it.
     pub breaks: Option<usize>,
     pub continues: Option<usize>,
+}
+
+impl Jumps {
+    /// Whether `jump` has a loop or a switch to go to.
+    pub fn stays_inside(self, jump: &ast::StmtKind) -> bool {
+        match jump {
+            ast::StmtKind::Break => self.breaks.is_some(),
+            ast::StmtKind::Continue => self.continues.is_some(),
+            _ => false,
+        }
+    }
 }
 
 impl Sema {

@@ -6,7 +6,7 @@ use super::Sema;
 use super::decl::GlobalSource;
 use crate::ast;
 use crate::constants::{ConstantValue, ConstantValues};
-use crate::ir::{self, Constant, FunctionId, GlobalId, Literal, Op, interpret};
+use crate::ir::{self, Constant, FunctionId, GlobalId, Literal, Op, Scalar, interpret};
 use crate::lower;
 use crate::problem::{Cause, Problem, Result};
 use crate::source::Span;
@@ -35,7 +35,9 @@ impl Sema {
 
     fn literal_with(&mut self, value: Expr, constants: Option<&ConstantValues>) -> Result<Literal> {
         let constant = self.evaluate(&value, constants)?;
-        let literal = self.types.scalar(value.ty).and_then(|scalar| constant.literal(scalar));
+        let scalar =
+            self.types.scalar(value.ty).or(value.ty.is_member_pointer().then_some(Scalar::U64));
+        let literal = scalar.and_then(|scalar| constant.literal(scalar));
         literal.ok_or_else(|| {
             Problem::error(
                 value.span,
@@ -116,6 +118,7 @@ impl Sema {
             declared.ty.kind,
             Kind::Scalar(_)
                 | Kind::SignedChar
+                | Kind::MemberPointer { .. }
                 | Kind::Enum(_)
                 | Kind::Vector { .. }
                 | Kind::Matrix { .. }

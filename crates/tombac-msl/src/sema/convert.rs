@@ -91,6 +91,9 @@ impl Sema {
     }
 
     fn standard_cost(&mut self, from: &Expr, to: Ty) -> Option<Cost> {
+        if let Some(pointer) = self.overloaded_member(from, to) {
+            return self.standard_cost(&pointer, to);
+        }
         if from.is_untyped() {
             return None;
         }
@@ -114,8 +117,15 @@ impl Sema {
             (Kind::Vector { .. }, Kind::Vector { .. }) if source.lanes() == to.lanes() => {
                 Cost::at(Rank::Promotion, 0)
             }
-            (Kind::Pointer(_), Kind::Scalar(Scalar::Bool)) => Cost::TO_BOOL,
-            (_, Kind::Pointer(_) | Kind::Nullptr) if self.is_null(from) => conversion,
+            (Kind::Pointer(_) | Kind::MemberPointer { .. }, Kind::Scalar(Scalar::Bool)) => {
+                Cost::TO_BOOL
+            }
+            (Kind::MemberPointer { .. }, _) => return self.member_pointer_cost(source, to),
+            (_, Kind::Pointer(_) | Kind::MemberPointer { .. } | Kind::Nullptr)
+                if self.is_null(from) =>
+            {
+                conversion
+            }
             (Kind::Class(_), Kind::Class(_)) => return self.derivation_cost(source, to),
             _ => return None,
         })
@@ -440,6 +450,7 @@ impl Sema {
         if matches!(to.kind, Kind::Array { is_std: true, .. }) && from.ty.kind == to.kind {
             return self.copy(from);
         }
+        let from = self.overloaded_member(&from, to).unwrap_or(from);
         let from = self.rvalue(from)?;
         Ok(match (from.ty.kind, to.kind) {
             (Kind::Pointer(a), Kind::Pointer(b)) => {
@@ -447,8 +458,13 @@ impl Sema {
                 let offset = classes.map(|(derived, base)| self.unique_base(derived, base, span));
                 self.adjust_pointer(from, offset.transpose()?.flatten().unwrap_or(0) as i32, to)?
             }
-            (_, Kind::Pointer(_) | Kind::Nullptr) => from.then(Expr::zero(to, span)),
-            (Kind::Pointer(_), _) => {
+            (Kind::MemberPointer { .. }, Kind::MemberPointer { .. }) => {
+                self.convert_member_pointer(from, to)?
+            }
+            (_, Kind::Pointer(_) | Kind::MemberPointer { .. } | Kind::Nullptr) => {
+                from.then(Expr::zero(to, span))
+            }
+            (Kind::Pointer(_) | Kind::MemberPointer { .. }, _) => {
                 let null = Expr::zero(from.ty, span);
                 self.binary_op(BinaryOp::Ne, from, null, Ty::BOOL, span)
             }

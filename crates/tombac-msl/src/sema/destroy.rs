@@ -205,6 +205,9 @@ impl Sema {
             );
             return Err(Problem::unsupported(expr.span, feature));
         }
+        if let ExprKind::Statements(statements) = &expr.kind {
+            return self.require_destruction(statements);
+        }
         let passes_on = |part: &Expr| match &expr.kind {
             ExprKind::Init { value, .. } => std::ptr::eq(part, &**value),
             // An assignment that only copies makes no object.

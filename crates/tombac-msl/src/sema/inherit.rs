@@ -109,6 +109,7 @@ impl Sema {
             inherited.retain(|constructor| !copiers.contains(constructor));
             let class = self.class_mut(class);
             class.constructors.extend(inherited);
+            class.constructor_bases.push(base);
             class.has_own_constructors = true;
             return Ok(());
         }

@@ -183,10 +183,10 @@ impl Sema {
         };
         let leads_to_base = |field: &Field| {
             field.is_base
-                && field
-                    .ty
-                    .class()
-                    .is_some_and(|base| self.class(base).constructors.contains(&callable))
+                && field.ty.class().is_some_and(|base| {
+                    self.class(class).constructor_bases.contains(&base)
+                        && self.class(base).constructors.contains(&callable)
+                })
         };
         let mut given = vec![None; fields.len()];
         if let Some(index) = fields.iter().position(leads_to_base) {

@@ -26,6 +26,7 @@ mod resolve;
 mod returns;
 mod scope;
 mod stmt;
+mod switch;
 mod tail_call;
 mod template;
 #[cfg(test)]

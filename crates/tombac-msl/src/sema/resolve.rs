@@ -92,6 +92,12 @@ impl Sema {
                     let pointer = self.types.pointer(ty);
                     self.add_qualifiers(pointer, *qualifiers, span)?
                 }
+                Derived::MemberPointer { class, qualifiers, object } => {
+                    let class = self.resolve(class)?;
+                    let pointer = self.member_pointer_type(class, ty, *object, span)?;
+                    self.add_qualifiers(pointer, *qualifiers, span)?
+                }
+                Derived::Vector(attribute) => self.attributed_vector(ty, attribute)?,
                 Derived::Reference | Derived::RvalueReference if ty.is_void() => {
                     return Err(Problem::error(span, "there are no references to 'void'"));
                 }

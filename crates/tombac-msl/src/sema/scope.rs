@@ -171,8 +171,12 @@ impl Sema {
     pub(super) fn new_unit(&mut self) -> ScopeId {
         let library = self.new_scope(ScopeKind::library(&index::namespaces()[0]), None);
         let global = self.new_scope(ScopeKind::Namespace { path: String::new() }, Some(library));
-        for name in ["metal", "simd"] {
-            self.open_namespace(global, Ident { symbol: Symbol::new(name), span: Span::NONE }).ok();
+        let [metal, simd] = ["metal", "simd"].map(|name| {
+            self.open_namespace(global, Ident { symbol: Symbol::new(name), span: Span::NONE })
+        });
+        // Headers that are shared with the host know Metal's types and functions as those of `simd`.
+        if let (Ok(metal), Ok(simd)) = (metal, simd) {
+            self.scope_mut(simd).used.push(metal);
         }
         global
     }

@@ -1,17 +1,15 @@
 //! Statements.
 
-use rustc_hash::FxHashSet;
-
 use super::Sema;
 use super::body::Jumps;
-use super::expr::promote;
-use super::make::size_literal;
+
+use super::make::{nothing, size_literal};
 use crate::ast::{self, Condition, StmtKind};
-use crate::ir::{self, Literal, Op, Value};
+use crate::ir::{self, Op, Value};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 use crate::symbol::Symbol;
-use crate::tree::{Expr, Stmt};
+use crate::tree::{Expr, ExprKind, Stmt};
 use crate::types::Ty;
 
 impl Sema {
@@ -33,7 +31,7 @@ impl Sema {
         }
     }
 
-    fn fail(&mut self, problem: Problem) {
+    pub(super) fn fail(&mut self, problem: Problem) {
         match &mut self.cx.body {
             Some(body) => body.problems.push(problem),
             None => self.report(problem),
@@ -61,18 +59,70 @@ impl Sema {
     }
 
     /// Runs `work` inside a loop, or else a switch.
-    fn breakable<T>(&mut self, is_loop: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn breakable<T>(&mut self, is_loop: bool, work: impl FnOnce(&mut Self) -> T) -> T {
         let living = self.living();
         let Some(body) = &mut self.cx.body else { return work(self) };
         let outer = body.jumps;
         body.jumps = Jumps {
             in_switch: outer.in_switch || !is_loop,
+            in_loop_head: outer.in_loop_head,
             breaks: Some(living),
             continues: if is_loop { Some(living) } else { outer.continues },
         };
         let result = work(self);
         self.cx.body.iter_mut().for_each(|body| body.jumps = outer);
         result
+    }
+
+    /// Runs `work` for the condition or the step of a loop.
+    fn in_loop_head<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(body) = &mut self.cx.body else { return work(self) };
+        let outer =
+            std::mem::replace(&mut body.jumps, Jumps { in_loop_head: true, ..Jumps::default() });
+        let result = work(self);
+        self.cx.body.iter_mut().for_each(|body| body.jumps = outer);
+        result
+    }
+
+    /// GNU's `({ statements })`.
+    pub(super) fn statement_expression(
+        &mut self,
+        written: &[ast::Stmt],
+        span: Span,
+    ) -> Result<Expr> {
+        if self.cx.body.is_none() {
+            return Err(Problem::error(
+                span,
+                "a statement expression must be in a function's body",
+            ));
+        }
+        let (last, first) = match written {
+            [first @ .., ast::Stmt { kind: StmtKind::Expr(last), .. }] => (Some(last), first),
+            all => (None, all),
+        };
+        let mut out = Vec::new();
+        let result = self.scoped(&mut out, |this, out| {
+            this.statements(first, out);
+            let Some(last) = last.map(|last| this.expr(last)).transpose()? else {
+                return Ok(nothing(span));
+            };
+            if last.ty.is_void() {
+                out.push(Stmt::Expr(last));
+                return Ok(nothing(span));
+            }
+            // The value is copied before the block's variables are destroyed.
+            let ty = this.types.decay(last.ty);
+            let value = this.convert(last, ty)?;
+            if out.is_empty() {
+                return Ok(value);
+            }
+            let kept = this.hidden_variable("result", value, out);
+            this.load(kept)
+        })?;
+        if out.is_empty() {
+            return Ok(result);
+        }
+        Ok(Expr::value(ExprKind::Statements(out.into()), Ty::VOID, span).then(result))
     }
 
     fn statement(&mut self, written: &ast::Stmt, out: &mut Vec<Stmt>) -> Result<()> {
@@ -102,8 +152,9 @@ impl Sema {
             })?,
             StmtKind::DoWhile { body, condition } => {
                 let body = self.loop_body(body);
-                let condition =
-                    self.expr(condition).and_then(|condition| self.condition(condition))?;
+                let condition = self.in_loop_head(|this| {
+                    this.expr(condition).and_then(|condition| this.condition(condition))
+                })?;
                 out.push(Stmt::Loop { body, step: None, repeat_if: Some(condition.into()), span });
             }
             StmtKind::RangeFor { variable, range, body } => {
@@ -117,6 +168,11 @@ impl Sema {
                 return Err(Problem::unsupported(span, "a case label inside a nested statement"));
             }
             StmtKind::Case(_) => return Err(Problem::error(span, "this label is not in a switch")),
+            StmtKind::Break | StmtKind::Continue | StmtKind::Return(_)
+                if jumps.in_loop_head && !jumps.stays_inside(&written.kind) =>
+            {
+                return Err(Problem::unsupported(span, "a jump out of a loop's condition or step"));
+            }
             StmtKind::Break => {
                 let outside = jumps
                     .breaks
@@ -139,7 +195,7 @@ impl Sema {
     }
 
     /// The value of a condition, after the variable that it may declare.
-    fn tested(&mut self, condition: &Condition, out: &mut Vec<Stmt>) -> Result<Expr> {
+    pub(super) fn tested(&mut self, condition: &Condition, out: &mut Vec<Stmt>) -> Result<Expr> {
         let variables = match condition {
             Condition::Expr(expr) => return self.expr(expr),
             Condition::Decl(variables) => variables,
@@ -199,10 +255,10 @@ impl Sema {
     ) -> Result<()> {
         let mut body = Vec::new();
         if let Some(condition) = condition {
-            let condition = self.test(condition, &mut body);
+            let condition = self.in_loop_head(|this| this.test(condition, &mut body));
             body.push(self.break_unless(condition));
         }
-        let step = step.map(|step| self.expr(step)).transpose()?;
+        let step = step.map(|step| self.in_loop_head(|this| this.expr(step))).transpose()?;
         body.extend(self.loop_body(written));
         out.push(Stmt::Loop { body, step: step.map(Box::new), repeat_if: None, span });
         Ok(())
@@ -228,7 +284,7 @@ impl Sema {
     ) -> Result<()> {
         let span = range.span;
         let mut range = self.expr(range)?;
-        if let crate::tree::ExprKind::List(items) = &range.kind {
+        if let ExprKind::List(items) = &range.kind {
             let element = items.first().map_or(Ty::INT, |first| first.value.ty.unqualified());
             let ty = self.types.array(element, None, false);
             range = self.convert(range, ty)?;
@@ -277,112 +333,5 @@ impl Sema {
         body.extend(self.loop_body(written));
         out.push(Stmt::Loop { body, step: Some(step.into()), repeat_if: None, span });
         Ok(())
-    }
-
-    fn switch(
-        &mut self,
-        value: &Condition,
-        written: &[ast::Stmt],
-        out: &mut Vec<Stmt>,
-    ) -> Result<()> {
-        let value = self.tested(value, out).and_then(|value| self.arithmetic_operand(value))?;
-        let (ty, span) = (value.ty, value.span);
-        let Some(scalar) = self.types.scalar(ty).filter(|scalar| !scalar.is_float()).map(promote)
-        else {
-            return Err(Problem::error(
-                span,
-                format!("a switch needs an integer or an enum, not '{}'", self.show(ty)),
-            ));
-        };
-        let (mut labels, mut seen) = (Vec::new(), FxHashSet::default());
-        let (mut bodies, mut initialized) = (vec![Vec::new()], None);
-        let living = self.living();
-        for statement in written {
-            let StmtKind::Case(label) = &statement.kind else {
-                if let StmtKind::Decl(ast::Decl::Variables(variables)) = &statement.kind
-                    && variables
-                        .declarators
-                        .iter()
-                        .any(|declarator| declarator.initializer.is_some())
-                    && !variables.specifiers.is_static
-                {
-                    initialized = Some(variables.span);
-                }
-                let last = bodies.len() - 1;
-                self.breakable(false, |this| {
-                    this.statements(std::slice::from_ref(statement), &mut bodies[last])
-                });
-                continue;
-            };
-            if let Some(skipped) = initialized.take() {
-                let problem = Problem::error(
-                    statement.span,
-                    "a jump to this label would skip the initialisation of a variable",
-                );
-                self.fail(*problem.note(skipped, "put braces around the case that declares it"));
-            }
-            let label = label
-                .as_ref()
-                .map(|label| {
-                    self.constant_integer(label).map(|value| Literal::from_int(scalar, value))
-                })
-                .transpose();
-            match label {
-                Ok(label) if seen.insert(label) => labels.push(label),
-                Ok(_) => {
-                    self.fail(*Problem::error(statement.span, "this switch already has that label"))
-                }
-                Err(problem) => self.fail(*problem),
-            }
-            bodies.resize_with(labels.len() + 1, Vec::new);
-        }
-        if self.living() > living {
-            return Err(Problem::unsupported(
-                span,
-                "a variable with a destructor in a case without braces",
-            ));
-        }
-
-        // Nothing before the first label runs, but its variables exist.
-        out.extend(
-            bodies
-                .remove(0)
-                .into_iter()
-                .filter(|statement| matches!(statement, Stmt::Declare { value: None, .. })),
-        );
-        let mut selector = self.convert_numeric(value, scalar.into());
-        if scalar.size() == 8 {
-            selector = self.number_labels(selector, &mut labels)?;
-        }
-        let cases = labels
-            .into_iter()
-            .map(|label| label.map(|label| label.bits as u32))
-            .zip(bodies)
-            .collect();
-        out.push(Stmt::Switch { selector, cases });
-        Ok(())
-    }
-
-    /// The IR switches on 32 bits, so a wider selector becomes the number of its label.
-    fn number_labels(&mut self, selector: Expr, labels: &mut [Option<Literal>]) -> Result<Expr> {
-        let span = selector.span;
-        self.once(selector, |this, selector| {
-            Ok(labels.iter_mut().flatten().zip(1..).fold(
-                Expr::zero(Ty::UINT, span),
-                |otherwise, (label, number)| {
-                    let value = Expr::literal(std::mem::replace(label, Literal::u32(number)), span);
-                    let matches =
-                        this.binary_op(ir::BinaryOp::Eq, selector.clone(), value, Ty::BOOL, span);
-                    let select =
-                        Op::Select { condition: Value(0), then: Value(1), otherwise: Value(2) };
-                    this.op(
-                        select,
-                        vec![matches, Expr::literal(*label, span), otherwise],
-                        Ty::UINT,
-                        span,
-                    )
-                },
-            ))
-        })
     }
 }

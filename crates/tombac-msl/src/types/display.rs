@@ -39,6 +39,10 @@ impl Types {
                     if is_rvalue { "&&" } else { "&" }
                 )
             }
+            Kind::MemberPointer { class, to, object } => {
+                let (to, class) = (self.show(self.get(to)), self.show(self.get(class)));
+                format!("{to}{} {class}::*", if object.is_const { " const" } else { "" })
+            }
             Kind::Class(class) => self.class(class).name.clone(),
             Kind::Enum(id) => self.enumeration(id).name.clone(),
             Kind::Function { result, parameters } => {

@@ -113,6 +113,7 @@ impl Types {
         match ty.kind {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => square(scalar.size()),
             Kind::SignedChar => square(1),
+            Kind::MemberPointer { .. } => square(Scalar::U64.size()),
             Kind::Enum(id) => square(self.enumeration(id).scalar.size()),
             Kind::Vector { scalar, lanes, packed: true } => {
                 (scalar.size() * u32::from(lanes), scalar.size())
@@ -157,6 +158,10 @@ impl Types {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => ir::Type::Scalar(scalar),
             Kind::SignedChar => ir::Type::Scalar(Scalar::I8),
             Kind::Enum(id) => ir::Type::Scalar(self.enumeration(id).scalar),
+            Kind::MemberPointer { .. } => ir::Type::Scalar(Scalar::U64),
+            Kind::Vector { scalar, lanes, .. } if ty.is_wide_vector() => {
+                ir::Type::array(ir::Type::Scalar(scalar), lanes.into(), scalar.size())
+            }
             Kind::Vector { scalar, lanes, .. } => ir::Type::Vector(scalar, lanes),
             Kind::Matrix { scalar, columns, rows } => ir::Type::Matrix { scalar, columns, rows },
             Kind::Array { element, length: Some(length @ 1..), .. } => {

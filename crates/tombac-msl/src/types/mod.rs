@@ -43,6 +43,7 @@ pub(crate) enum Kind {
     Scalar(Scalar),
     /// A `char` in all but its identity, which overloads and templates tell apart.
     SignedChar,
+    /// With more than four lanes it is wide, and the IR sees it as an array.
     Vector {
         scalar: Scalar,
         lanes: u8,
@@ -60,6 +61,12 @@ pub(crate) enum Kind {
         is_std: bool,
     },
     Pointer(TyId),
+    /// A pointer to a member of `class`. If that is a method, `object` qualifies its `*this`.
+    MemberPointer {
+        class: TyId,
+        to: TyId,
+        object: Qualifiers,
+    },
     Reference {
         to: TyId,
         is_rvalue: bool,
@@ -196,6 +203,14 @@ impl Ty {
 
     pub fn is_pointer(self) -> bool {
         matches!(self.kind, Kind::Pointer(_))
+    }
+
+    pub fn is_member_pointer(self) -> bool {
+        matches!(self.kind, Kind::MemberPointer { .. })
+    }
+
+    pub fn is_wide_vector(self) -> bool {
+        matches!(self.kind, Kind::Vector { lanes: 5.., .. })
     }
 
     /// Whether it is an array declared with brackets.
@@ -358,6 +373,7 @@ impl Types {
                 Kind::Array { element: to, .. }
                 | Kind::Pointer(to)
                 | Kind::Reference { to, .. } => inner(to),
+                Kind::MemberPointer { class, to, .. } => inner(class) || inner(to),
                 Kind::Function { result, parameters } => inner(result) || list(parameters),
                 _ => false,
             },

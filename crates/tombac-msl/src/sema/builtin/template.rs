@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::ast::Ident;
+use crate::ast::{Attribute, Ident};
 use crate::ir::{Literal, Scalar, TextureAccess, TextureKind, TextureType};
 use crate::problem::{Problem, Result};
+use crate::sema::decl::only_argument;
 use crate::sema::scope::{Entity, ScopeId};
 use crate::sema::template::TemplateKind;
 use crate::sema::{Sema, dependent};
@@ -206,20 +207,42 @@ impl Sema {
         Ok(Entity::Type(ty))
     }
 
-    pub(in crate::sema) fn vector_of(
-        &self,
+    /// The vector of `lane` that one of clang's attributes asks for.
+    pub(in crate::sema) fn attributed_vector(
+        &mut self,
         lane: Ty,
-        lanes: i128,
-        packed: bool,
-        at: Span,
+        attribute: &Attribute,
     ) -> Result<Ty> {
+        let name = attribute.name.symbol.as_str();
+        let lanes = match self.value_argument(only_argument(attribute)?)? {
+            Arg::Value(bytes, ty) if name == "vector_size" && !self.types.is_pattern(lane) => {
+                Arg::Value(
+                    Literal::from_int(
+                        bytes.scalar,
+                        bytes.to_int() / i128::from(self.types.size(lane).max(1)),
+                    ),
+                    ty,
+                )
+            }
+            _ if name == "vector_size" => Arg::Unknown,
+            lanes => lanes,
+        };
+        let template = if name == "packed_vector_type" { PackedVector } else { Vector };
+        match self.apply_builtin(
+            template,
+            &[Arg::Type(lane.unqualified()), lanes],
+            attribute.span,
+        )? {
+            Entity::Type(ty) => Ok(ty.qualified(lane.qualifiers)),
+            _ => Err(dependent(attribute.span)),
+        }
+    }
+
+    fn vector_of(&self, lane: Ty, lanes: i128, packed: bool, at: Span) -> Result<Ty> {
         match (lane.lanes(), lanes) {
             (Some((_, 1)), 1) => Ok(lane.unqualified()),
-            (Some((scalar, 1)), 2..=4) => {
+            (Some((scalar, 1)), 2..=4 | 8 | 16 | 32 | 64) => {
                 Ok(Kind::Vector { scalar, lanes: lanes as u8, packed }.into())
-            }
-            (Some((_, 1)), 8 | 16 | 32 | 64) => {
-                Err(Problem::unsupported(at, format_args!("vectors of {lanes} lanes")))
             }
             _ => Err(Problem::error(
                 at,

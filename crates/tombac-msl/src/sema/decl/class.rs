@@ -20,6 +20,8 @@ pub(in crate::sema) struct ClassDef {
     pub state: ClassState,
     pub instance: Option<(TemplateId, ArgsId)>,
     pub constructors: Callables,
+    /// The bases whose constructors a using-declaration has added to those.
+    pub constructor_bases: Vec<ClassId>,
     pub conversions: Callables,
     /// The scopes of the bases that depend on a template's arguments.
     pub dependent_bases: Vec<ScopeId>,
@@ -131,6 +133,7 @@ impl Sema {
             state: ClassState::Declared,
             instance: None,
             constructors: Callables::new(),
+            constructor_bases: Vec::new(),
             conversions: Callables::new(),
             dependent_bases: Vec::new(),
             has_own_constructors: false,

@@ -152,7 +152,7 @@ impl Sema {
         declarator: &ast::Declarator,
     ) -> Result<GlobalSource> {
         let index = self.attribute_integer(attribute)?;
-        let complaint = if ty.lanes().is_none() && self.types.scalar(ty).is_none() {
+        let complaint = if ty.is_member_pointer() || self.types.ir(ty).lanes().is_none() {
             "a function constant must be a scalar or a vector"
         } else if ty.space() != AddressSpace::Constant {
             "a function constant must be in the constant address space"

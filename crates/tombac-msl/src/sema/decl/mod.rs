@@ -131,26 +131,11 @@ impl Sema {
         };
         for declarator in &variables.declarators {
             let ty = self.derive(base, &variables.base, &declarator.derived)?;
-            let ty = self.apply_type_attributes(ty, &declarator.attributes)?;
+
             let ty = self.align_alias(ty, &declarator.attributes, variables.declarators.len())?;
             self.declare_alias(declarator_name(declarator)?, ty)?;
         }
         Ok(None)
-    }
-
-    /// Clang's vector attributes, with which headers shared with the host spell vector types.
-    fn apply_type_attributes(&mut self, ty: Ty, attributes: &[Attribute]) -> Result<Ty> {
-        for (name, packed) in [("ext_vector_type", false), ("packed_vector_type", true)] {
-            if let Some(attribute) = find_attribute(attributes, name) {
-                let lanes = self.attribute_integer(attribute)?;
-                return Ok(self
-                    .vector_of(ty, lanes.into(), packed, attribute.span)?
-                    .qualified(ty.qualifiers));
-            }
-        }
-        let Some(attribute) = find_attribute(attributes, "vector_size") else { return Ok(ty) };
-        let lanes = self.attribute_integer(attribute)? / self.types.size(ty).max(1);
-        Ok(self.vector_of(ty, lanes.into(), false, attribute.span)?.qualified(ty.qualifiers))
     }
 
     /// The type for a `typedef` with `aligned`, which is one of `names` in its declaration. A name

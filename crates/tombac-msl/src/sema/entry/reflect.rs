@@ -18,6 +18,12 @@ impl Sema {
             Kind::Scalar(scalar) | Kind::Atomic(scalar) => DataType::Scalar(scalar),
             Kind::SignedChar => DataType::Scalar(Scalar::I8),
             Kind::Enum(id) => DataType::Scalar(self.types.enumeration(id).scalar),
+            Kind::MemberPointer { .. } => DataType::Scalar(Scalar::U64),
+            Kind::Vector { scalar, lanes, .. } if ty.is_wide_vector() => DataType::Array {
+                element: Arc::new(DataType::Scalar(scalar)),
+                length: lanes.into(),
+                stride: scalar.size(),
+            },
             Kind::Vector { scalar, lanes, packed } => DataType::Vector { scalar, lanes, packed },
             Kind::Matrix { scalar, columns, rows } => DataType::Matrix { scalar, columns, rows },
             Kind::Array { element, length, .. } => {

@@ -34,6 +34,19 @@ impl Sema {
                     (self.member_base(base, *is_arrow)?, self.arguments(arguments)?);
                 self.call_member(object, name, arguments, span)
             }
+            ast::ExprKind::Paren(inner)
+                if matches!(
+                    inner.kind,
+                    ast::ExprKind::Member { .. } | ast::ExprKind::PointedMember { .. }
+                ) =>
+            {
+                self.call(inner, arguments, span)
+            }
+            ast::ExprKind::PointedMember { base, is_arrow, pointer } => {
+                let (object, pointer) = (self.member_base(base, *is_arrow)?, self.expr(pointer)?);
+                let arguments = self.arguments(arguments)?;
+                self.call_pointed_member(object, pointer, arguments, span)
+            }
             _ => {
                 let (callee, arguments) = (self.expr(callee)?, self.arguments(arguments)?);
                 self.call_value(callee, arguments, span)

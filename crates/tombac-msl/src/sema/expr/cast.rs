@@ -68,7 +68,7 @@ impl Sema {
         }
         let value = self.arithmetic_operand(operand)?;
         let from = value.ty;
-        let is_number = |ty: Ty| self.types.scalar(ty).is_some();
+        let is_number = self.types.scalar(from).is_some();
         Ok(match (from.kind, ty.kind) {
             (a, b) if a == b => value,
             (Kind::Pointer(_), Kind::Pointer(_)) => self.cast_pointer(kind, value, ty, span)?,
@@ -79,7 +79,7 @@ impl Sema {
             }
             _ if !converts => return Err(self.bad_cast(from, ty, span)),
             (_, Kind::Scalar(_) | Kind::SignedChar | Kind::Enum(_) | Kind::Vector { .. })
-                if is_number(from) =>
+                if is_number =>
             {
                 self.convert_numeric(value, ty)
             }
@@ -91,10 +91,13 @@ impl Sema {
                 Kind::Vector { scalar: a, lanes: 4, packed: false },
                 Kind::Vector { scalar: b, lanes: 3, packed: false },
             ) if a == b => self.op(Op::Swizzle(Value(0), [0, 1, 2, 0]), vec![value], ty, span),
-            (_, Kind::Atomic(scalar)) if is_number(from) => {
+            (Kind::MemberPointer { .. }, _) if self.member_pointer_cost(ty, from).is_some() => {
+                self.convert_member_pointer(value, ty)?
+            }
+            (_, Kind::Atomic(scalar)) if is_number => {
                 self.convert_numeric(value, scalar.into()).retyped(ty)
             }
-            (_, Kind::Matrix { scalar, columns, rows }) if is_number(from) => {
+            (_, Kind::Matrix { scalar, columns, rows }) if is_number => {
                 self.diagonal(value, scalar, columns, rows, span)?
             }
             (Kind::Matrix { columns: a, rows: b, .. }, Kind::Matrix { scalar, columns, rows })
@@ -277,25 +280,18 @@ impl Sema {
         if parts.len() == wanted {
             return Ok(finish(parts));
         }
-        self.spread(&mut parts.into_iter(), Vec::new(), &finish)
-    }
-
-    /// Evaluates each of `parts` once and in order, and gives `finish` all their lanes.
-    fn spread(
-        &mut self,
-        parts: &mut dyn Iterator<Item = Expr>,
-        mut lanes: Vec<Expr>,
-        finish: &dyn Fn(Vec<Expr>) -> Expr,
-    ) -> Result<Expr> {
-        let Some(part) = parts.next() else { return Ok(finish(lanes)) };
-        self.once(part, |this, part| {
-            match part.ty.kind {
-                Kind::Vector { scalar, lanes: count, .. } => lanes.extend(
-                    (0..count.into()).map(|lane| this.extract(part.clone(), lane, scalar.into())),
-                ),
-                _ => lanes.push(part),
+        self.once_each(&mut parts.into_iter(), Vec::new(), &|this, parts| {
+            let mut lanes = Vec::with_capacity(wanted);
+            for part in parts {
+                match part.ty.kind {
+                    Kind::Vector { lanes: count, .. } => lanes.extend(
+                        (0..count.into())
+                            .map(|lane| this.extract(part.clone(), lane, scalar.into())),
+                    ),
+                    _ => lanes.push(part),
+                }
             }
-            this.spread(parts, lanes, finish)
+            Ok(finish(lanes))
         })
     }
 

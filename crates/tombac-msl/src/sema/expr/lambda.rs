@@ -95,7 +95,9 @@ impl Sema {
                 captures.extend(value.filter(is_possible).map(|value| (name, mode, value)));
             }
         }
-        if let Ok(object) = self.this(None, span) {
+        if captures.iter().all(|(name, ..)| name.symbol.as_str() != OUTER_OBJECT)
+            && let Ok(object) = self.this(None, span)
+        {
             captures.push((
                 Ident { symbol: Symbol::new(OUTER_OBJECT), span },
                 CaptureMode::Reference,

@@ -55,6 +55,9 @@ impl Sema {
             Kind::Vector { scalar, lanes, .. } => {
                 let indices = swizzle_indices(ident.symbol.as_str(), lanes)
                     .ok_or_else(|| self.no_member(object.ty, ident))?;
+                if object.ty.is_wide_vector() {
+                    return self.wide_swizzle(object, scalar, &indices, span);
+                }
                 Ok(self.swizzle(object, scalar, &indices, span))
             }
             Kind::Matrix { scalar, columns, rows } if ident.symbol.as_str() == "columns" => {
@@ -116,7 +119,7 @@ impl Sema {
             }
             Kind::Pointer(_) => with_suggestion(message, Some("->")),
             Kind::Vector { lanes, .. } => {
-                let lanes = usize::from(lanes);
+                let lanes = usize::from(lanes.min(4));
                 format!(
                     "{message}: a swizzle takes up to four of '{}', or of '{}'",
                     &"xyzw"[..lanes],
@@ -161,7 +164,7 @@ impl Sema {
         Err(missing())
     }
 
-    fn swizzle(&self, vector: Expr, scalar: Scalar, indices: &[u8], span: Span) -> Expr {
+    pub(super) fn swizzle(&self, vector: Expr, scalar: Scalar, indices: &[u8], span: Span) -> Expr {
         let mut padded = [0; 4];
         padded[..indices.len()].copy_from_slice(indices);
         let ty = Ty::with_lanes(scalar, indices.len() as u8).qualified(vector.ty.qualifiers);
@@ -283,7 +286,12 @@ impl Sema {
 }
 
 /// A place inside `whole`, which lives as long as `whole` does.
-fn part(whole: Expr, ty: Ty, span: Span, kind: impl FnOnce(Box<Expr>) -> ExprKind) -> Expr {
+pub(super) fn part(
+    whole: Expr,
+    ty: Ty,
+    span: Span,
+    kind: impl FnOnce(Box<Expr>) -> ExprKind,
+) -> Expr {
     let category =
         if whole.category == Category::Place { Category::Place } else { Category::Expiring };
     Expr { kind: kind(Box::new(whole)), ty, category, span }
@@ -296,9 +304,16 @@ fn swizzle_indices(name: &str, lanes: u8) -> Option<SmallVec<[u8; 8]>> {
         "hi" => (half..2 * half).collect(),
         "even" => (0..half).map(|index| 2 * index).collect(),
         "odd" => (0..half).map(|index| 2 * index + 1).collect(),
+        _ if lanes > 4
+            && let Some(digits) = name.strip_prefix(['s', 'S']) =>
+        {
+            digits.chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect::<Option<_>>()?
+        }
         _ => ["xyzw", "rgba"].iter().find_map(|set| {
             name.chars().map(|letter| set.find(letter).map(|index| index as u8)).collect()
         })?,
     };
-    (indices.len() <= 4 && indices.iter().all(|&index| index < lanes)).then_some(indices)
+    (matches!((indices.len(), lanes), (1..=4, _) | (8 | 16 | 32, 5..))
+        && indices.iter().all(|&index| index < lanes))
+    .then_some(indices)
 }

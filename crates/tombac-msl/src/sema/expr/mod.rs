@@ -7,9 +7,11 @@ mod cast;
 mod conditional;
 mod lambda;
 mod member;
+mod member_pointer;
 mod numeric;
 mod operator;
 mod string;
+mod wide;
 
 use std::sync::Arc;
 
@@ -50,6 +52,11 @@ impl Sema {
                 self.named_entity(name).and_then(|entity| self.entity_value(entity, name))
             }
             E::Paren(inner) => self.expr(inner),
+            E::Unary(ast::UnaryOp::AddressOf, operand)
+                if let Some(pointer) = self.address_of_member(operand, span)? =>
+            {
+                Ok(pointer)
+            }
             E::Unary(op, operand) => {
                 self.expr(operand).and_then(|operand| self.unary(*op, operand, span))
             }
@@ -61,7 +68,13 @@ impl Sema {
                 let (target, value) = (self.expr(target)?, self.expr(value)?);
                 self.assignment(*op, target, value, span)
             }
-            E::Conditional(condition, then, otherwise) => {
+            E::Conditional(value, None, otherwise) => {
+                let (value, otherwise) = (self.expr(value)?, self.expr(otherwise)?);
+                self.once(value, |this, value| {
+                    this.conditional([value.clone(), value, otherwise], span)
+                })
+            }
+            E::Conditional(condition, Some(then), otherwise) => {
                 let parts = [self.expr(condition)?, self.expr(then)?, self.expr(otherwise)?];
                 self.conditional(parts, span)
             }
@@ -72,6 +85,10 @@ impl Sema {
             }
             E::Member { base, is_arrow, name } => {
                 self.member_base(base, *is_arrow).and_then(|base| self.member(base, name, span))
+            }
+            E::PointedMember { base, is_arrow, pointer } => {
+                let (object, pointer) = (self.member_base(base, *is_arrow)?, self.expr(pointer)?);
+                self.pointed_member(object, pointer, span)
             }
             E::Cast(kind, ty, operand) => {
                 let (ty, operand) = (self.resolve_concrete(ty)?, self.expr(operand)?);
@@ -108,6 +125,7 @@ impl Sema {
                 self.fold_expression(left.as_deref(), *op, right.as_deref(), span)
             }
             E::Lambda(lambda) => self.lambda(lambda, span),
+            E::Statements(statements) => self.statement_expression(statements, span),
         }
     }
 
@@ -222,7 +240,7 @@ impl Sema {
                 return Ok(self.field_of(self.subobject(object, member.class)?, &member, span));
             }
             Entity::Argument(Arg::Value(literal, ty)) => {
-                return Ok(Expr::literal(literal, span).retyped(self.types.get(ty)));
+                return Ok(self.constant_argument(literal, ty, span));
             }
             Entity::Argument(Arg::Function(function)) => {
                 return self.entity_value(Entity::callable(Callable::Function(function)), name);
@@ -375,6 +393,7 @@ impl Sema {
     /// An operation of the IR on `operands`, folded if they are all constants.
     pub(super) fn op(&self, op: Op, operands: Vec<Expr>, ty: Ty, span: Span) -> Expr {
         let is_foldable = !ty.is_void()
+            && (!ty.is_wide_vector() || matches!(op, Op::Splat(_)))
             && op.is_pure()
             && operands.iter().all(|operand| operand.constant().is_some());
         let operand = |value: Value| {
@@ -424,6 +443,20 @@ impl Sema {
             ty,
             category,
             span,
+        })
+    }
+
+    /// As [`Self::once`] for each of `values` in turn. `done` stands for those before them.
+    pub(super) fn once_each(
+        &mut self,
+        values: &mut dyn Iterator<Item = Expr>,
+        mut done: Vec<Expr>,
+        body: &dyn Fn(&mut Self, Vec<Expr>) -> Result<Expr>,
+    ) -> Result<Expr> {
+        let Some(value) = values.next() else { return body(self, done) };
+        self.once(value, |this, value| {
+            done.push(value);
+            this.once_each(values, done, body)
         })
     }
 

@@ -206,7 +206,14 @@ impl Sema {
         let (left, right) = (self.arithmetic_operand(left)?, self.arithmetic_operand(right)?);
         let types = (left.ty, right.ty);
         let has = |test: fn(Kind) -> bool| test(types.0.kind) || test(types.1.kind);
-        let result = if has(|kind| matches!(kind, Kind::Pointer(_) | Kind::Nullptr)) {
+        let result = if has(|kind| matches!(kind, Kind::MemberPointer { .. })) {
+            match op.in_ir().filter(|_| matches!(op, BinaryOp::Eq | BinaryOp::Ne)) {
+                Some(op) => self
+                    .same_pointers(left, right)?
+                    .map(|[left, right]| self.binary_op(op, left, right, Ty::BOOL, span)),
+                None => None,
+            }
+        } else if has(|kind| matches!(kind, Kind::Pointer(_) | Kind::Nullptr)) {
             self.pointer_binary(op, left, right, span)?
         } else if has(|kind| matches!(kind, Kind::Matrix { .. })) {
             self.matrix_binary(op, left, right, span)?
@@ -255,7 +262,7 @@ impl Sema {
     /// Two pointers, or a pointer and null, as pointers of one type.
     pub(super) fn same_pointers(&mut self, a: Expr, b: Expr) -> Result<Option<[Expr; 2]>> {
         for ty in [a.ty, b.ty] {
-            if matches!(ty.kind, Kind::Pointer(_) | Kind::Nullptr)
+            if matches!(ty.kind, Kind::Pointer(_) | Kind::MemberPointer { .. } | Kind::Nullptr)
                 && self.converts(&a, ty)
                 && self.converts(&b, ty)
             {

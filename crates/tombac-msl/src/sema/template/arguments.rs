@@ -4,13 +4,13 @@ use super::{Parameters, TemplateKind};
 use crate::ast::{
     self, BaseType, Name, TemplateArgument, TemplateParameter, TemplateParameterKind,
 };
-use crate::ir::Scalar;
+use crate::ir::{Literal, Scalar};
 use crate::problem::{Cause, Problem, Result};
 use crate::sema::Sema;
 use crate::sema::scope::{Entity, ScopeId, ScopeKind};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind};
-use crate::types::{Arg, Kind, TemplateId, Ty};
+use crate::types::{Arg, Kind, TemplateId, Ty, TyId};
 
 impl Sema {
     pub(in crate::sema) fn template_arguments(
@@ -97,7 +97,10 @@ impl Sema {
         }
         let value = self.arithmetic_operand(value)?;
         let ty = value.ty;
-        if self.types.scalar(ty).is_none_or(Scalar::is_float) {
+        if ty.kind == Kind::Nullptr {
+            return Ok(self.types.value(Literal::from_bits(Scalar::U64, 0), ty));
+        }
+        if !ty.is_member_pointer() && self.types.scalar(ty).is_none_or(Scalar::is_float) {
             let message = format!(
                 "an integer constant is needed here, not a value of type '{}'",
                 self.show(ty)
@@ -106,6 +109,14 @@ impl Sema {
         }
         let literal = self.constant_literal(value)?;
         Ok(self.types.value(literal, ty))
+    }
+
+    /// The expression that an [`Arg::Value`] stands for.
+    pub(in crate::sema) fn constant_argument(&self, value: Literal, ty: TyId, span: Span) -> Expr {
+        match self.types.get(ty) {
+            ty @ Ty { kind: Kind::Pointer(_) | Kind::Nullptr, .. } => Expr::zero(ty, span),
+            ty => Expr::literal(value, span).retyped(ty),
+        }
     }
 
     /// Deals `arguments` out to the parameters of `template`; a pack takes all that are left.
@@ -236,6 +247,15 @@ impl Sema {
                     .ok_or_else(|| Problem::error(at, "this names more than one function"))
             }
             _ if self.types.is_pattern(ty) => Ok(arg),
+            (Arg::Value(value, from), _) if ty.is_member_pointer() => {
+                let value = self.convert(self.constant_argument(value, from, at), ty)?;
+                self.argument_from(value)
+            }
+            (Arg::Overloads(set), _) if ty.is_member_pointer() => {
+                let value =
+                    self.convert(Expr::value(ExprKind::Overloads(set), Ty::VOID, at), ty)?;
+                self.argument_from(value)
+            }
             (Arg::Value(value, from), _) if let Some(scalar) = self.types.scalar(ty) => {
                 let (from, converted) = (self.types.get(from), value.convert(scalar));
                 let is_compatible = from == Ty::UNKNOWN
@@ -261,7 +281,11 @@ impl Sema {
                     .map(Arg::Function)
             }
             // `enable_if_t<..., int>* = 0`, and a function that is already chosen.
-            (Arg::Value(..), _) if ty.is_pointer() => Ok(arg),
+            (Arg::Value(value, _), _)
+                if value.bits == 0 && (ty.is_pointer() || ty.kind == Kind::Nullptr) =>
+            {
+                Ok(self.types.value(Literal::from_bits(Scalar::U64, 0), ty))
+            }
             (Arg::Function(_), Kind::Function { .. }) => Ok(arg),
             _ => Err(Problem::error(
                 at,

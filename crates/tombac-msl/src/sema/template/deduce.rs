@@ -371,6 +371,14 @@ impl Sema {
                         Match::Exact,
                     )
             }
+            (
+                Kind::MemberPointer { class: a, to: p, object: x },
+                Kind::MemberPointer { class: b, to: q, object: y },
+            ) => {
+                x == y
+                    && inner(self, a, b, deduction, Match::Exact)
+                    && inner(self, p, q, deduction, mode)
+            }
             (pattern, actual) => pattern == actual,
         }
     }

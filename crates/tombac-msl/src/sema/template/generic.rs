@@ -109,6 +109,7 @@ impl Sema {
         let chosen = referred.or(vector).or(converted.map(|scalar| (scalar, 1)));
         let fits = |&(scalar, lanes): &(Scalar, u8)| {
             generic.allows(scalar)
+                && lanes <= 4
                 && if lanes == 1 { generic.takes_scalars } else { generic.takes_vectors }
         };
         let ty = chosen.filter(fits).map(|(scalar, lanes)| Ty::with_lanes(scalar, lanes));
