@@ -129,6 +129,32 @@ fn volatile_threadgroup_memory_is_used_in_step() {
 }
 
 #[test]
+fn volatile_counts_in_a_cast_an_alias_or_a_member() {
+    for (prelude, pointer) in [
+        ("", "((volatile threadgroup uint*)sums)"),
+        ("", "static_cast<threadgroup volatile uint*>(sums)"),
+        ("typedef volatile threadgroup uint* Shared;", "Shared(sums)"),
+        ("using Word = volatile uint;", "((threadgroup Word*)sums)"),
+        ("struct Row { volatile uint at[64]; };", "((threadgroup Row*)sums)->at"),
+        ("struct View { volatile threadgroup uint* at; };", "View{sums}.at"),
+    ] {
+        let source = format!(
+            "{prelude}
+            kernel void k(device uint* out, uint i [[thread_position_in_grid]]) {{
+                threadgroup uint sums[64];
+                sums[i] = i;
+                threadgroup_barrier(mem_flags::mem_threadgroup);
+                if (i < 32) for (uint step = 32; step > 0; step /= 2) {pointer}[i] += {pointer}[i + step];
+                if (i == 0) *out = sums[0];
+            }}"
+        );
+        let out = zeroed::<u32>(1);
+        compile(&source, "k").launch().buffer(&out).threads(64, 64);
+        assert_eq!(out.to_vec::<u32>().unwrap(), [(0..64).sum::<u32>()], "{pointer}");
+    }
+}
+
+#[test]
 fn only_kernels_that_need_it_pay_for_predication() {
     let wgsl_with = |guard: &str| {
         let text = format!(

@@ -24,6 +24,8 @@ pub(super) struct BodyContext {
     pub lifetimes: Lifetimes,
     /// The variables that are built in the place of the result.
     pub named_results: Vec<VarId>,
+    /// Where it first names `volatile` threadgroup memory.
+    pub volatile_use: Option<Span>,
     pub problems: Vec<Problem>,
 }
 
@@ -211,6 +213,7 @@ impl Sema {
                 jumps: Jumps::default(),
                 lifetimes: Lifetimes::default(),
                 named_results: Vec::new(),
+                volatile_use: None,
                 problems: Vec::new(),
             }));
             let body = this.in_block(|this| this.body(function, written));
@@ -245,7 +248,7 @@ impl Sema {
         }
         for (index, parameter) in written.parameters.iter().enumerate() {
             for variable in self.declare_parameter(function, parameter, index)? {
-                statements.extend(self.keep_in_step(&parameter.ty, variable.ty));
+                self.note_volatile_use(&parameter.ty, variable.ty);
                 parameters.push(variable);
             }
         }
@@ -256,6 +259,7 @@ impl Sema {
         if let FunctionBody::Defined(body) = &written.body {
             self.destroying(&mut statements, |this, out| this.statements(body, out));
         }
+        statements.splice(0..0, self.lockstep_marker());
         if self.has_destructors {
             self.require_destruction(&statements)?;
         }

@@ -31,6 +31,7 @@ mod tail_call;
 mod template;
 #[cfg(test)]
 mod tests;
+mod volatile;
 
 use std::collections::VecDeque;
 use std::mem;
@@ -82,6 +83,7 @@ pub(crate) struct Sema {
     variable_count: u32,
     /// Whether any class has a destructor that does something.
     has_destructors: bool,
+    volatile_types: volatile::VolatileTypes,
     problems: Vec<Problem>,
 }
 

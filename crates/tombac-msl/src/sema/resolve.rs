@@ -57,7 +57,9 @@ impl Sema {
             Err(problem) if problem.cause == Cause::Dependent => Ty::UNKNOWN,
             base => base?,
         };
-        self.add_qualifiers(base, written.qualifiers, span)
+        let base = self.add_qualifiers(base, written.qualifiers, span)?;
+        self.note_volatile_use(written, base);
+        Ok(base)
     }
 
     fn add_qualifiers(&self, ty: Ty, added: Qualifiers, span: Span) -> Result<Ty> {

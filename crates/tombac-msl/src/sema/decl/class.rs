@@ -257,6 +257,7 @@ impl Sema {
             }
             Decl::Variables(variables) => {
                 let Some(base) = self.shared_base(variables)? else { return Ok(()) };
+                self.note_volatile_member(members.class, &variables.base, base);
                 if let (BaseType::Class(inner), []) =
                     (&*variables.base.base, &variables.declarators[..])
                     && inner.name.is_none()

@@ -48,25 +48,10 @@ impl Sema {
                 )?;
             }
         }
-        out.extend(self.keep_in_step(&variables.base, base));
         variables
             .declarators
             .iter()
             .try_for_each(|declarator| self.local_variable(variables, base, declarator, out))
-    }
-
-    /// Threadgroup memory is declared `volatile` so that the lanes of a SIMD-group can share it with
-    /// no barrier. A SIMD-group barrier at the declaration shows that the kernel counts on their
-    /// running in step. `ty` is the type of that memory, or of a pointer or reference to it.
-    pub(in crate::sema) fn keep_in_step(&self, written: &ast::TypeExpr, ty: Ty) -> Option<Stmt> {
-        let held = match ty.kind {
-            Kind::Pointer(to) => self.types.get(to),
-            _ => self.types.without_reference(ty),
-        };
-        let is_shared = written.is_volatile
-            && held.space() == AddressSpace::Threadgroup
-            && !matches!(held.kind, Kind::Atomic(_));
-        is_shared.then(|| barrier(BarrierScope::SimdGroup, written.span))
     }
 
     fn local_variable(
@@ -392,7 +377,7 @@ impl Sema {
     }
 }
 
-fn barrier(scope: BarrierScope, span: Span) -> Stmt {
+pub(in crate::sema) fn barrier(scope: BarrierScope, span: Span) -> Stmt {
     let barrier = Op::Barrier { scope, flags: THREADGROUP_MEMORY };
     Stmt::Expr(Expr::value(ExprKind::Op(barrier, Vec::new()), Ty::VOID, span))
 }

@@ -6,6 +6,7 @@ mod function;
 mod global;
 mod local;
 
+pub(super) use self::local::barrier;
 use std::sync::Arc;
 
 pub(super) use self::class::{ClassDef, ClassState};
@@ -52,6 +53,7 @@ impl Sema {
             }
             Decl::Alias(name, written) => {
                 let ty = self.resolve(written)?;
+                self.note_volatile_alias(*name, written, ty);
                 self.declare_alias(*name, ty)
             }
             Decl::Namespace { name, is_inline, body } => {
@@ -133,7 +135,9 @@ impl Sema {
             let ty = self.derive(base, &variables.base, &declarator.derived)?;
 
             let ty = self.align_alias(ty, &declarator.attributes, variables.declarators.len())?;
-            self.declare_alias(declarator_name(declarator)?, ty)?;
+            let name = declarator_name(declarator)?;
+            self.note_volatile_alias(name, &variables.base, base);
+            self.declare_alias(name, ty)?;
         }
         Ok(None)
     }
