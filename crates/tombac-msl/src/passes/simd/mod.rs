@@ -157,6 +157,7 @@ fn use_subgroups(
     cover: impl Fn(Scope) -> bool,
 ) -> Result<()> {
     let whole_quads = in_whole_quads(program);
+    let is_fragment = program.interface.stage == Stage::Fragment;
     program.main.rewrite_ops(|b, op, result| {
         let Op::Simd(name, operands) = op else { return Ok(Rewrite::Keep) };
         let operation = Operation::named(*name, b.span)?;
@@ -173,7 +174,7 @@ fn use_subgroups(
                     b,
                     operation,
                     operands,
-                    native::Thread { lane: in_subgroup, whole_quad },
+                    native::Thread { lane: in_subgroup, whole_quad, is_fragment },
                 )
             }
             _ => None,

@@ -14,6 +14,8 @@ pub(super) struct Thread {
     /// Whether the rest of its quad is there too. A ballot may leave out helper threads, which
     /// count in Metal.
     pub whole_quad: bool,
+    /// Whether it may be beside helper threads.
+    pub is_fragment: bool,
 }
 
 /// `None` for an operation that involves no other thread.
@@ -31,15 +33,21 @@ pub(super) fn build(
             b.swizzle(words, &[0, 1])
         }
         (Operation::Shuffle(Scope::SimdGroup), &[value, from]) => {
-            at_32_bits(b, value, |b, value| gather(b, Gather::Shuffle(from), value))
+            let found = at_32_bits(b, value, |b, value| gather(b, Gather::Shuffle(from), value));
+            zero_unless_active(b, thread, from, found)
         }
-        (Operation::Shuffle(Scope::Quad), &[value, from]) => at_32_bits(b, value, |b, value| {
-            let values = quad(b, value);
-            (1..QUAD_WIDTH).fold(values[0], |so_far, other| {
-                let wanted = b.binary_with(BinaryOp::Eq, from, other);
-                b.select(wanted, values[other as usize], so_far)
-            })
-        }),
+        (Operation::Shuffle(Scope::Quad), &[value, from]) => {
+            let found = at_32_bits(b, value, |b, value| {
+                let values = quad(b, value);
+                (1..QUAD_WIDTH).fold(values[0], |so_far, other| {
+                    let wanted = b.binary_with(BinaryOp::Eq, from, other);
+                    b.select(wanted, values[other as usize], so_far)
+                })
+            });
+            let first = b.binary_with(BinaryOp::And, lane, !(QUAD_WIDTH - 1));
+            let from = b.binary(BinaryOp::Or, first, from);
+            zero_unless_active(b, thread, from, found)
+        }
         (Operation::Reduce(Scope::SimdGroup, combine), &[value]) => {
             at_32_bits(b, value, |b, value| reduce(b, combine, value))
         }
@@ -93,6 +101,18 @@ fn present_from(b: &mut Builder, first: Value) -> Value {
     b.binary(BinaryOp::Shr, word, first)
 }
 
+/// On Apple's GPUs a shuffle from a lane that takes no part gives zero. In a fragment function a
+/// ballot can't tell such a lane from a helper thread, so there it gives what the adapter does.
+fn zero_unless_active(b: &mut Builder, thread: Thread, from: Value, found: Value) -> Value {
+    if thread.is_fragment {
+        return found;
+    }
+    let present = present_from(b, from);
+    let bit = b.binary_with(BinaryOp::And, present, 1);
+    let (is_active, zero) = (b.binary_with(BinaryOp::Ne, bit, 0), b.zero(b.ty(found).clone()));
+    b.select(is_active, found, zero)
+}
+
 /// The value in each lane of the quad. Unlike a shuffle, this reaches helper threads too.
 fn quad(b: &mut Builder, value: Value) -> [Value; 4] {
     [0, 1, 2, 3].map(|from| {
@@ -106,7 +126,7 @@ fn fold_quad(
     b: &mut Builder,
     combine: Combine,
     value: Value,
-    Thread { lane, whole_quad }: Thread,
+    Thread { lane, whole_quad, .. }: Thread,
     limit: Option<Value>,
 ) -> Value {
     let mut values = quad(b, value);
