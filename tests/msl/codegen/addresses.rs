@@ -22,7 +22,10 @@ fn a_test_of_alignment_counts_the_offset_at_which_a_buffer_is_bound() {
 #[test]
 fn an_address_is_rounded_in_any_way_from_any_offset() {
     let source = "
-        ulong round_up(ulong address, ulong to) { while (address % to) address++; return address; }
+        ulong round_up(ulong address, ulong to) {
+            for (ulong i = 0; i < to; i++) address += address % to != 0;
+            return address;
+        }
         template <typename T> uchar first(T address) { return *(device const uchar*)address; }
         kernel void k(device const uchar* bytes, constant uint& four, device uchar* out) {
             ulong p = (ulong)(bytes + four);

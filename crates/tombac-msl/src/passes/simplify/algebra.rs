@@ -113,6 +113,15 @@ impl Simplifier<'_> {
             (Add | Sub | Or | Xor | Shl | Shr, 0) | (Mul | Div, 1) => Some(left),
             (Mul | And, 0) => Some(right),
             (Rem, 1) => Some(self.zero(ty)),
+            // Where 64-bit integers are pairs of words, their division is a loop.
+            (Div | Rem, divisor) if scalar == Scalar::U64 && divisor.is_power_of_two() => {
+                let (op, literal) = match op {
+                    Div => (Shr, Literal::u32(divisor.ilog2())),
+                    _ => (And, Literal::from_bits(scalar, divisor - 1)),
+                };
+                let right = self.uniform(&Type::with_lanes(literal.scalar, ty.lanes()?.1), literal);
+                Some(self.evaluate(ty, Op::Binary(op, left, right)))
+            }
             (And, _) if is_full => Some(left),
             (Or, _) if is_full => Some(right),
             (Ne, 0) | (Eq, 1) if scalar == Scalar::Bool => Some(left),
