@@ -58,7 +58,7 @@ impl Adapter {
             ("threads in a threadgroup", device.max_threads_per_threadgroup().width),
             ("bytes of threadgroup memory", device.max_threadgroup_memory_length()),
             ("bytes of a buffer", device.max_buffer_length()),
-            ("bytes of a buffer that a shader can reach", device.max_buffer_binding_length()),
+            ("bytes of a buffer in one binding", device.max_buffer_binding_length()),
         ];
         let cap = device.max_loop_iterations().map(|cap| ("loop iterations in a thread", cap));
         let features = device.feature_support().into_iter();

@@ -1,8 +1,8 @@
 //! Buffer arguments: offsets, aliases, null pointers, and more of them than an adapter can bind.
 
-use tombac::{Buffer, ErrorKind, StorageMode};
+use tombac::Buffer;
 
-use super::{ONE, encode, function_on, kernel, try_encode};
+use super::{ONE, encode, function_on, kernel};
 use crate::fixture::{assert_mentions, buffer, device, zeroed};
 
 #[test]
@@ -212,35 +212,4 @@ fn reading_past_a_buffer_gives_zero_and_writing_there_nothing() {
         (data.to_vec::<i32>().unwrap(), out.to_vec::<i32>().unwrap()),
         (vec![1, 2, 3, 4], vec![1])
     );
-}
-
-#[test]
-fn a_buffer_longer_than_the_largest_binding_is_reached_from_its_offset() {
-    let device = crate::fixture::fresh_device();
-    // The baseline's limits keep the buffer small on adapters that can bind far more.
-    let mut descriptor = tombac::DeviceDescriptor::from_env();
-    descriptor.baseline = true;
-    let is_small = device.max_buffer_binding_length() <= 128 << 20;
-    let device = if is_small { device } else { tombac::Device::new(&descriptor).unwrap() };
-    let reach = device.max_buffer_binding_length();
-    let pipeline = super::kernel_on(
-        &device,
-        "kernel void k(device uint* big, device uint* out, constant uint& at) { big[at] += 7; *out = big[at]; }",
-    );
-    let big = device.new_buffer(reach + 4096, StorageMode::Private).unwrap();
-    let out = device.new_buffer(4, StorageMode::Shared).unwrap();
-    let add_at = |offset: usize, byte: usize| {
-        try_encode(&pipeline, |encoder| {
-            encoder.set_buffers(0, [(&big, offset), (&out, 0)]);
-            encoder.set_bytes(2, &[(byte / 4) as u32]);
-            encoder.dispatch_threads(ONE, ONE);
-        })
-        .map(|()| out.to_vec::<u32>().unwrap()[0])
-    };
-    assert_eq!(add_at(0, reach - 4).unwrap(), 7);
-    assert_eq!(add_at(reach + 4092, 0).unwrap(), 7);
-    assert_eq!(add_at(8196, reach - 4104).unwrap(), 14);
-    let error = add_at(0, reach + 4092).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::AdapterLimit);
-    assert_mentions(&error, &["`k`", "largest buffer binding", "offset"]);
 }

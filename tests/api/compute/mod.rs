@@ -6,6 +6,7 @@ mod bytes;
 mod costs;
 mod encoders;
 mod grids;
+mod long_buffers;
 mod pipelines;
 mod sequences;
 mod stage_in;

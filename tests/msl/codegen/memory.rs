@@ -254,6 +254,21 @@ fn out_of_bounds_loads_give_zero_and_stores_are_dropped() {
 }
 
 #[test]
+fn an_index_whose_byte_offset_outgrows_32_bits_is_out_of_bounds() {
+    for (ty, index) in
+        [("uint4", 1_u32 << 28), ("uint4", 1 << 30), ("uint2", 1 << 29), ("uint", 1 << 31)]
+    {
+        let source = format!(
+            "kernel void k(device const uint* in, device {ty}* out) {{
+                out[0] = in[1 << 30 | in[0]] + 1;
+                out[in[0]] = 9;
+            }}"
+        );
+        assert_eq!(run::<u32, u32>(&source, 1, &[index], 4)[0], 1, "{ty} at {index}");
+    }
+}
+
+#[test]
 fn vectors_stay_whole_where_their_alignment_shows() {
     let cell = |statement: &str| {
         let text = super::wgsl(&format!(

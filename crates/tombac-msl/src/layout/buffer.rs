@@ -10,6 +10,16 @@ pub struct BufferBinding {
     pub space: BufferSpace,
     /// More than one if they lie in the same buffer, or are pooled.
     pub arguments: Vec<BufferArgument>,
+    /// For a buffer that is longer than a binding can be: the numbers of further bindings, each of
+    /// which covers the next [`window_size`](crate::runtime::BufferChoices::window_size) bytes.
+    pub continuations: Vec<u32>,
+}
+
+impl BufferBinding {
+    /// Its own number, and those of its continuations.
+    pub fn numbers(&self) -> impl Iterator<Item = u32> {
+        [self.binding].into_iter().chain(self.continuations.iter().copied())
+    }
 }
 
 /// The kind of a [`BufferBinding`].

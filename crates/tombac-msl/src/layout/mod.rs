@@ -154,7 +154,7 @@ pub enum ParameterBlock {
 pub enum StatusWord {
     /// The driver ended a loop early.
     LoopCap = 0,
-    /// An access lay beyond the part of a buffer that could be bound.
+    /// An access lay beyond the part of a buffer that there were bindings for.
     PastBinding = 1,
     /// An indirect dispatch had more threadgroups than a folded grid can count.
     GridTooLarge = 2,

@@ -72,6 +72,8 @@ const PASSES: &[(&str, Pass)] = &[
     ("tables", tables::run),
     // Memory: addresses become places; no pointer is left.
     ("memory", memory::run),
+    // A buffer that is longer than a binding is reached through several.
+    ("windows", buffers::windows::run),
     // Scalars: only the target's scalar types are left. It meets places, but no pointers.
     ("scalars", scalars::run),
     // What the emitter expects: no dead code, no fall-through, no deep chain of `else`.

@@ -14,9 +14,12 @@ pub struct BufferChoices {
     pub null: Vec<u32>,
     /// The arguments whose offset suits their own type, but not a type that they are cast to.
     pub misaligned: Vec<u32>,
-    /// The arguments whose buffer goes on past the largest binding. An access out there sets
-    /// [`StatusWord::PastBinding`](crate::runtime::StatusWord::PastBinding).
-    pub overlong: Vec<u32>,
+    /// The arguments whose buffer goes on past the largest binding, each with the number of
+    /// windows that cover all of it. Where the adapter hasn't as many bindings, an access beyond
+    /// those that it has sets [`StatusWord::PastBinding`](crate::runtime::StatusWord::PastBinding).
+    pub overlong: Vec<(u32, u32)>,
+    /// The bytes of such a window, which are a power of two.
+    pub window_size: u32,
     /// A bit for each index of the table at which the host has the bytes themselves. As many of
     /// their arguments as fit become immediate data.
     pub host_bytes: u32,

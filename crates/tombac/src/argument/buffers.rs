@@ -1,7 +1,8 @@
 //! Finds the memory behind each buffer binding of a stage, and each argument's offset in it.
 //!
 //! A storage binding is a whole buffer, so a new offset changes a parameter and no bind group.
-//! Only a buffer longer than the largest binding is bound from near the argument's offset.
+//! A buffer longer than the largest binding takes several. If there are too few for all of it, they
+//! start near the argument's offset.
 
 use smallvec::SmallVec;
 use tombac_msl::runtime::{BufferArgument, BufferBinding, BufferSpace};
@@ -10,30 +11,36 @@ use super::detours::{Detours, Gather};
 use super::slot::{BufferSlot, Memory};
 use super::table::Table;
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::{Capabilities, GpuBuffer, Window, binding_alignment, largest_binding};
+use crate::gpu::{GpuBuffer, Window, binding_alignment, largest_binding};
 use crate::replay::Replay;
+
+/// The windows of a stage's bindings.
+pub(super) type Windows = SmallVec<[Window; 8]>;
 
 /// The offsets of a binding's arguments in its window.
 pub(super) type Offsets = SmallVec<[u32; 4]>;
 
-/// Resolves one binding. The table has passed [`Signature::choose`](super::Signature::choose).
+/// Adds the windows of one binding. The table has passed [`Signature::choose`](super::Signature::choose).
 #[inline]
 pub(super) fn resolve(
     cx: &mut Replay<'_>,
     table: &mut Table,
     binding: &BufferBinding,
     detours: &mut Detours,
-) -> Result<(Window, Offsets)> {
+    windows: &mut Windows,
+) -> Result<Offsets> {
     let caps = &cx.gpu().caps;
     let (first, others) = binding.arguments.split_first().expect("a binding has an argument");
     if binding.space == BufferSpace::Pool {
-        return pool(cx, table, binding, detours);
+        let (window, offsets) = pool(cx, table, binding, detours)?;
+        windows.push(window);
+        return Ok(offsets);
     }
     let slot = table.argument_mut(first).ok_or_else(|| unbound(first))?;
     let (buffer, offset) = locate(cx, slot).map(owned)?;
     if let BufferSpace::Uniform { size } = binding.space {
-        let window = Window::dynamic(binding.binding, buffer, offset, size.into());
-        return Ok((window, Offsets::from_slice(&[0])));
+        windows.push(Window::dynamic(binding.binding, buffer, offset, size.into()));
+        return Ok(Offsets::from_slice(&[0]));
     }
 
     let mut places = SmallVec::<[u64; 4]>::from_slice(&[offset]);
@@ -41,15 +48,22 @@ pub(super) fn resolve(
         places.push(table.argument(alias).ok_or_else(|| unbound(alias))?.offset);
     }
     let lowest = places.iter().copied().fold(offset, u64::min);
-    let window = Window::storage(caps, binding.binding, buffer, lowest);
+    let before = windows.len();
+    if binding.continuations.is_empty() {
+        windows.push(Window::storage(caps, binding.binding, buffer, lowest));
+    } else {
+        let numbers: Vec<u32> = binding.numbers().collect();
+        windows.extend(Window::row(caps, &numbers, &buffer, lowest));
+    }
+    let (start, span) = (windows[before].start, windows[before..].iter().map(|it| it.size).sum());
     let mut offsets = Offsets::new();
     for (argument, place) in binding.arguments.iter().zip(places) {
-        if place - window.start > window.size {
-            return Err(too_far(caps, format_args!("`{}` and its aliases", argument.name)));
+        if place - start > span {
+            return Err(too_far(span, format_args!("`{}` and its aliases", argument.name)));
         }
-        offsets.push((place - window.start) as u32);
+        offsets.push((place - start) as u32);
     }
-    Ok((window, offsets))
+    Ok(offsets)
 }
 
 /// Declares the use of the user's buffers in `binding`.
@@ -126,7 +140,10 @@ fn pool(
     };
     let total = sources.iter().map(|&((_, offset), size)| granules(offset, size).1).sum();
     if total > largest_binding(caps) {
-        return Err(too_far(caps, "the buffers that must share the last storage binding"));
+        return Err(too_far(
+            largest_binding(caps),
+            "the buffers that must share the last storage binding",
+        ));
     }
     let pool = cx.scratch(total)?;
     let (mut offsets, mut end) = (Offsets::new(), 0);
@@ -147,11 +164,10 @@ fn unbound(argument: &BufferArgument) -> Error {
     Error::invalid(format!("missing buffer binding at index {index} for `{name}`"))
 }
 
-fn too_far(caps: &Capabilities, subject: impl std::fmt::Display) -> Error {
-    let largest = largest_binding(caps);
+fn too_far(reach: u64, subject: impl std::fmt::Display) -> Error {
     let message = format!(
-        "{subject} span more than the largest buffer binding of this adapter, {largest} bytes; \
-         use smaller buffers or another adapter"
+        "{subject} span more than the {reach} bytes that this adapter has buffer bindings for; \
+         use smaller or fewer buffers, or another adapter"
     );
     Error::new(ErrorKind::AdapterLimit, message)
 }

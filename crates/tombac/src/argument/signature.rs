@@ -14,7 +14,7 @@ use super::slot::{BufferSlot, Memory};
 use super::table::Table;
 use crate::device::Device;
 use crate::error::{Error, Result, ensure};
-use crate::gpu::{Capabilities, GpuBuffer, largest_binding};
+use crate::gpu::{Capabilities, GpuBuffer, largest_binding, window_size};
 use crate::replay::Replay;
 use crate::texture;
 
@@ -208,9 +208,12 @@ impl Signature {
                     choices.host_bytes |= 1_u32.checked_shl(argument.index).unwrap_or(0);
                     continue;
                 };
-                let may_reach_far = argument.written || argument.extent.is_none();
-                if buffer.size() > largest_binding(caps) && may_reach_far {
-                    choices.buffers().overlong.push(argument.resource);
+                if is_overlong(caps, argument, buffer) {
+                    // A wrapped buffer may end with less than a granule, which is out of reach.
+                    let size = buffer.size() & !(GpuBuffer::GRANULE - 1);
+                    let (buffers, window_size) = (choices.buffers(), window_size(caps));
+                    buffers.overlong.push((argument.resource, size.div_ceil(window_size) as u32));
+                    buffers.window_size = window_size as u32;
                 }
                 if argument.written {
                     self.find_aliases(table, buffer, choices);
@@ -242,6 +245,14 @@ impl Signature {
             }
         }
     }
+}
+
+/// Whether an argument may reach more of its buffer than one binding near its offset covers.
+#[inline]
+fn is_overlong(caps: &Capabilities, argument: &BufferArgument, buffer: &GpuBuffer) -> bool {
+    let largest = largest_binding(caps);
+    let stays_near = |extent: u32| !argument.written && u64::from(extent) <= largest / 2;
+    buffer.size() > largest && !argument.extent.is_some_and(stays_near)
 }
 
 fn indices<'s>(slots: impl Iterator<Item = &'s TableSlot>) -> Vec<u32> {

@@ -30,7 +30,7 @@ pub(crate) struct CompiledStage {
     pub(super) tables: Option<Buffer>,
     /// The parameters that aren't offsets, each with its place.
     pub(super) supplied: Vec<(usize, Parameter)>,
-    /// Whether each buffer argument has a binding of its own, and comes from the table itself.
+    /// Whether each buffer argument has one binding of its own, and comes from the table itself.
     pub binds_in_place: bool,
     /// Its buffer arguments, if a glance at each entry of the table is enough to bind them.
     pub(super) glances: Option<Vec<Glance>>,
@@ -75,8 +75,11 @@ impl CompiledStage {
         let arguments = layout.buffers.iter().flat_map(|binding| &binding.arguments);
         let word_of = |parameter| layout.parameters.iter().position(|&word| word == parameter);
         let binds_in_place = layout.members.is_empty()
-            && (layout.buffers.iter())
-                .all(|binding| binding.arguments.len() == 1 && binding.space != BufferSpace::Pool);
+            && (layout.buffers.iter()).all(|binding| {
+                binding.arguments.len() == 1
+                    && binding.continuations.is_empty()
+                    && binding.space != BufferSpace::Pool
+            });
         Ok(Self {
             module,
             id: ResourceId::fresh(),
@@ -143,7 +146,7 @@ fn ensure_read_only(name: &str, layout: &Layout) -> Result<()> {
     let mut arguments = layout.buffers.iter().flat_map(|binding| &binding.arguments);
     let deed = match arguments.find(|argument| argument.written) {
         Some(argument) => format!("writes the buffer `{}`", argument.name),
-        None if layout.status => "takes a buffer longer than the largest binding".into(),
+        None if layout.status => "takes a buffer too long for the bindings that are left".into(),
         None => return Ok(()),
     };
     Err(Error::unsupported(format!(
@@ -158,10 +161,13 @@ fn buffer_entries(
     visibility: ShaderStages,
 ) -> Vec<wgpu::BindGroupLayoutEntry> {
     let writable = BufferBindingType::Storage { read_only: false };
-    let arguments = layout.buffers.iter().map(|binding| match binding.space {
-        BufferSpace::Uniform { .. } => (binding.binding, BufferBindingType::Uniform),
-        BufferSpace::ReadWrite => (binding.binding, writable),
-        _ => (binding.binding, BufferBindingType::Storage { read_only: true }),
+    let arguments = layout.buffers.iter().flat_map(|binding| {
+        let ty = match binding.space {
+            BufferSpace::Uniform { .. } => BufferBindingType::Uniform,
+            BufferSpace::ReadWrite => writable,
+            _ => BufferBindingType::Storage { read_only: true },
+        };
+        binding.numbers().map(move |number| (number, ty))
     });
     let parameters = (layout.parameter_block == Some(ParameterBlock::Uniform))
         .then_some((Layout::PARAMETER_BINDING, BufferBindingType::Uniform));

@@ -85,8 +85,9 @@ impl Device {
         (largest - largest % GpuBuffer::GRANULE) as usize
     }
 
-    /// How many bytes a shader can reach through one buffer argument. Metal has no such limit; a
-    /// shader that reaches past it fails its command buffer.
+    /// How many bytes of a buffer one of the adapter's bindings covers. A longer buffer takes
+    /// several, and a shader is slower to reach it. If too few are left, a shader that reaches past
+    /// them fails its command buffer.
     pub fn max_buffer_binding_length(&self) -> usize {
         let largest = self.caps().limits.max_storage_buffer_binding_size;
         self.max_buffer_length().min(usize::try_from(largest).unwrap_or(usize::MAX))

@@ -17,7 +17,7 @@ pub(crate) use identity::{Identity, Registry, ResourceId};
 pub(crate) use mapped::CpuAccess;
 pub(crate) use profile::Profile;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
-pub(crate) use window::{Window, binding_alignment, largest_binding};
+pub(crate) use window::{Window, binding_alignment, largest_binding, window_size};
 
 use crate::counters::LiveCounters;
 use crate::error::{Error, ErrorKind, Result};

@@ -23,9 +23,26 @@ impl Window {
 
     /// As much of `buffer` as can be bound with the byte at `offset` in it.
     pub fn storage(caps: &Capabilities, binding: u32, buffer: GpuBuffer, offset: u64) -> Self {
-        let start = storage_start(caps, &buffer, offset);
+        let start = storage_start(caps, &buffer, offset, largest_binding(caps));
         let size = (buffer.size() - start).min(largest_binding(caps)) & !3;
         Self { binding, buffer, start, size, dynamic_offset: None }
+    }
+
+    /// Windows that follow one another in `buffer`, one for each of `bindings`, with the byte at
+    /// `offset` among them. The buffer reaches into the last.
+    pub fn row(
+        caps: &Capabilities,
+        bindings: &[u32],
+        buffer: &GpuBuffer,
+        offset: u64,
+    ) -> impl Iterator<Item = Self> {
+        let step = window_size(caps);
+        let first = storage_start(caps, buffer, offset, step * bindings.len() as u64);
+        bindings.iter().zip(0..).map(move |(&binding, place)| {
+            let start = first + place * step;
+            let size = (buffer.size() - start).min(step) & !3;
+            Self { binding, buffer: buffer.clone(), start, size, dynamic_offset: None }
+        })
     }
 
     /// What stands for it in a bind group's key. The size of a uniform binding is part of that,
@@ -44,15 +61,15 @@ impl Window {
     }
 }
 
-/// Where the storage window begins that has the byte at `offset` in it.
+/// Where storage windows of `span` bytes in all begin, if they have the byte at `offset` in them.
 #[inline]
-fn storage_start(caps: &Capabilities, buffer: &GpuBuffer, offset: u64) -> u64 {
-    let excess = buffer.size().saturating_sub(largest_binding(caps));
+fn storage_start(caps: &Capabilities, buffer: &GpuBuffer, offset: u64, span: u64) -> u64 {
+    let excess = buffer.size().saturating_sub(span);
     if excess == 0 {
         return 0;
     }
     let alignment = u64::from(caps.limits.min_storage_buffer_offset_alignment).max(16);
-    // A window that ends with the buffer serves every offset in it.
+    // Windows that end with the buffer serve every offset in them.
     (offset & !(alignment - 1)).min(excess.next_multiple_of(alignment))
 }
 
@@ -60,6 +77,12 @@ fn storage_start(caps: &Capabilities, buffer: &GpuBuffer, offset: u64) -> u64 {
 #[inline]
 pub(crate) fn largest_binding(caps: &Capabilities) -> u64 {
     caps.limits.max_storage_buffer_binding_size.min(1 << 31) & !(GpuBuffer::GRANULE - 1)
+}
+
+/// The bytes of each window in a [row](Window::row). A power of two, so that no element of any
+/// size straddles two.
+pub(crate) fn window_size(caps: &Capabilities) -> u64 {
+    1 << largest_binding(caps).ilog2()
 }
 
 /// An alignment at which an upload can start any kind of binding.

@@ -89,8 +89,9 @@ impl Suspects {
             )
         } else if words[StatusWord::PastBinding as usize] != 0 {
             format!(
-                "reached past the largest buffer binding of this adapter, {} bytes; bind the \
-                 buffer at an offset nearer to the data, split the work, or use another adapter",
+                "reached past the part of a long buffer that this adapter has bindings left for; \
+                 its largest buffer binding is {} bytes; bind the buffer at an offset nearer to \
+                 the data, take fewer long buffers at once, or use another adapter",
                 self.largest_binding
             )
         } else if words[StatusWord::GridTooLarge as usize] != 0 {

@@ -8,6 +8,7 @@ mod alignment;
 mod extent;
 mod inline;
 mod plan;
+pub(super) mod windows;
 
 use naga::ResourceBinding;
 use rustc_hash::FxHashMap;
@@ -36,15 +37,21 @@ pub(crate) fn run(
 ) -> Result<()> {
     let choices = &specialization.buffers;
     alignment::lower(program, &choices.misaligned);
-    let reports = layout.status || !choices.overlong.is_empty();
     let (mut reached, tested) = arguments(program).into_iter().partition(|argument| {
         let usage = program.interface.resources[argument.resource as usize].usage;
         usage.read || usage.written
     });
     inline::choose(program, specialization, &mut reached, layout);
     let textures = layout.textures.iter().filter(|binding| binding.is_buffer()).count() as u32;
-    let others = u32::from(reports) + textures;
-    let bindings = plan::plan(reached, &program.interface, specialization, others)?;
+    let plan = |reports: bool| {
+        let others = u32::from(reports) + textures;
+        plan::plan(reached.clone(), &program.interface, specialization, others)
+    };
+    let mut bindings = plan(layout.status)?;
+    // Reporting that a buffer is not all there takes a binding too.
+    if bindings.iter().any(|binding| windows::falls_short(binding, choices)) {
+        bindings = plan(true)?;
+    }
 
     let mut starts = FxHashMap::default();
     for binding in &bindings {
@@ -131,6 +138,7 @@ fn list_members(interface: &Interface, layout: &mut Layout) {
     }
 }
 
+/// Adds a global for the binding and one for each of its continuations, and gives the first.
 fn declare(
     program: &mut Program,
     layout: &mut Layout,
@@ -138,16 +146,19 @@ fn declare(
     choices: &BufferChoices,
 ) -> GlobalId {
     let group = program.interface.stage.buffer_group();
-    let binding = ResourceBinding { group, binding: planned.binding };
-    let overlong = planned.arguments.iter().any(|it| choices.overlong.contains(&it.resource));
-    let kind = match planned.space {
-        BufferSpace::Uniform { size } => BufferKind::Uniform { binding, size },
-        space => BufferKind::Storage {
-            binding,
-            writable: space == BufferSpace::ReadWrite,
-            overflow: overlong.then(|| status::flag(program, layout, StatusWord::PastBinding)),
-        },
-    };
+    let falls_short = windows::falls_short(planned, choices);
+    let overflow = falls_short.then(|| status::flag(program, layout, StatusWord::PastBinding));
     let name = if planned.space == BufferSpace::Pool { "pool" } else { &planned.arguments[0].name };
-    program.add_buffer(name, 16, kind)
+    let first = GlobalId(program.globals.len() as u32);
+    for binding in planned.numbers() {
+        let binding = ResourceBinding { group, binding };
+        let kind = match planned.space {
+            BufferSpace::Uniform { size } => BufferKind::Uniform { binding, size },
+            space => {
+                BufferKind::Storage { binding, writable: space == BufferSpace::ReadWrite, overflow }
+            }
+        };
+        program.add_buffer(name, 16, kind);
+    }
+    first
 }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::windows;
 use crate::interface::{Interface, ResourceKind};
 use crate::layout::{BufferArgument, BufferBinding, BufferSpace, Layout};
 use crate::problem::{Problem, Result};
-use crate::specialization::{BufferOffsets, Specialization};
+use crate::specialization::{BufferChoices, BufferOffsets, Specialization};
 
 /// The bindings of `arguments`, in order of their numbers.
-/// `reports` says whether the status buffer needs a storage binding too.
 pub(super) fn plan(
     arguments: Vec<BufferArgument>,
     interface: &Interface,
@@ -20,7 +20,8 @@ pub(super) fn plan(
         choose_uniforms(&mut bindings, interface, specialization);
     }
     let room = specialization.target.limits.storage_buffers.saturating_sub(other_storage_buffers);
-    pool_the_excess(&mut bindings, interface, room as usize)?;
+    pool_the_excess(&mut bindings, interface, &specialization.buffers, room as usize)?;
+    add_continuations(&mut bindings, &specialization.buffers, room as usize);
     number(&mut bindings, interface);
     Ok(bindings)
 }
@@ -42,8 +43,7 @@ fn storage_bindings(
             bindings.iter().position(|binding| alias_set(binding.arguments[0].resource) == set)
         });
         let place = shared.unwrap_or_else(|| {
-            let space = BufferSpace::ReadOnly;
-            bindings.push(BufferBinding { binding: 0, space, arguments: Vec::new() });
+            bindings.push(unnumbered(BufferSpace::ReadOnly, Vec::new()));
             bindings.len() - 1
         });
         if argument.written {
@@ -52,6 +52,14 @@ fn storage_bindings(
         bindings[place].arguments.push(argument);
     }
     bindings
+}
+
+fn unnumbered(space: BufferSpace, arguments: Vec<BufferArgument>) -> BufferBinding {
+    BufferBinding { binding: 0, space, arguments, continuations: Vec::new() }
+}
+
+fn count_storage(bindings: &[BufferBinding]) -> usize {
+    bindings.iter().filter(|it| !matches!(it.space, BufferSpace::Uniform { .. })).count()
 }
 
 /// The only argument of a read-only storage binding.
@@ -90,11 +98,10 @@ fn choose_uniforms(
 fn pool_the_excess(
     bindings: &mut Vec<BufferBinding>,
     interface: &Interface,
+    choices: &BufferChoices,
     room: usize,
 ) -> Result<()> {
-    let is_storage =
-        |binding: &&BufferBinding| !matches!(binding.space, BufferSpace::Uniform { .. });
-    let needed = bindings.iter().filter(is_storage).count();
+    let needed = count_storage(bindings);
     if needed <= room {
         return Ok(());
     }
@@ -111,11 +118,25 @@ fn pool_the_excess(
             ),
         ));
     }
-    pooled.sort_by_key(|it| (it.extent.unwrap_or(u32::MAX), !is_constant(interface, it)));
+    pooled.sort_by_key(|it| {
+        let is_overlong = choices.overlong.iter().any(|&(resource, _)| resource == it.resource);
+        (is_overlong, it.extent.unwrap_or(u32::MAX), !is_constant(interface, it))
+    });
     pooled.truncate(needed - room + 1);
     bindings.retain(|binding| !pooled.contains(&binding.arguments[0]));
-    bindings.push(BufferBinding { binding: 0, space: BufferSpace::Pool, arguments: pooled });
+    bindings.push(unnumbered(BufferSpace::Pool, pooled));
     Ok(())
+}
+
+/// Deals the storage bindings that are left to the overlong buffers, one at a time.
+fn add_continuations(bindings: &mut [BufferBinding], choices: &BufferChoices, room: usize) {
+    for _ in count_storage(bindings)..room {
+        let takers = bindings.iter_mut().filter(|binding| {
+            windows::falls_short(binding, choices) && windows::can_continue(binding, choices)
+        });
+        let Some(neediest) = takers.min_by_key(|it| it.continuations.len()) else { break };
+        neediest.continuations.push(0);
+    }
 }
 
 /// Gives each binding the table index of its first argument, or else a number past the table.
@@ -133,5 +154,8 @@ fn number(bindings: &mut [BufferBinding], interface: &Interface) {
             binding.binding = spare;
         }
     }
+    let free = (TABLE_SIZE..).filter(|number| !taken.contains(number));
+    let continuations = bindings.iter_mut().flat_map(|binding| &mut binding.continuations);
+    continuations.zip(free).for_each(|(number, free)| *number = free);
     bindings.sort_by_key(|binding| binding.binding);
 }

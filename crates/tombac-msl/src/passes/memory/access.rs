@@ -314,6 +314,11 @@ impl Cells {
                 b.value(Type::U32, Op::Length(buffer))
             }
             (Guard::Fixed, Step::Dynamic(_), _) => b.u32(self.ty.part_count()),
+            (Guard::Capped, Step::Dynamic(index), _) => {
+                let length = b.u32(self.ty.part_count());
+                let index = b.math(naga::MathFunction::Min, &[index, length]);
+                return Some(Slot { place: whole.then(Step::Dynamic(index)), in_range: None });
+            }
             _ => return Some(Slot { place: whole.then(step), in_range: None }),
         };
         let index = match step {

@@ -186,6 +186,9 @@ pub(super) struct Cells {
 pub(super) enum Guard {
     /// By the adapter, or not at all.
     None,
+    /// By the adapter, once it is capped at the length of the type. llvmpipe works out the byte
+    /// offset in 32 bits, so a larger index would wrap round into the buffer.
+    Capped,
     /// Against the length of the type.
     Fixed,
     /// Against the length of the binding. A miss sets these bits of a status word.

@@ -33,7 +33,7 @@ use crate::symbol::Symbol;
 use self::address::{Address, Position};
 
 /// Offsets are signed 32-bit numbers, so no access reaches further into a buffer.
-const MAX_BUFFER_SIZE: u32 = 1 << 31;
+pub(super) const MAX_BUFFER_SIZE: u32 = 1 << 31;
 
 /// The global that `op` loads from or stores to, and where.
 fn global_address<'a>(op: &Op, addresses: &'a Addresses) -> Option<(GlobalId, &'a Address)> {
@@ -209,7 +209,7 @@ fn shape(id: GlobalId, global: &mut Global, survey: &Survey, target: &Target) ->
             let is_guarded = status.is_some() || !target.robust_buffers;
             let mut cell = survey.shared_cell(target, true);
             cell.is_atomic &= writable;
-            (cell, MAX_BUFFER_SIZE, if is_guarded { Guard::Bound(status) } else { Guard::None })
+            (cell, MAX_BUFFER_SIZE, if is_guarded { Guard::Bound(status) } else { Guard::Capped })
         }
         GlobalKind::Buffer(BufferKind::Uniform { size, .. }) => {
             (survey.uniform_cell(), size, fixed)

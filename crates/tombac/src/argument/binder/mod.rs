@@ -273,18 +273,17 @@ impl Binder {
             self.groups[compiled.stage.buffer_group() as usize].clear();
             return Ok(());
         };
-        let mut windows = SmallVec::<[Window; 8]>::new();
+        let mut windows = buffers::Windows::new();
         let mut words = compiled.offset_words.iter();
         let mut pooled = false;
         for binding in &layout.buffers {
-            let (window, offsets) = buffers::resolve(cx, table, binding, detours)?;
+            let offsets = buffers::resolve(cx, table, binding, detours, &mut windows)?;
             for (offset, word) in offsets.into_iter().zip(&mut words) {
                 if let Some(word) = *word {
                     self.set_parameter(compiled, word, offset);
                 }
             }
             pooled |= binding.space == BufferSpace::Pool;
-            windows.push(window);
         }
         if layout.parameter_block == Some(ParameterBlock::Uniform) {
             windows.push(self.stages[slot_of(compiled)].upload_parameters(cx)?);
