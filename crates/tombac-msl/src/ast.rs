@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::scalar::Scalar;
 use crate::source::Span;
 use crate::symbol::Symbol;
@@ -510,6 +512,8 @@ pub(crate) struct Lambda {
     /// `this` is always reachable, and is left out. `*this` is a copy with the name `this`.
     pub captures: Vec<Capture>,
     pub function: Arc<Function>,
+    /// Every word in it, if it has a default capture. That takes only variables that are named.
+    pub words: FxHashSet<Symbol>,
 }
 
 #[derive(Debug)]

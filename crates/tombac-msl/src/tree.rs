@@ -133,7 +133,7 @@ impl Expr {
         if self.has_effects() { self.then(next) } else { next }
     }
 
-    fn has_effects(&self) -> bool {
+    pub fn has_effects(&self) -> bool {
         let mut found = match &self.kind {
             ExprKind::Op(op, _) => {
                 !op.is_pure() && !matches!(op, Op::Offset(..) | Op::Index { .. })

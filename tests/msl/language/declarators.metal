@@ -11,7 +11,7 @@ TEST {
     int(a)(one);
     int((b)){2}, (c) = 3, d(4);
     int(e)[2];
-    thread int(*f) = &a;
+    thread int(*f)(&a);
     Twice(g);
     Twice(h)(5);
     e[one] = *f;

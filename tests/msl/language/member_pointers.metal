@@ -49,7 +49,7 @@ TEST {
 
     using Method = int (Point::*)(int) const;
     Method method = one ? &Point::product : &Point::sum;
-    CHECK((p.*method)(2) == 30 && (tagged.*method)(1) == 15);
+    CHECK((p.*method)(2) == 30 && apply(&p, &Point::sum, 1) == 9 && (tagged.*method)(1) == 15);
     int (Tagged::*inherited[])(int) const = {&Tagged::other, method};
     CHECK((tagged.*inherited[one])(1) == 15 && (tagged.*inherited[one - 1])(1) == -1);
     void (Point::*change)(thread const int&) = one ? &Point::add : &Point::set;

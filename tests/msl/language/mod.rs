@@ -36,6 +36,6 @@ macro_rules! programs {
 
 programs! {
     bit_fields classes constants copies declarators deduction destructors extensions inheritance
-    initialisers lambdas layout member_pointers misalignment moves ordering overloads packing pointers
-    ranking statements strings templates vectors wide_vectors
+    initialisers lambdas layout lookup member_pointers misalignment moves ordering overloads packing
+    pointers ranking statements strings templates vectors wide_vectors
 }

@@ -14,8 +14,8 @@ use self::place::Place;
 use crate::ir::{self, Block, Builder, Case, Op, StmtKind, UnaryOp, Value};
 use crate::problem::Result;
 use crate::symbol::Symbol;
-use crate::tree::{Body, Expr, Stmt, VarId, Variable};
-use crate::types::Types;
+use crate::tree::{Body, Expr, ExprKind, Stmt, VarId, Variable};
+use crate::types::{Ty, Types};
 
 pub(crate) fn function(types: &Types, body: &Body) -> Result<ir::Function> {
     let mut function = ir::Function::new(body.name, body.span);
@@ -49,14 +49,21 @@ pub(crate) fn function(types: &Types, body: &Body) -> Result<ir::Function> {
     Ok(function)
 }
 
-/// A function that returns `value`. It fails if `value` uses a variable declared outside it.
-pub(crate) fn expression(types: &Types, value: &Expr) -> Result<ir::Function> {
+/// A function that returns `value`.
+///
+/// A variable that is declared outside `value` has no value here. With `may_refer`, it is an object
+/// without bytes: a call such as `length_of(array)` can refer to it, and fails if it reads it.
+pub(crate) fn expression(types: &Types, value: &Expr, may_refer: bool) -> Result<ir::Function> {
     let mut function = ir::Function::new(Symbol::new("constant"), value.span);
     function.result = Some(types.ir(value.ty));
     let mut lowering =
         Lowering { types, bindings: FxHashMap::default(), directs: Directs::default() };
-    let (block, outcome) = function
-        .build(|b| lowering.value(b, value).map(|value| b.push(StmtKind::Return(Some(value)))));
+    let (block, outcome) = function.build(|b| {
+        if may_refer {
+            lowering.stand_in_for_variables(b, value);
+        }
+        lowering.value(b, value).map(|value| b.push(StmtKind::Return(Some(value))))
+    });
     outcome?;
     function.body = block;
     Ok(function)
@@ -177,6 +184,15 @@ impl Lowering<'_> {
             }
         };
         self.bindings.insert(variable.id, binding);
+    }
+
+    /// Gives each variable in `expr` an empty object. Those that `expr` declares replace theirs.
+    fn stand_in_for_variables(&mut self, b: &mut Builder, expr: &Expr) {
+        if let ExprKind::Variable(var) = expr.kind {
+            let empty = || Binding::Local(b.function.add_local(None, self.types.ir(Ty::VOID)), 1);
+            self.bindings.entry(var).or_insert_with(empty);
+        }
+        expr.for_each_part(|part| self.stand_in_for_variables(b, part));
     }
 
     fn bind_reference(&mut self, variable: &Variable, pointer: Value) {

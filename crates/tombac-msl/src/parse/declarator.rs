@@ -80,7 +80,7 @@ impl Parser<'_> {
         }
 
         let first_suffix = parts.derived.len();
-        self.suffixes(if inner.is_empty() { place } else { Place::Function }, &mut parts)?;
+        self.suffixes(place, &mut parts)?;
         parts.derived[first_suffix..].reverse();
         if let (Some(Derived::MemberPointer { object, .. }), Some(signature)) =
             (inner.first_mut(), &parts.signature)

@@ -189,7 +189,7 @@ impl Parser<'_> {
     }
 
     fn lambda(&mut self) -> Result<ExprKind> {
-        let (start, outer) = (self.span(), self.scopes.current());
+        let (start, first, outer) = (self.span(), self.position, self.scopes.current());
         self.scopes.open(ScopeKind::Block);
         let mut default_capture = None;
         let captures =
@@ -219,7 +219,9 @@ impl Parser<'_> {
             span,
         });
         let captures = captures.into_iter().flatten().collect();
-        Ok(ExprKind::Lambda(Arc::new(Lambda { default_capture, captures, function })))
+        let tokens = default_capture.iter().flat_map(|_| &self.tokens[first..self.position]);
+        let words = tokens.filter_map(|token| token.word).collect();
+        Ok(ExprKind::Lambda(Arc::new(Lambda { default_capture, captures, function, words })))
     }
 
     /// Yields nothing for `this` and for a default capture.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::decl::{BodyState, Definition, Origin};
 use super::destroy::Lifetimes;
 use super::init::Missing;
+use super::make::build;
 use super::scope::Entity;
 use super::{MAX_INSTANTIATION_DEPTH, Sema, too_deep};
 use crate::ast::{self, BaseType, FunctionBody, FunctionKind};
@@ -352,9 +353,7 @@ impl Sema {
             match (layout.fields.iter().position(is_target), &member) {
                 (Some(index), _) => given[index] = Some(value),
                 // A member of an anonymous struct or union.
-                (None, Some((_, member))) => {
-                    nested.push(self.field_of(object.clone(), member, span).init(value))
-                }
+                (None, Some((_, member))) => nested.push((member.clone(), value)),
                 (None, None) if ty.kind == Kind::Class(class) => {
                     return Ok(vec![object.clone().init(value)]);
                 }
@@ -370,9 +369,25 @@ impl Sema {
                 }
             }
         }
-        let mut steps = self.member_steps(class, object, given, Missing::Unset)?;
-        steps.extend(nested);
-        Ok(steps)
+        // An anonymous struct or union is initialised in its turn, and its members in theirs.
+        nested.sort_by_key(|(member, _)| (member.offset, member.bits.map(|bits| bits.shift)));
+        for (field, given) in layout.fields.iter().zip(&mut given) {
+            if field.name.is_some() || field.is_base {
+                continue;
+            }
+            let end = field.offset + self.types.size(field.ty);
+            let inside = nested.extract_if(.., |(member, _)| member.offset < end);
+            let steps: Vec<_> = inside
+                .map(|(member, value)| {
+                    self.field_of(object.clone(), &member, value.span).init(value)
+                })
+                .collect();
+            if !steps.is_empty() {
+                let defaults = self.default_value(field.ty, Missing::Unset, field.span)?;
+                *given = Some(build(self.placeholder(field.ty, field.span), defaults, steps));
+            }
+        }
+        self.member_steps(class, object, given, Missing::Unset)
     }
 
     fn initialized_member(

@@ -23,10 +23,20 @@ impl Sema {
         if let Some(constant) = expr.constant() {
             return Ok(constant.clone());
         }
-        let function = lower::expression(&self.types, expr)?;
-        self.instantiating(self.cx.scope, expr.span, |sema| {
-            interpret::evaluate(&function, &mut Host { sema, constants })
-        })
+        let run = |this: &mut Self, function: ir::Function| {
+            this.instantiating(this.cx.scope, expr.span, |sema| {
+                interpret::evaluate(&function, &mut Host { sema, constants })
+            })
+        };
+        match lower::expression(&self.types, expr, false) {
+            Ok(function) => run(self, function),
+            // It names a variable, which is fine as long as that is never read.
+            Err(unknown) => lower::expression(&self.types, expr, true)
+                .and_then(|function| run(self, function))
+                .ok()
+                .filter(|_| !self.types.holds_resources(expr.ty))
+                .ok_or(unknown),
+        }
     }
 
     pub(super) fn constant_literal(&mut self, value: Expr) -> Result<Literal> {

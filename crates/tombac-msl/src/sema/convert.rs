@@ -500,6 +500,15 @@ impl Sema {
         {
             return Problem::unsupported(from.span, "function pointers");
         }
+        if let ExprKind::Overloads(set) = from.kind
+            && to.is_member_pointer()
+            && self.overload_sets[set as usize]
+                .candidates
+                .iter()
+                .any(|it| matches!(it, Callable::Template(_)))
+        {
+            return Problem::unsupported(from.span, "a pointer to a method that is a template");
+        }
         Problem::error(from.span, self.mismatch_reason(from, to))
     }
 

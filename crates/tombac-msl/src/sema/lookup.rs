@@ -265,31 +265,40 @@ impl Sema {
         self.enclosing(self.cx.scope).find(is_global).unwrap_or(self.cx.scope)
     }
 
-    /// Adds the functions called `name` from the namespaces of the arguments' types.
+    /// Adds the functions called `name` from the namespaces of the arguments' types, and drops the
+    /// friends of classes that those have nothing to do with.
     pub(super) fn add_associated(
         &mut self,
         name: Symbol,
         arguments: &[Expr],
         set: &mut Callables,
     ) -> Result<()> {
-        let mut namespaces = Scopes::new();
+        let mut associated = Scopes::new();
         for argument in arguments {
-            self.associate(argument.ty, &mut namespaces, 0);
+            self.associate(argument.ty, &mut associated, 0);
         }
-        for scope in namespaces {
-            if let Some(Entity::Functions(found)) = self.find_inside(scope, name, false)? {
+        for &scope in &associated {
+            if self.is_namespace(scope)
+                && let Some(Entity::Functions(found)) = self.find_inside(scope, name, false)?
+            {
                 merge(set, &found);
             }
         }
+        set.retain(|callable| {
+            self.hidden_friends
+                .get(callable)
+                .is_none_or(|&class| associated.contains(&self.class(class).scope))
+        });
         Ok(())
     }
 
-    fn associate(&mut self, ty: Ty, namespaces: &mut Scopes, depth: u32) {
+    /// Adds the classes and namespaces that `ty` is associated with.
+    fn associate(&mut self, ty: Ty, associated: &mut Scopes, depth: u32) {
         let mut related = SmallVec::<[Ty; 4]>::new();
         let home = match ty.kind {
             Kind::Class(class) => {
-                let bases = self.types.class(class).layout.iter().flat_map(|layout| &layout.fields);
-                related.extend(bases.filter(|field| field.is_base).map(|field| field.ty));
+                let bases = self.types.class(class).layout.iter().flat_map(|layout| &layout.bases);
+                related.extend(bases.map(|base| Ty::new(Kind::Class(base.class))));
                 if let Some((_, arguments)) = self.class(class).instance {
                     let arguments = self.types.list(arguments);
                     related.extend(
@@ -313,11 +322,14 @@ impl Sema {
             | Kind::Array { .. } => self.metal_namespace(),
             _ => None,
         };
-        let namespace =
-            home.and_then(|home| self.enclosing(home).find(|&scope| self.is_namespace(scope)));
-        namespaces.extend(namespace.filter(|namespace| !namespaces.contains(namespace)));
+        for scope in home.into_iter().flat_map(|home| self.enclosing(home)) {
+            associated.extend((!associated.contains(&scope)).then_some(scope));
+            if self.is_namespace(scope) {
+                break;
+            }
+        }
         for ty in related.into_iter().filter(|_| depth < 4) {
-            self.associate(ty, namespaces, depth + 1);
+            self.associate(ty, associated, depth + 1);
         }
     }
 

@@ -42,7 +42,7 @@ use self::body::BodyContext;
 use self::decl::{ClassDef, FunctionDef, GlobalDef};
 use self::entry::Entry;
 use self::expr::OverloadSet;
-use self::scope::{Scope, ScopeId};
+use self::scope::{Callable, Scope, ScopeId};
 use self::template::{Expansion, Template};
 use crate::ast::Decl;
 use crate::ir::{FunctionId, GlobalId};
@@ -70,6 +70,8 @@ pub(crate) struct Sema {
     strings: FxHashMap<GlobalId, Vec<u8>>,
     templates: Vec<Template>,
     overload_sets: Vec<OverloadSet>,
+    /// The functions that only a class has declared, as its friends. Only ADL finds them.
+    hidden_friends: FxHashMap<Callable, ClassId>,
     entries: Vec<Entry>,
     entry_names: FxHashMap<String, usize>,
     /// Functions whose bodies are due to be checked.

@@ -1,5 +1,6 @@
 //! Written types to types.
 
+use super::builtin::BuiltinTemplate;
 use super::scope::Entity;
 use super::{Sema, dependent};
 use crate::ast::{self, AddressSpace, BaseType, Derived, ExprKind, Qualifiers, Segment, TypeExpr};
@@ -121,8 +122,21 @@ impl Sema {
                     }
                 },
                 Derived::Function(parameters) => {
-                    let (parameters, _) = self.in_block(|this| this.parameter_types(parameters))?;
-                    self.types.function(ty, &parameters)
+                    let (types, sources) =
+                        self.in_block(|this| this.parameter_types(parameters))?;
+                    let list: Vec<_> = types
+                        .into_iter()
+                        .zip(sources)
+                        .map(|(ty, source)| match parameters[source].is_pack {
+                            true => self.expanded(Arg::Type(ty)),
+                            false => Arg::Type(ty),
+                        })
+                        .collect();
+                    Kind::Function {
+                        result: self.types.intern(ty),
+                        parameters: self.types.intern_list(&list),
+                    }
+                    .into()
                 }
             };
         }
@@ -197,7 +211,15 @@ impl Sema {
                     _ => Err(Problem::error(span, format!("'{symbol}' names a value, not a type"))),
                 }
             }
-            (Entity::Argument(Arg::Param(_) | Arg::Unknown), Some(_)) => Ok(Ty::UNKNOWN),
+            (Entity::Argument(template @ Arg::Param(_)), Some(arguments)) => {
+                let arguments = [vec![template], self.template_arguments(arguments)?].concat();
+                Ok(Kind::Applied(
+                    BuiltinTemplate::Application.id(),
+                    self.types.intern_list(&arguments),
+                )
+                .into())
+            }
+            (Entity::Argument(Arg::Unknown), Some(_)) => Ok(Ty::UNKNOWN),
             (Entity::Template(_), None) => Err(Problem::error(
                 span,
                 format!("the template '{symbol}' needs its arguments here"),
@@ -222,6 +244,18 @@ impl Sema {
                     return Ok(self.current_type(&named));
                 }
                 Entity::Field(member) => return Ok(member.ty),
+                _ => {}
+            }
+        }
+        if let ExprKind::Member { base, is_arrow, name } = &operand.kind {
+            let object = self.without_evaluating(|this| this.member_base(base, *is_arrow))?;
+            match object.ty.class().map(|_| self.member_entity(&object, name)).transpose()? {
+                Some(Entity::Field(member)) => {
+                    return self
+                        .check_access(member.class, member.access, name.last.ident)
+                        .map(|()| member.ty);
+                }
+                Some(Entity::Value(named)) => return Ok(self.current_type(&named)),
                 _ => {}
             }
         }

@@ -2,6 +2,8 @@
 
 use super::Sema;
 use super::body::Jumps;
+use super::overload::Call;
+use super::scope::Callables;
 
 use super::make::{nothing, size_literal};
 use crate::ast::{self, Condition, StmtKind};
@@ -298,20 +300,8 @@ impl Sema {
             }
             _ if range.ty.class().is_some() => {
                 let [position, end] = ["begin", "end"].map(|name| {
-                    let last = ast::Segment {
-                        ident: ast::Ident { symbol: Symbol::new(name), span },
-                        arguments: None,
-                    };
-                    let method = ast::Name {
-                        global: false,
-                        decltype: None,
-                        qualifiers: Vec::new(),
-                        last,
-                        span,
-                    };
-                    let value = self
-                        .call_member(range.clone(), &method, Vec::new(), span)
-                        .and_then(|value| self.rvalue(value))?;
+                    let value =
+                        self.range_bound(&range, name).and_then(|value| self.rvalue(value))?;
                     Result::Ok(self.hidden_variable(name, value, out))
                 });
                 let position = position?;
@@ -333,5 +323,24 @@ impl Sema {
         body.extend(self.loop_body(written));
         out.push(Stmt::Loop { body, step: Some(step.into()), repeat_if: None, span });
         Ok(())
+    }
+
+    /// `range.begin()` or `range.end()`; for a class without that method, `begin(range)`.
+    fn range_bound(&mut self, range: &Expr, name: &str) -> Result<Expr> {
+        let (ident, span) =
+            (ast::Ident { symbol: Symbol::new(name), span: range.span }, range.span);
+        let (scope, mut free) = (self.scope_of_type(range.ty, span)?, Callables::new());
+        let arguments = vec![range.clone()];
+        if self.find_member(scope, ident.symbol, false)?.is_none() {
+            self.add_associated(ident.symbol, &arguments, &mut free)?;
+        }
+        if free.is_empty() {
+            let last = ast::Segment { ident, arguments: None };
+            let method =
+                ast::Name { global: false, decltype: None, qualifiers: Vec::new(), last, span };
+            return self.call_member(range.clone(), &method, Vec::new(), span);
+        }
+        let function = self.resolve_call(&free, &Call::new(&arguments, span), name)?;
+        self.call_function(function, None, arguments, span)
     }
 }

@@ -20,6 +20,8 @@ pub(in crate::sema) enum BuiltinTemplate {
     Auto,
     /// `T[N]` in a pattern.
     CArray,
+    /// `C<T>` in a pattern, where `C` is a template parameter. That is its first argument.
+    Application,
     Vector,
     PackedVector,
     Matrix,
@@ -41,9 +43,10 @@ pub(in crate::sema) enum BuiltinTemplate {
 use BuiltinTemplate::*;
 
 /// In the order of the enum.
-const NAMES: [(BuiltinTemplate, &str); 18] = [
+const NAMES: [(BuiltinTemplate, &str); 19] = [
     (Auto, "(auto)"),
     (CArray, "(array)"),
+    (Application, "(application)"),
     (Vector, "__vector"),
     (PackedVector, "__packed_vector"),
     (Matrix, "__matrix"),

@@ -393,7 +393,14 @@ impl Sema {
                 self.hide_conversions(class, callable);
                 self.class_mut(class).conversions.push(callable)
             }
-            _ => self.declare_in(home, written.name.last.ident, Entity::callable(callable))?,
+            _ => {
+                if let Some(class) =
+                    self.class_of(self.cx.scope).filter(|_| written.specifiers.is_friend)
+                {
+                    self.hidden_friends.insert(callable, class);
+                }
+                self.declare_in(home, written.name.last.ident, Entity::callable(callable))?
+            }
         }
         Ok(())
     }

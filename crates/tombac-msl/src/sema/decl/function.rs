@@ -112,7 +112,10 @@ impl Sema {
             self.method(home, written, access),
         )?;
         let id = match self.earlier_declaration(home, &new)? {
-            Some(id) => id,
+            Some(id) => {
+                self.hidden_friends.remove(&Callable::Function(id));
+                id
+            }
             None if is_qualified(&written.name) => {
                 return Err(Problem::error(
                     name.span,

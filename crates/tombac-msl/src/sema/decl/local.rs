@@ -266,11 +266,25 @@ impl Sema {
             Some((_, Some(length))) if length as usize == declarator.bindings.len() => (0..length)
                 .map(|index| self.subscript(place.clone(), size_literal(index.into(), span), span))
                 .collect::<Result<_>>()?,
-            _ => self
-                .data_members(place.ty)
-                .iter()
-                .map(|(_, member)| self.field_of(place.clone(), member, span))
-                .collect(),
+            _ => {
+                // The members may all be those of one base.
+                let bases = place.ty.class().and_then(|class| self.types.layout(class));
+                let bases = bases
+                    .iter()
+                    .flat_map(|it| &it.bases)
+                    .map(|base| Kind::Class(base.class).into());
+                let members =
+                    [place.ty].into_iter().chain(bases).flat_map(|ty| self.data_members(ty));
+                members
+                    .map(|(_, member)| {
+                        Ok(self.field_of(
+                            self.subobject(place.clone(), member.class)?,
+                            &member,
+                            span,
+                        ))
+                    })
+                    .collect::<Result<_>>()?
+            }
         };
         if parts.len() != declarator.bindings.len() {
             return Err(Problem::error(

@@ -91,7 +91,7 @@ impl Sema {
             while let Some(value) = pending.pop() {
                 self.renumber(
                     &mut reach,
-                    &mut lower::expression(&self.types, &value).map_err(one)?,
+                    &mut lower::expression(&self.types, &value, false).map_err(one)?,
                 )?;
             }
             let Some(&(global, _)) = reach.globals.get(visited) else { break };

@@ -29,9 +29,10 @@ impl Sema {
             && let Some(result) =
                 self.overloaded(&format!("{}=", op.spelling()), &mut operands, span)?
         {
-            return Ok(result);
+            return self.right_side_first(result);
         }
         let (value, target) = (operands.swap_remove(1), operands.swap_remove(0));
+        let target = self.assignable(target)?;
         let target = self.writable(target, span)?;
         let Some(op) = op else {
             if target.ty.kind == value.ty.kind {
@@ -76,7 +77,8 @@ impl Sema {
         let (value, target) = (operands.swap_remove(1), operands.swap_remove(0));
         let copier = self.copier(class, Some(&target), &value)?;
         if let Copier::Declared(function) = copier {
-            return self.call_function(function, Some(target), vec![value], span);
+            let call = self.call_function(function, Some(target), vec![value], span)?;
+            return self.right_side_first(call);
         }
         let target = self.writable(target, span)?;
         let is_derived =
@@ -84,6 +86,40 @@ impl Sema {
         let value = if is_derived { value } else { self.convert(value, target.ty)? };
         let value = self.subobject(value, class)?;
         self.assign_copy(target, copier.source(value), span)
+    }
+
+    /// The `call` of an assignment operator, which evaluates its right side first as the built-in does.
+    fn right_side_first(&mut self, mut call: Expr) -> Result<Expr> {
+        let inner = match &mut call.kind {
+            ExprKind::Deref(inner) => &mut inner.kind,
+            kind => kind,
+        };
+        let ExprKind::Op(_, operands) = inner else { return Ok(call) };
+        let [target, value] = &mut operands[..] else { return Ok(call) };
+        let is_variable = matches!(&target.kind, ExprKind::AddressOf(place) if matches!(place.kind, ExprKind::Variable(_)));
+        if is_variable || !(target.has_effects() || value.has_effects()) {
+            return Ok(call);
+        }
+        let var = self.new_variable();
+        let named = Expr::value(ExprKind::Variable(var), value.ty, value.span);
+        let value = std::mem::replace(value, named);
+        let (ty, category, span) = (call.ty, call.category, call.span);
+        Ok(Expr {
+            kind: ExprKind::Let { var, value: value.into(), body: call.into() },
+            ty,
+            category,
+            span,
+        })
+    }
+
+    /// The target of a built-in operator such as `+=`: what a class converts to a reference to.
+    fn assignable(&mut self, target: Expr) -> Result<Expr> {
+        let ty = target.ty.class().and_then(|_| self.arithmetic_type(&target));
+        match ty.map(|ty| self.types.reference(ty, false)).filter(|&to| self.converts(&target, to))
+        {
+            Some(reference) => self.convert(target, reference).map(|it| self.dereferenced(it)),
+            None => Ok(target),
+        }
     }
 
     /// The assignment that a type has without declaring one.
@@ -120,6 +156,7 @@ impl Sema {
         is_postfix: bool,
         span: Span,
     ) -> Result<Expr> {
+        let target = self.assignable(target)?;
         let target = self.writable(target, span)?;
         if !target.ty.is_pointer()
             && target.ty.lanes().is_none_or(|(scalar, _)| scalar == Scalar::Bool)

@@ -1,7 +1,7 @@
 //! Lambdas: a class with a field for each capture, and a call operator.
 //!
 //! A generic lambda's body is analysed only when it is called, after the class is laid out. So
-//! `[=]` and `[&]` capture every variable in sight, and the passes drop those that go unused.
+//! `[=]` and `[&]` capture every variable in sight whose name occurs in the lambda.
 
 use std::sync::Arc;
 
@@ -21,34 +21,51 @@ use crate::types::{Field, Kind, LayoutBuilder, Ty};
 /// The field that refers to the object of the method around a lambda.
 const OUTER_OBJECT: &str = "this";
 
+/// What one name gives a lambda: a variable, or all those of a pack.
+struct Captured {
+    values: Vec<Expr>,
+    is_pack: bool,
+}
+
+impl Captured {
+    fn one(value: Expr) -> Self {
+        Self { values: vec![value], is_pack: false }
+    }
+}
+
 impl Sema {
     pub(super) fn lambda(&mut self, lambda: &ast::Lambda, span: Span) -> Result<Expr> {
         let captures = self.captures(lambda, span)?;
         let class = self.new_class("(lambda)".into(), Symbol::new("Lambda"), span);
         let scope = self.class(class).scope;
         let (mut layout, mut values) = (LayoutBuilder::new(false, false, 1), Vec::new());
-        for (name, mode, value) in captures {
-            let ty = match mode {
-                CaptureMode::Reference => self.types.reference(value.ty, false),
-                CaptureMode::Copy => value.ty.unqualified(),
-            };
-            values.push(if ty.is_c_array() { self.copy(value)? } else { self.convert(value, ty)? });
-            let offset = layout
-                .place(&self.types, Field::new(Some(name.symbol), ty, name.span), 1, None)
-                .offset;
-            let is_mutable = lambda.function.specifiers.is_mutable;
-            self.declare_in(
-                scope,
-                name,
-                Entity::Field(Arc::new(Member {
+        for (name, mode, captured) in captures {
+            let mut fields = Vec::new();
+            for value in captured.values {
+                let ty = match mode {
+                    CaptureMode::Reference => self.types.reference(value.ty, false),
+                    CaptureMode::Copy => value.ty.unqualified(),
+                };
+                values.push(if ty.is_c_array() {
+                    self.copy(value)?
+                } else {
+                    self.convert(value, ty)?
+                });
+                let field = Field::new(Some(name.symbol), ty, name.span);
+                let offset = layout.place(&self.types, field, 1, None).offset;
+                let (access, is_mutable) = (Access::Public, lambda.function.specifiers.is_mutable);
+                fields.push(Entity::Field(Arc::new(Member {
                     class,
                     ty,
                     offset,
                     bits: None,
-                    access: Access::Public,
+                    access,
                     is_mutable,
-                })),
-            )?;
+                })));
+            }
+            let entity =
+                if captured.is_pack { Entity::Pack(fields.into()) } else { fields.remove(0) };
+            self.declare_in(scope, name, entity)?;
         }
         self.types.classes[class.index()].layout =
             Some(Arc::new(layout.finish(&self.types, class, false)));
@@ -62,14 +79,14 @@ impl Sema {
         &mut self,
         lambda: &ast::Lambda,
         span: Span,
-    ) -> Result<Vec<(Ident, CaptureMode, Expr)>> {
+    ) -> Result<Vec<(Ident, CaptureMode, Captured)>> {
         let mut captures = Vec::new();
         for capture in &lambda.captures {
             let value = match &capture.initializer {
-                Some(value) => self.expr(value)?,
+                Some(value) => Captured::one(self.expr(value)?),
                 None => {
                     let entity = self.lookup_part(None, capture.name, false)?;
-                    let Some(value) = self.captured_value(&entity, span) else {
+                    let Some(value) = self.capture_of(&entity, span) else {
                         match entity {
                             Entity::Value(_) => continue,
                             _ => {
@@ -88,10 +105,14 @@ impl Sema {
         if let Some(mode) = lambda.default_capture {
             let mut seen: FxHashSet<_> = captures.iter().map(|(name, ..)| name.symbol).collect();
             for (name, entity) in self.names_in_function() {
-                let value =
-                    seen.insert(name.symbol).then(|| self.captured_value(&entity, span)).flatten();
-                let is_possible =
-                    |value: &Expr| value.is_addressable() && self.types.size(value.ty) > 0;
+                let is_named = lambda.words.contains(&name.symbol) && seen.insert(name.symbol);
+                let value = is_named.then(|| self.capture_of(&entity, span)).flatten();
+                let is_possible = |captured: &Captured| {
+                    captured
+                        .values
+                        .iter()
+                        .all(|value| value.is_addressable() && self.types.size(value.ty) > 0)
+                };
                 captures.extend(value.filter(is_possible).map(|value| (name, mode, value)));
             }
         }
@@ -101,7 +122,7 @@ impl Sema {
             captures.push((
                 Ident { symbol: Symbol::new(OUTER_OBJECT), span },
                 CaptureMode::Reference,
-                object,
+                Captured::one(object),
             ));
         }
         Ok(captures)
@@ -126,6 +147,14 @@ impl Sema {
             names[start..].sort_by(|(a, _), (b, _)| a.symbol.as_str().cmp(b.symbol.as_str()));
         }
         names
+    }
+
+    fn capture_of(&mut self, entity: &Entity, span: Span) -> Option<Captured> {
+        let Entity::Pack(pack) = entity else {
+            return self.captured_value(entity, span).map(Captured::one);
+        };
+        let values = pack.iter().map(|element| self.captured_value(element, span));
+        Some(Captured { values: values.collect::<Option<_>>()?, is_pack: true })
     }
 
     /// A variable of the current function, or one that it has captured itself.

@@ -18,7 +18,11 @@ const MAX_ARROWS: usize = 16;
 
 impl Sema {
     /// The object before `.` or `->`.
-    pub(super) fn member_base(&mut self, written: &ast::Expr, is_arrow: bool) -> Result<Expr> {
+    pub(in crate::sema) fn member_base(
+        &mut self,
+        written: &ast::Expr,
+        is_arrow: bool,
+    ) -> Result<Expr> {
         if !is_arrow {
             return self.expr(written);
         }
@@ -74,7 +78,7 @@ impl Sema {
     }
 
     /// What `name` means in the class of `object`.
-    pub(super) fn member_entity(&mut self, object: &Expr, name: &Name) -> Result<Entity> {
+    pub(in crate::sema) fn member_entity(&mut self, object: &Expr, name: &Name) -> Result<Entity> {
         self.complete(object.ty, object.span).or_else(|problem| {
             if self.is_being_defined(object.ty) { Ok(()) } else { Err(problem) }
         })?;

@@ -131,10 +131,14 @@ impl Sema {
 
     /// Analyses an operand of `sizeof` or `decltype`, which may name members without an object.
     pub(super) fn unevaluated(&mut self, written: &ast::Expr) -> Result<Expr> {
+        self.without_evaluating(|this| this.expr(written))
+    }
+
+    pub(super) fn without_evaluating<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.cx.is_unevaluated, true);
-        let value = self.expr(written);
+        let result = work(self);
         self.cx.is_unevaluated = outer;
-        value
+        result
     }
 
     fn operand_type(&mut self, operand: &TemplateArgument) -> Result<Ty> {

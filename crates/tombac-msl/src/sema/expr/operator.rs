@@ -156,7 +156,7 @@ impl Sema {
     }
 
     pub(in crate::sema) fn dereference(&mut self, pointer: Expr, span: Span) -> Result<Expr> {
-        let pointer = self.rvalue(pointer)?;
+        let pointer = self.arithmetic_operand(pointer)?;
         match self.types.pointee(pointer.ty) {
             Some(ty) if !ty.is_void() => {
                 Ok(Expr::place(ExprKind::Deref(Box::new(pointer)), ty, span))

@@ -26,16 +26,17 @@ impl Sema {
             for arg in
                 self.expand(argument_span(pattern), |this| this.template_argument(pattern))?
             {
-                let stays_open =
-                    self.types.mentions(arg, &|param| param.is_none_or(|param| param.is_pack));
-                arguments.push(if stays_open {
-                    Arg::Expansion(self.types.intern_list(&[arg]))
-                } else {
-                    arg
-                });
+                arguments.push(self.expanded(arg));
             }
         }
         Ok(arguments)
+    }
+
+    /// An element of an expanded pack. In a pattern, the one element stands for them all.
+    pub(in crate::sema) fn expanded(&mut self, element: Arg) -> Arg {
+        let stays_open =
+            self.types.mentions(element, &|param| param.is_none_or(|param| param.is_pack));
+        if stays_open { Arg::Expansion(self.types.intern_list(&[element])) } else { element }
     }
 
     fn template_argument(&mut self, written: &TemplateArgument) -> Result<Arg> {
@@ -56,6 +57,9 @@ impl Sema {
             Entity::Type(ty) | Entity::Injected(_, ty) => Arg::Type(ty),
             Entity::Template(template) => Arg::Template(template),
             Entity::Argument(arg) if name.last.arguments.is_none() => arg,
+            entity @ Entity::Argument(Arg::Param(_)) => {
+                Arg::Type(self.as_type(entity, &name.last)?)
+            }
             entity => {
                 let value = self.entity_value(entity, name)?;
                 self.argument_from(value)?

@@ -5,6 +5,7 @@ use crate::ir::{FunctionId, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::sema::builtin::BuiltinTemplate;
+use crate::sema::scope::Entity;
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};
 use crate::types::{Arg, Kind, ParamId, TemplateId, Ty};
@@ -196,6 +197,19 @@ impl Sema {
             return template != BuiltinTemplate::CArray.id()
                 || items.iter().all(|item| self.match_argument(element, &item.value, deduction))
                     && self.match_arg(length, count, deduction, Match::Exact);
+        }
+        // The name of a lone function has a type, though no value of that type can be passed.
+        if let Ok(Some(function)) = self.probe(|this| this.only_function(argument)).flatten()
+            && let Ok(ty) = self.function_type(function, argument.span)
+            && !self.function(function).takes_object()
+        {
+            let pointer = self.types.pointer(ty);
+            return self.match_type(
+                self.types.without_reference(parameter).unqualified(),
+                if parameter.is_reference() { ty } else { pointer },
+                deduction,
+                Match::Convertible,
+            );
         }
         if argument.is_untyped() {
             return true;
@@ -433,9 +447,19 @@ impl Sema {
                     .map(|(_, arguments)| arguments);
             }
         };
-        instance
-            .filter(|&(other, _)| other == template)
-            .map(|(_, arguments)| self.types.list(arguments).to_vec())
+        let (own, arguments) =
+            instance.map(|(own, arguments)| (own, self.types.list(arguments)))?;
+        if own == template {
+            return Some(arguments.to_vec());
+        }
+        // Any class template fits a template parameter, which sees no packs in its arguments.
+        let is_class = self.class_template(&Entity::Template(own)).is_some();
+        let unpacked = arguments.iter().flat_map(|&arg| match arg {
+            Arg::Pack(pack) => self.types.list(pack).to_vec(),
+            arg => vec![arg],
+        });
+        (is_class && template == BuiltinTemplate::Application.id())
+            .then(|| [Arg::Template(own)].into_iter().chain(unpacked).collect())
     }
 
     /// `actual` less the qualifiers that a pattern spells out; `None` if it lacks one of them.

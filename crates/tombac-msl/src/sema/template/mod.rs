@@ -262,6 +262,7 @@ impl Sema {
                 && old.method.map(|method| method.class) == self.class_of(home)
                 && old.written.parameters.len() == written.parameters.len();
             if may_repeat && self.have_same_pattern(earlier, id)? {
+                self.hidden_friends.remove(&callable);
                 if let TemplateKind::Function(old) = &mut self.template_mut(earlier).kind
                     && has_body(written)
                 {

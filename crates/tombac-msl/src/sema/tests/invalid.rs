@@ -103,6 +103,7 @@ fn statements() {
         ("vec<float, 8> v; v.s8;", "no member named 's8'"),
         ("vec<float, 8> v; dot(v, v);", "no matching function"),
         ("vec<float, 8> v; v + float4(1);", "invalid operands"),
+        ("Root r{1}; int a[r.v];", "not known at compile time"),
         ("raytracing::ray r;", "unsupported: ray tracing"),
     ];
     let kernel = |body| {
