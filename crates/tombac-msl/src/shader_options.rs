@@ -36,7 +36,7 @@ impl ShaderOptions {
         }
         let mut choices = Specialization::default();
         choices.target.float16 = self.float16;
-        choices.target.subgroup_width = self.subgroup_width;
+        choices.target.subgroup_widths = self.subgroup_width.map(|width| width..=width);
         choices.target.forced_fast_math = true;
         choices.kernel.threadgroup_size = self.threadgroup_size;
         choices.kernel.threadgroup_memory.clone_from(&self.threadgroup_memory);

@@ -32,7 +32,7 @@ fn compile(source: Source, is_capable: bool) -> Result<(), Diagnostics> {
     let mut choices = Specialization::default();
     let target = &mut choices.target;
     [target.float16, target.int16, target.int64, target.loop_cap] = [is_capable; 4];
-    target.subgroup_width = is_capable.then_some(8);
+    target.subgroup_widths = is_capable.then_some(8..=8);
     let mut constants = ConstantValues::default();
     constants.default_to_zero = true;
     let library = Library::new(&[source], &Options::default(), &FileSystem)?;

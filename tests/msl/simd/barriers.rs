@@ -1,6 +1,7 @@
 //! Barriers that not every thread reaches.
 
-use tombac_msl::runtime::Specialization;
+use tombac::SimdWidth;
+use tombac_msl::runtime::{Specialization, SubgroupBarrier};
 use tombac_msl::{ConstantValues, Library, NoIncludes, Options, Source};
 
 use crate::fixture::{buffer, zeroed};
@@ -174,4 +175,90 @@ fn only_kernels_that_need_it_pay_for_predication() {
     };
     assert!(!wgsl_with("group").contains("var<workgroup>"));
     assert!(wgsl_with("i").contains("workgroupUniformLoad"));
+}
+
+#[test]
+fn a_simdgroup_barrier_orders_either_memory_in_a_group_of_any_width() {
+    let source = "
+        kernel void k(device uint* words, device uint2* out, uint i [[thread_index_in_threadgroup]],
+                      uint group [[simdgroup_index_in_threadgroup]], uint width [[threads_per_simdgroup]]) {
+            threadgroup uint slots[64];
+            if (group % 2 == 0) return;
+            slots[i] = i;
+            simdgroup_barrier(mem_flags::mem_threadgroup);
+            words[i] = 100 + i;
+            out[i].x = slots[i ^ (width - 1)];
+            simdgroup_barrier(mem_flags::mem_device);
+            out[i].y = words[i ^ 1];
+        }";
+    for width in [SimdWidth::Metal, SimdWidth::Lanes(4), SimdWidth::Lanes(8), SimdWidth::Native] {
+        let ((kernel, lanes), out) = (super::compile_at(width, source), zeroed::<[u32; 2]>(64));
+        kernel.launch().buffer(&zeroed::<u32>(64)).buffer(&out).threads(64, 64);
+        let lanes = lanes as u32;
+        let of = |i: u32| {
+            if (i / lanes).is_multiple_of(2) { [0; 2] } else { [i ^ (lanes - 1), 100 + (i ^ 1)] }
+        };
+        assert_eq!(out.to_vec::<[u32; 2]>().unwrap(), Vec::from_iter((0..64).map(of)), "{width:?}");
+    }
+}
+
+#[test]
+fn on_subgroups_of_32_a_simdgroup_barrier_keeps_its_memory_in_each_language() {
+    use naga::{Barrier, Statement};
+    let barrier = |kind, flags: &str| {
+        let text = format!(
+            "kernel void k(device uint* x) {{ x[0] = 1; simdgroup_barrier(metal::mem_flags::{flags}); x[1] = x[2]; }}"
+        );
+        let library =
+            Library::new(&[Source::new("k.metal", text)], &Options::default(), &NoIncludes)
+                .unwrap();
+        let mut choices = Specialization::default();
+        (choices.target.subgroup_widths, choices.target.subgroup_barrier) = (Some(32..=64), kind);
+        let shader = library
+            .entry_point("k", &ConstantValues::default())
+            .unwrap()
+            .specialize(&choices)
+            .unwrap();
+        let mut statements = shader.module.entry_points[0].function.body.iter();
+        statements.find_map(|statement| match *statement {
+            Statement::ControlBarrier(flags) => Some(("wait", flags)),
+            Statement::MemoryBarrier(flags) => Some(("fence", flags)),
+            _ => None,
+        })
+    };
+    let both = Barrier::WORK_GROUP | Barrier::STORAGE;
+    for (kind, flags, expected) in [
+        (
+            SubgroupBarrier::AnyMemory,
+            "mem_none",
+            ("wait", Barrier::SUB_GROUP | Barrier::WORK_GROUP),
+        ),
+        (SubgroupBarrier::AnyMemory, "mem_device", ("wait", Barrier::SUB_GROUP | both)),
+        (SubgroupBarrier::ThreadgroupMemory, "mem_threadgroup", ("wait", Barrier::SUB_GROUP)),
+        (SubgroupBarrier::ThreadgroupMemory, "mem_device", ("wait", both)),
+        (SubgroupBarrier::Fence, "mem_device", ("fence", both)),
+        (SubgroupBarrier::Absent, "mem_threadgroup", ("wait", Barrier::WORK_GROUP)),
+    ] {
+        assert_eq!(barrier(kind, flags), Some(expected), "{kind:?} with {flags}");
+    }
+}
+
+#[test]
+fn a_kernel_that_takes_all_threadgroup_memory_has_simd_groups_too() {
+    let bytes = crate::fixture::device().max_threadgroup_memory_length();
+    for ty in ["uint", "half", "uchar"] {
+        let source = format!(
+            "kernel void k(device uint2* out, uint i [[thread_index_in_threadgroup]]) {{
+                threadgroup {ty} tile[{bytes} / sizeof({ty})];
+                tile[i] = i;
+                threadgroup_barrier(mem_flags::mem_threadgroup);
+                uint sum = simd_sum(uint(tile[i ^ 1]));
+                out[i] = uint2(sum + simd_shuffle_xor(i, 16), tile[i ^ 33]);
+            }}"
+        );
+        let out = zeroed::<[u32; 2]>(64);
+        compile(&source, "k").launch().buffer(&out).threads(64, 64);
+        let expected = (0..64).map(|i| [(i & 32..=i | 31).sum::<u32>() + (i ^ 16), i ^ 33]);
+        assert_eq!(out.to_vec::<[u32; 2]>().unwrap(), Vec::from_iter(expected), "{ty}");
+    }
 }

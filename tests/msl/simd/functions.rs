@@ -167,6 +167,17 @@ fn shuffles() {
     check(SimdWidth::Metal, "quad", SHUFFLES);
 }
 
+/// Beside the adapter's subgroups these are narrower, as wide, and wider. So they get the code that
+/// Metal's width gets on AMD's, NVIDIA's and Intel's GPUs.
+#[test]
+fn simd_groups_of_other_widths_than_metal_s() {
+    for lanes in [4, 8, 16] {
+        let cases = [REDUCTIONS, SCANS_AND_VOTES, SHUFFLES].concat();
+        check(SimdWidth::Lanes(lanes), "simd", &cases);
+        check(SimdWidth::Lanes(lanes), "quad", &cases);
+    }
+}
+
 #[test]
 fn built_ins_count_in_simd_groups_across_rows() {
     let source = "

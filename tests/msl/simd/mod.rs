@@ -18,7 +18,7 @@ fn compile_at(width: SimdWidth, source: &str) -> (Kernel, usize) {
     let kernel = try_compile(source, "k", |options| options.simd_width = width);
     let kernel = kernel.unwrap_or_else(|error| panic!("{error}\n{source}"));
     let lanes = kernel.0.thread_execution_width();
-    assert!(lanes == 32 || width == SimdWidth::Native);
+    assert!(lanes == 32 || width != SimdWidth::Metal);
     (kernel, lanes)
 }
 
@@ -27,8 +27,9 @@ fn compile_at(width: SimdWidth, source: &str) -> (Kernel, usize) {
 #[test]
 fn subgroups_of_other_widths() {
     const WIDTH: &str = "LP_NATIVE_VECTOR_WIDTH";
-    let (_, lanes) = compile_at(SimdWidth::Native, "kernel void k() {}");
-    let is_adjustable = device().name().contains("llvmpipe") && lanes < 32;
+    let adapter = device().wgpu_adapter().get_info();
+    let lanes = adapter.subgroup_min_size;
+    let is_adjustable = adapter.name.contains("llvmpipe") && !device().is_baseline();
     match std::env::var(WIDTH) {
         Ok(bits) if is_adjustable => assert_eq!(bits, (32 * lanes).to_string()),
         Err(_) if is_adjustable => {

@@ -178,7 +178,7 @@ fn run(block: &[Statement], lanes: &mut [Lane], present: &[usize], counter: u32)
 
 #[test]
 fn lanes_part_and_meet_as_the_source_says() {
-    for seed in 0..scaled(16, 48) {
+    for seed in 0..scaled(32, 96) {
         let mut program = generate(&mut Rng::with_seed(seed), 0, &[Jump::Return]);
         program.push(Statement::Sum);
         let source = format!(
@@ -186,8 +186,9 @@ fn lanes_part_and_meet_as_the_source_says() {
                  uint x = i, u = salt % 5, n0 = 0;\n{}}}",
             print(&program, 0)
         );
+        let widths = [SimdWidth::Metal, SimdWidth::Lanes(4), SimdWidth::Metal, SimdWidth::Lanes(8)];
         let ((kernel, width), out) =
-            (compile_at(SimdWidth::Metal, &source), zeroed::<u32>(THREADS));
+            (compile_at(widths[seed as usize % widths.len()], &source), zeroed::<u32>(THREADS));
         kernel.launch().buffer(&out).bytes(&[SALT]).threadgroups([1; 3], [THREADS, 1, 1]);
 
         let lane = |i| Lane { i, x: i, u: SALT % 5, out: 0, jumped: None };

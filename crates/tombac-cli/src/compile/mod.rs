@@ -225,9 +225,9 @@ impl Compile {
         if self.buffer_offsets {
             choices.buffers.offsets = BufferOffsets::Any;
         }
-        if self.subgroup_width.is_some() {
-            (choices.simd, choices.target.subgroup_width) =
-                (SimdWidth::Native, self.subgroup_width);
+        if let Some(width) = self.subgroup_width {
+            (choices.simd, choices.target.subgroup_widths) =
+                (SimdWidth::Native, Some(width..=width));
         }
         choices.textures.textures = self.texture_traits(interface)?;
         Ok(choices)

@@ -10,6 +10,7 @@ use crate::ir::{
     Value, Variable,
 };
 use crate::problem::{Problem, Result};
+use crate::specialization::SubgroupBarrier;
 
 pub(super) fn component(lane: u8) -> SwizzleComponent {
     SwizzleComponent::XYZW[usize::from(lane & 3)]
@@ -106,7 +107,9 @@ impl FunctionEmitter<'_, '_> {
             Op::Barrier { .. } if self.module.program.interface.stage != Stage::Kernel => {
                 return Ok(());
             }
-            Op::Barrier { scope, flags } => Statement::ControlBarrier(barrier(scope, flags)),
+            Op::Barrier { scope, flags } => {
+                barrier(scope, flags, self.module.program.native.subgroup_barrier)
+            }
             Op::Image(ref image) => return self.image(image).map(drop),
             Op::Call(callee, ref arguments) => return self.call(callee, arguments).map(drop),
             Op::Update(ref update) => {
@@ -227,12 +230,17 @@ impl FunctionEmitter<'_, '_> {
 
 /// Apple's GPUs order threadgroup memory at any barrier, and shaders rely on it. naga would also
 /// drop a barrier that names no memory.
-fn barrier(scope: BarrierScope, flags: u32) -> Barrier {
-    let mut barrier = match scope {
-        BarrierScope::Threadgroup => Barrier::WORK_GROUP,
-        BarrierScope::SimdGroup => return Barrier::SUB_GROUP,
-    };
-    barrier.set(Barrier::STORAGE, flags & 1 != 0);
-    barrier.set(Barrier::TEXTURE, flags & 4 != 0);
-    barrier
+fn barrier(scope: BarrierScope, flags: u32, in_subgroup: SubgroupBarrier) -> Statement {
+    let mut memory = Barrier::WORK_GROUP;
+    memory.set(Barrier::STORAGE, flags & 1 != 0);
+    memory.set(Barrier::TEXTURE, flags & 4 != 0);
+    match (scope, in_subgroup) {
+        (BarrierScope::Threadgroup, _) | (_, SubgroupBarrier::Absent) => {
+            Statement::ControlBarrier(memory)
+        }
+        (_, SubgroupBarrier::AnyMemory) => Statement::ControlBarrier(memory | Barrier::SUB_GROUP),
+        // With any other flag, naga's MSL would wait for the whole threadgroup.
+        (_, SubgroupBarrier::ThreadgroupMemory) => Statement::ControlBarrier(Barrier::SUB_GROUP),
+        (_, SubgroupBarrier::Fence) => Statement::MemoryBarrier(memory),
+    }
 }

@@ -15,6 +15,8 @@ pub(crate) struct NativeInterface {
     /// All zero unless the stage is a kernel.
     pub workgroup_size: [u32; 3],
     pub early_depth_test: Option<naga::EarlyDepthTest>,
+    /// How the barriers of SIMD-groups that are left are written.
+    pub subgroup_barrier: crate::specialization::SubgroupBarrier,
 }
 
 impl NativeInterface {

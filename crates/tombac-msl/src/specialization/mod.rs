@@ -13,7 +13,7 @@ pub use fragment::{
     BlendEquation, BlendFactor, BlendOperand, Blending, ColorTarget, FragmentChoices, Gate,
 };
 pub use kernel::{Grid, GridStep, KernelAttribute, KernelChoices};
-pub use simd::SimdWidth;
+pub use simd::{SimdWidth, SubgroupBarrier};
 pub use target::{Target, TargetLimits};
 pub use texture::{Channel, StorageImage, StorageTraits, TextureChoices, TextureTraits};
 pub use texture::{TexelConversion, TexelEncoding};

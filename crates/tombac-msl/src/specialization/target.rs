@@ -1,5 +1,9 @@
 //! What an adapter supports, as far as the compiler cares.
 
+use std::ops::RangeInclusive;
+
+use super::SubgroupBarrier;
+
 /// The features of an adapter. The default is WebGPU with no optional feature.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -40,8 +44,11 @@ pub struct Target {
     /// A written image can't be asked for its layers, as naga's SPIR-V for that is invalid. They
     /// are then taken from the texture's traits.
     pub faulty_storage_layers: bool,
-    /// The width of the adapter's subgroups, if it has them and all are as wide.
-    pub subgroup_width: Option<u32>,
+    /// The least and the greatest width of the adapter's subgroups, if it has them. The driver picks
+    /// a power of two in that range for each shader.
+    pub subgroup_widths: Option<RangeInclusive<u32>>,
+    /// How the lanes of a subgroup wait for each other.
+    pub subgroup_barrier: SubgroupBarrier,
     /// The driver silently ends loops after some number of iterations, so shaders must report it.
     pub loop_cap: bool,
     /// The driver silently ignores conditions that nest more than 80 deep.

@@ -1,7 +1,7 @@
 //! An adapter as the compiler sees it, and how a pipeline's stages share its limits.
 
 use tombac_msl::Stage;
-use tombac_msl::runtime::{Target, TargetLimits};
+use tombac_msl::runtime::{SubgroupBarrier, Target, TargetLimits};
 use wgpu::Features;
 
 use crate::gpu::{Capabilities, Gpu};
@@ -31,7 +31,16 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.faulty_uint_to_float = caps.is_swiftshader;
 
     target.faulty_storage_layers = true;
-    target.subgroup_width = caps.subgroup_width.filter(|_| stage != Stage::Vertex);
+    target.subgroup_widths = caps.subgroup_widths.clone().filter(|_| stage != Stage::Vertex);
+    target.subgroup_barrier = match caps.backend {
+        wgpu::Backend::Dx12 => SubgroupBarrier::Fence,
+        // It suspends a subgroup at any barrier, and may not resume it once another has returned.
+        _ if caps.is_llvmpipe => SubgroupBarrier::Fence,
+        _ if !has(Features::SUBGROUP_BARRIER) => SubgroupBarrier::Absent,
+        // The code is that of the real adapter's API, whichever one a profile presents.
+        _ if caps.info.backend == wgpu::Backend::Metal => SubgroupBarrier::ThreadgroupMemory,
+        _ => SubgroupBarrier::AnyMemory,
+    };
     let is_llvmpipe = caps.info.name.contains("llvmpipe");
     target.centred_w = is_llvmpipe || caps.is_swiftshader;
     target.faulty_centres = caps.is_swiftshader;

@@ -208,6 +208,14 @@ impl Kernel {
                 cache: None,
             })
         })?;
+        if let (Some(width), Some(widths)) =
+            (pipeline.get_subgroup_size(), &gpu.caps.subgroup_widths)
+            && !widths.contains(&width)
+        {
+            return Err(Error::unsupported(format!(
+                "the driver gave `{name}` SIMD-groups of {width} lanes, where {widths:?} were expected"
+            )));
+        }
         gpu.counters.pipelines_created.increment();
         Ok(Variant { pipeline, stage })
     }

@@ -89,8 +89,7 @@ impl Device {
     /// several, and a shader is slower to reach it. If too few are left, a shader that reaches past
     /// them fails its command buffer.
     pub fn max_buffer_binding_length(&self) -> usize {
-        let largest = self.caps().limits.max_storage_buffer_binding_size;
-        self.max_buffer_length().min(usize::try_from(largest).unwrap_or(usize::MAX))
+        self.max_buffer_length().min(crate::gpu::largest_binding(self.caps()) as usize)
     }
 
     /// How many loop iterations one thread of a shader may make in total, if the driver has a cap.

@@ -61,7 +61,7 @@ const FEATURES: &[(&str, Native, Option<&str>)] = &[
     ("bfloat", Never, Some("float arithmetic, rounded to bfloat")),
     ("atomic_float", With(Features::SHADER_FLOAT32_ATOMIC), Some("a compare-and-exchange loop")),
     ("atomic_ulong", With(Features::SHADER_INT64_ATOMIC_MIN_MAX), None),
-    ("32-lane SIMD-groups", If(|caps| caps.subgroup_width == Some(32)), Some("threadgroup memory")),
+    ("32-lane SIMD-groups", If(|caps| caps.subgroup_widths.as_ref().is_some_and(|widths| *widths.start() >= 32)), Some("threadgroup memory")),
     ("simdgroup_matrix", Never, Some("SIMD-group shuffles")),
     ("BC textures", With(Features::TEXTURE_COMPRESSION_BC), Some("decoded on upload")),
     ("ETC2 and EAC textures", With(Features::TEXTURE_COMPRESSION_ETC2), Some("decoded on upload")),

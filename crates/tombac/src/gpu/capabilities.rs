@@ -1,5 +1,7 @@
 //! What is asked of an adapter, and what the resulting device can do.
 
+use std::ops::RangeInclusive;
+
 use wgpu::Features;
 
 use super::Profile;
@@ -31,8 +33,8 @@ pub(crate) struct Capabilities {
     pub uniform_buffers: u32,
     /// Whether the driver is llvmpipe, whose faults in rendering are worked around.
     pub is_llvmpipe: bool,
-    /// The width of a subgroup, if there are subgroups and they all have the same.
-    pub subgroup_width: Option<u32>,
+    /// The widths that a subgroup may have, if there are subgroups.
+    pub subgroup_widths: Option<RangeInclusive<u32>>,
 }
 
 /// lavapipe 22 notes which uniforms decide branches, and for a fourth buffer writes past its table.
@@ -58,7 +60,12 @@ impl Capabilities {
         if let Some(Profile { subgroup_widths: widths, .. }) = profile {
             (least, most) = (least.min(*widths.start()), most.max(*widths.end()));
         }
-        let fixed_width = least == most;
+        // For any Mac wgpu gives the range of all Macs. Each pipeline confirms what is assumed here.
+        if features.contains(Features::COMPUTE_PIPELINE_SUBGROUP_SIZE)
+            && info.name.starts_with("Apple")
+        {
+            (least, most) = (32, 32);
+        }
         let device_type = profile.map_or(info.device_type, |profile| profile.device_type);
         Self {
             name: profile.map_or(&*info.name, |profile| profile.name).to_owned(),
@@ -78,8 +85,7 @@ impl Capabilities {
                 device.limits().max_uniform_buffers_per_shader_stage
             },
             is_llvmpipe,
-            subgroup_width: (features.contains(Features::SUBGROUP) && fixed_width)
-                .then_some(info.subgroup_min_size),
+            subgroup_widths: features.contains(Features::SUBGROUP).then_some(least..=most),
             info,
         }
         .within_buffer_table()
@@ -115,6 +121,7 @@ const WANTED: &[Features] = &[
     Features::ADDRESS_MODE_CLAMP_TO_BORDER,
     Features::BGRA8UNORM_STORAGE,
     Features::CLIP_DISTANCES,
+    Features::COMPUTE_PIPELINE_SUBGROUP_SIZE,
     Features::DEPTH32FLOAT_STENCIL8,
     Features::DEPTH_CLIP_CONTROL,
     Features::DUAL_SOURCE_BLENDING,

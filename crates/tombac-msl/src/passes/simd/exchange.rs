@@ -1,15 +1,20 @@
 //! The threadgroup memory through which emulated SIMD-groups pass values.
 
 use super::matrix::Request;
-use crate::ir::{BarrierScope, BinaryOp, Builder, GlobalId, GlobalKind, LocalId, Op, Place};
-use crate::ir::{Program, Step, Type, Value};
+use crate::ir::{BarrierScope, BinaryOp, Builder, GlobalId, GlobalKind, LocalId, Op};
+use crate::ir::{Program, Type, Value};
 use crate::passes::predicate::THREADGROUP_MEMORY;
 use crate::specialization::Target;
 
 /// Rows with a word for each thread. Every thread of the threadgroup takes part in every exchange.
 pub(super) struct Exchange {
     memory: GlobalId,
+    /// Whether that is a variable of the kernel's own, which has left no room for another. Its words
+    /// wait in registers during an exchange, while no thread can miss them.
+    is_borrowed: bool,
     threads: u32,
+    /// The width of a SIMD-group.
+    width: u32,
     /// How many words a thread passes at a time.
     rows: u32,
     /// The start of the half in use, if there is room for two. Using them in turns saves the
@@ -21,12 +26,37 @@ pub(super) struct Exchange {
 
 impl Exchange {
     /// Takes room for `words` a thread if the kernel's own memory leaves it, and else less.
-    pub fn new(program: &mut Program, target: &Target, words: u32, index: Value) -> Self {
+    pub fn new(
+        program: &mut Program,
+        target: &Target,
+        width: u32,
+        words: u32,
+        index: Value,
+    ) -> Self {
         let threads = program.native.workgroup_size[0];
-        let shared = program.globals.iter().filter(|it| matches!(it.kind, GlobalKind::Threadgroup));
-        let used =
-            shared.fold(0_u32, |sum, it| sum.saturating_add(it.ty.size().next_multiple_of(16)));
+        let shared = (0..)
+            .zip(&mut program.globals)
+            .filter(|(_, it)| matches!(it.kind, GlobalKind::Threadgroup));
+        let shared = Vec::from_iter(shared);
+        let used = shared
+            .iter()
+            .fold(0_u32, |sum, (_, it)| sum.saturating_add(it.ty.size().next_multiple_of(16)));
         let room = target.limits.workgroup_memory.saturating_sub(used) / (4 * threads);
+        if room == 0
+            && let Some((id, lender)) =
+                shared.into_iter().find(|(_, it)| it.ty.size() >= 4 * threads)
+        {
+            lender.align = lender.align.max(4);
+            return Self {
+                memory: GlobalId(id),
+                is_borrowed: true,
+                threads,
+                width,
+                rows: 1,
+                half: None,
+                index,
+            };
+        }
         let (rows, halves) = if room >= 2 * words { (words, 2) } else { (room.clamp(1, words), 1) };
         let ty = Type::array(Type::U32, halves * rows * threads, 4);
         let memory = program.add_global("simd_exchange", ty, 4, GlobalKind::Threadgroup);
@@ -37,31 +67,35 @@ impl Exchange {
                 half
             })
         });
-        Self { memory, threads, rows, half, index }
+        Self { memory, is_borrowed: false, threads, width, rows, half, index }
     }
 
-    /// Answers each request with the value in each of its lanes, which are below 32.
+    /// Answers each request with the value in each of its lanes, which are below the width.
     pub fn gather(&self, b: &mut Builder, requests: &[Request]) -> Vec<Vec<Value>> {
         let mut answers = Vec::new();
         for round in requests.chunks(self.rows as usize) {
             let start = self.claim(b);
             let own = b.binary(BinaryOp::Add, start, self.index);
             let rows = (0..).step_by(self.threads as usize).zip(round);
+            let displaced = self.is_borrowed.then(|| self.read(b, own, 0));
             for (row, request) in rows.clone() {
                 let word = b.bitcast(request.value, Type::U32);
-                let slot = self.slot(b, own, row);
-                b.write(slot, word);
+                self.write(b, own, row, word);
             }
             barrier(b);
-            let first_lane = b.binary_with(BinaryOp::And, own, !(super::WIDTH - 1));
+            let first_lane = b.binary_with(BinaryOp::And, own, !(self.width - 1));
             for (row, Request { value, lanes }) in rows {
                 let read = |&lane: &Value| {
                     let thread = b.binary(BinaryOp::Add, first_lane, lane);
-                    let slot = self.slot(b, thread, row);
-                    let word = b.read(slot, Type::U32);
+                    let word = self.read(b, thread, row);
                     b.bitcast(word, b.ty(*value).clone())
                 };
                 answers.push(lanes.iter().map(read).collect());
+            }
+            if let Some(displaced) = displaced {
+                barrier(b);
+                self.write(b, own, 0, displaced);
+                barrier(b);
             }
         }
         answers
@@ -87,8 +121,20 @@ impl Exchange {
         start
     }
 
-    fn slot(&self, b: &mut Builder, thread: Value, row: u32) -> Place {
-        Place::global(self.memory).then(Step::Dynamic(b.binary_with(BinaryOp::Add, thread, row)))
+    fn read(&self, b: &mut Builder, thread: Value, row: u32) -> Value {
+        let word = self.address(b, thread, row);
+        b.load(word, Type::U32, 4)
+    }
+
+    fn write(&self, b: &mut Builder, thread: Value, row: u32, value: Value) {
+        let word = self.address(b, thread, row);
+        b.store(word, value, 4);
+    }
+
+    fn address(&self, b: &mut Builder, thread: Value, row: u32) -> Value {
+        let (start, place) =
+            (b.global_address(self.memory), b.binary_with(BinaryOp::Add, thread, row));
+        b.index(start, place, 4)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Gives a kernel SIMD-groups of 32 lanes on any adapter, and makes its barriers uniform.
 //!
-//! Kernels are written for Apple's width, whatever they ask at run time. Subgroups of that width
-//! serve as they are; otherwise values travel through threadgroup memory. Quads fit any subgroup.
-//! A fragment function has no such memory, so it gets the adapter's subgroups or an error.
+//! Kernels are written for Apple's width, whatever they ask at run time. Subgroups that are sure
+//! to be as wide or wider serve as they are; otherwise values travel through threadgroup memory.
+//! Quads fit any subgroup. A fragment function has no such memory, so its SIMD-groups are no wider
+//! than the adapter's subgroups, and without those it gets an error.
 //!
 //! A subgroup of a one-dimensional workgroup is taken to be a run of consecutive threads.
 
@@ -12,11 +13,13 @@ mod lockstep;
 mod matrix;
 mod native;
 mod operation;
+mod subgroup;
 
 use emulate::Emulation;
 use exchange::Exchange;
 use naga::BuiltIn;
 use operation::{Operation, QUAD_WIDTH, Scope};
+use subgroup::Subgroup;
 
 use super::predicate::{self, THREADGROUP_MEMORY};
 use crate::interface::{Builtin, Slot, Stage};
@@ -27,7 +30,7 @@ use crate::ir::{
 use crate::layout::Layout;
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::specialization::{SimdWidth, Specialization, Target};
+use crate::specialization::{SimdWidth, Specialization, SubgroupBarrier, Target};
 
 const WIDTH: u32 = SimdWidth::METAL_LANES;
 
@@ -43,27 +46,28 @@ pub(super) fn kernel(
     let target = &specialization.target;
     let width = specialization.simd.lanes(target);
     let knows_of_lanes = super::kernel::uses_simd_groups(program);
-    let is_native = target.subgroup_width == Some(width);
+    let is_native = target.subgroup_widths.as_ref().is_some_and(|widths| *widths.start() >= width);
     if any_op(&program.main.body, |op| matches!(op, Op::Simd(..))) {
         let (_, lane) = index_and_lane(program, width);
-        let (_, in_subgroup) = index_and_lane(program, target.subgroup_width.unwrap_or(width));
-        use_subgroups(program, width, [lane, in_subgroup], |scope| {
-            is_native || scope == Scope::Quad && target.subgroup_width.is_some()
+        let subgroup = Subgroup::new(program, target, width);
+        let count = program.main.prepend(|b| b.u32(width));
+        use_subgroups(program, width, [lane, count], subgroup, |scope| {
+            is_native || scope == Scope::Quad
         })?;
     }
     if knows_of_lanes {
         lockstep::order_accesses(program);
     }
-    if !is_native {
-        widen_barriers(program);
-    }
+    program.native.subgroup_barrier =
+        if is_native { target.subgroup_barrier } else { SubgroupBarrier::Absent };
+    widen_barriers(program);
     let words = words_exchanged(program);
     if words > 0 {
-        fill_last_group(program, layout);
+        fill_last_group(program, layout, width);
     }
     let active = predicate::run(program, &specialization.buffers);
     if words > 0 {
-        emulate(program, target, words, active)?;
+        emulate(program, target, width, words, active)?;
     }
     Ok(())
 }
@@ -109,17 +113,15 @@ pub(super) fn graphics(
         })
     })?;
     let Some(span) = first_use else { return Ok(()) };
-    let width = match (stage, specialization.target.subgroup_width) {
-        (Stage::Fragment, Some(width)) => width,
-        (Stage::Fragment, None) => {
-            let feature =
-                "SIMD-groups and quads in a fragment function, on an adapter without subgroups";
-            return Err(Problem::unsupported(span, feature));
-        }
-        _ => return Err(Problem::unsupported(span, "SIMD-groups and quads in a vertex function")),
+    if stage != Stage::Fragment {
+        return Err(Problem::unsupported(span, "SIMD-groups and quads in a vertex function"));
+    }
+    let Some(subgroup) = Subgroup::new(program, &specialization.target, WIDTH) else {
+        let feature =
+            "SIMD-groups and quads in a fragment function, on an adapter without subgroups";
+        return Err(Problem::unsupported(span, feature));
     };
-    let lane = (program.main)
-        .prepend(|b| port(b, &mut program.native, "lane", BuiltIn::SubgroupInvocationId));
+    let Subgroup { lane, count, .. } = subgroup;
     program.main.rewrite_ops(|b, op, result| {
         let (Some(builtin), Some(result)) = (about_lanes(op), result) else {
             return Ok(Rewrite::Keep);
@@ -127,11 +129,11 @@ pub(super) fn graphics(
         let value = match builtin {
             ThreadIndexInSimdgroup => lane,
             ThreadIndexInQuadgroup => b.binary_with(BinaryOp::Rem, lane, QUAD_WIDTH),
-            _ => b.u32(width),
+            _ => count,
         };
         Ok(Rewrite::Replace(b.convert(value, b.lanes(result).0)))
     })?;
-    use_subgroups(program, width, [lane; 2], |_| true)
+    use_subgroups(program, subgroup.least.min(WIDTH), [lane, count], Some(subgroup), |_| true)
 }
 
 /// A helper thread covers no sample.
@@ -149,11 +151,12 @@ fn port(b: &mut Builder, native: &mut NativeInterface, name: &str, builtin: Buil
 }
 
 /// Replaces the operations that need no other thread, and those that subgroups `cover`. It takes
-/// the thread's index in its SIMD-group and in its subgroup.
+/// the least width of a SIMD-group, and the thread's index in its own and that one's width.
 fn use_subgroups(
     program: &mut Program,
     width: u32,
-    [lane, in_subgroup]: [Value; 2],
+    [lane, count]: [Value; 2],
+    subgroup: Option<Subgroup>,
     cover: impl Fn(Scope) -> bool,
 ) -> Result<()> {
     let whole_quads = in_whole_quads(program);
@@ -162,19 +165,21 @@ fn use_subgroups(
         let Op::Simd(name, operands) = op else { return Ok(Rewrite::Keep) };
         let operation = Operation::named(*name, b.span)?;
         let value = match operation {
-            Operation::Width => Some(b.u32(width)),
+            Operation::Width => Some(count),
             Operation::IsHelper => Some(b.bool(false)),
             Operation::MatrixLane | Operation::MultiplyAccumulate if width != WIDTH => {
                 return Err(too_narrow(b.span, width));
             }
             Operation::Lane | Operation::MatrixLane => Some(lane),
-            _ if operation.scope().is_some_and(&cover) => {
+            _ if let Some(subgroup) = subgroup
+                && operation.scope().is_some_and(&cover) =>
+            {
                 let whole_quad = result.is_some_and(|result| whole_quads.contains(&result));
                 native::build(
                     b,
                     operation,
                     operands,
-                    native::Thread { lane: in_subgroup, whole_quad, is_fragment },
+                    native::Thread { subgroup, whole_quad, is_fragment },
                 )
             }
             _ => None,
@@ -206,12 +211,19 @@ fn too_narrow(span: Span, width: u32) -> Box<Problem> {
         .note(Span::NONE, "it needs a kernel that is compiled with Metal's width of 32")
 }
 
-/// The lanes of an emulated SIMD-group don't run in step, so even a barrier that names no memory
-/// must order threadgroup memory.
+/// Has the whole threadgroup wait at the barriers of SIMD-groups that a subgroup can't keep. Lanes
+/// then don't run in step, so even a barrier that names no memory must order threadgroup memory.
 fn widen_barriers(program: &mut Program) {
+    let in_subgroup = program.native.subgroup_barrier;
+    let is_kept = |flags: u32| match in_subgroup {
+        SubgroupBarrier::Absent => false,
+        SubgroupBarrier::ThreadgroupMemory => flags & !THREADGROUP_MEMORY == 0,
+        SubgroupBarrier::AnyMemory | SubgroupBarrier::Fence => true,
+    };
     for_each_stmt_mut(&mut program.main.body, &mut |stmt| {
         if let Some(Op::Barrier { scope: scope @ BarrierScope::SimdGroup, flags }) =
             stmt.kind.op_mut()
+            && !is_kept(*flags)
         {
             (*scope, *flags) = (BarrierScope::Threadgroup, *flags | THREADGROUP_MEMORY);
         }
@@ -234,12 +246,12 @@ fn words_exchanged(program: &Program) -> u32 {
 }
 
 /// Adds the threads that the last SIMD-group lacks. They return at once, and so become inactive.
-fn fill_last_group(program: &mut Program, layout: &mut Layout) {
+fn fill_last_group(program: &mut Program, layout: &mut Layout, width: u32) {
     let threads = program.native.workgroup_size[0];
-    if threads.is_multiple_of(WIDTH) {
+    if threads.is_multiple_of(width) {
         return;
     }
-    program.native.workgroup_size[0] = threads.next_multiple_of(WIDTH);
+    program.native.workgroup_size[0] = threads.next_multiple_of(width);
     layout.workgroup_size = Some(program.native.workgroup_size);
     program.main.prepend(|b| {
         let index = port(b, &mut program.native, "local_index", BuiltIn::LocalInvocationIndex);
@@ -251,16 +263,18 @@ fn fill_last_group(program: &mut Program, layout: &mut Layout) {
 fn emulate(
     program: &mut Program,
     target: &Target,
+    width: u32,
     words: u32,
     active: Option<LocalId>,
 ) -> Result<()> {
     // Worked out afresh, since inactive threads need them too.
-    let (index, lane) = index_and_lane(program, WIDTH);
+    let (index, lane) = index_and_lane(program, width);
     let emulation = Emulation {
-        exchange: Exchange::new(program, target, words, index),
+        exchange: Exchange::new(program, target, width, words, index),
         active,
         lane,
-        subgroup: target.subgroup_width.filter(|&width| width < WIDTH),
+        width,
+        subgroup: Subgroup::new(program, target, width),
     };
     program.main.rewrite_ops(|b, op, _| {
         let Op::Simd(name, operands) = op else { return Ok(Rewrite::Keep) };
