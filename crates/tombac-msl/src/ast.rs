@@ -74,10 +74,11 @@ impl AddressSpace {
     pub const UNSUPPORTED: [&str; 3] = ["threadgroup_imageblock", "ray_data", "object_data"];
 }
 
-/// `volatile`, `restrict` and `coherent` are no part of a type here.
+/// `restrict` and `coherent` are no part of a type here.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Qualifiers {
     pub is_const: bool,
+    pub is_volatile: bool,
     pub space: Option<AddressSpace>,
 }
 
@@ -86,8 +87,6 @@ pub(crate) struct Qualifiers {
 pub(crate) struct TypeExpr {
     pub base: Arc<BaseType>,
     pub qualifiers: Qualifiers,
-    /// Whether the base is `volatile`.
-    pub is_volatile: bool,
     /// Applied to the base from first to last: `int a[2][3]` has `[Array(3), Array(2)]`.
     pub derived: Vec<Derived>,
     pub span: Span,

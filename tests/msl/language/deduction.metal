@@ -27,6 +27,8 @@ struct Cell { int value; };
 static decltype(auto) copy_of(thread Cell& cell) { return cell.value; }
 static decltype(auto) place_of(thread Cell& cell) { return (cell.value); }
 
+template <class... T> int sizes(T...) { return (sizeof(T) + ...); }
+
 TEST {
     Cell cell = {one};
     decltype(auto) copied = copy_of(cell);
@@ -49,4 +51,7 @@ TEST {
     CHECK(half(Scale()) == 2 && __builtin_bit_cast(float, one << 30) == 2);
     CHECK(__builtin_convertvector(float2(2.5f * one), int2).y == 2);
     CHECK(all(float4(float2(1, 2), one + 2) == float4(1, 2, 3, 3)) && int4(one, int2(5)).y == 1);
+
+    // Explicit arguments start a pack, and deduction extends it.
+    CHECK(sizes<char>(one, short(1)) == 3 && sizes<char, char>(one, one) == 2);
 }

@@ -55,6 +55,9 @@ template <typename... T> static int captured(T... values) {
     return [values...] { return (0 + ... + values); }() + [=] { return (0 + ... + values); }();
 }
 
+namespace far { enum { distant = 7 }; }
+namespace near { inline namespace latest { using namespace far; } }
+
 TEST {
     CHECK(greet(Friendly()) == 1 && greet(Inherits()) == 1 && greet(Converts()) == 2);
     CHECK(wrapped(One<short>()) == 2 && wrapped(one) == 0);
@@ -88,4 +91,7 @@ TEST {
     int count = 0;
     Copies unnamed(&count);
     CHECK([=] { return n; }() == 5 && count == 0 && captured(one, 2) == 6 && captured() == 0);
+
+    // A using-directive in an inline namespace counts for the namespace around it.
+    CHECK(near::distant == 7);
 }

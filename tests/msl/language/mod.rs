@@ -37,5 +37,5 @@ macro_rules! programs {
 programs! {
     bit_fields classes constants copies declarators deduction destructors extensions inheritance
     initialisers lambdas layout lookup member_pointers misalignment moves ordering overloads packing
-    pointers ranking statements strings templates vectors wide_vectors
+    pointers qualifiers ranking special_members statements strings templates vectors wide_vectors
 }

@@ -58,6 +58,13 @@ struct Number { operator int() const { return 1; } };
 struct Wrapper { Wrapper(Number) {} };
 static int operator-(Number, Wrapper) { return 7; }
 
+struct Guarded { explicit Guarded(int) {} };
+static int braced(Guarded, int) { return 1; }
+static int braced(int, long) { return 2; }
+struct Lender { A object; operator thread A&() { return object; } };
+static int lent(thread A&) { return 1; }
+static int lent(thread A&&) { return 2; }
+
 TEST {
     CHECK(id<char>() == 1 && id<signed char>() == 2 && id<int8_t>() == 2 && id<uchar>() == 0);
     int8_t tiny = -one;
@@ -87,4 +94,7 @@ TEST {
     Alias alias{one};
     increment(alias);
     CHECK(alias.n == 2 && Number() - Number() == 7);
+
+    // Neither an explicit constructor nor a copy of an lvalue makes a candidate viable.
+    CHECK(braced({1}, n) == 2 && lent(Lender()) == 1);
 }

@@ -46,7 +46,7 @@ impl Parser<'_> {
         let start = self.span();
         let (mut specifiers, mut qualifiers) = (Specifiers::default(), Qualifiers::default());
         let (mut base, mut members, mut keywords) = (None, None, TypeKeywords::default());
-        let (mut span, mut is_volatile) = (None, false);
+        let mut span = None;
         loop {
             self.attributes(&mut attributes)?;
             let (kind, here) = (self.kind(), self.span());
@@ -60,7 +60,6 @@ impl Parser<'_> {
                 attributes.push(Attribute { name, arguments: Vec::new(), span: name.span });
                 continue;
             } else if self.is_qualifier_at(self.position, has_type) {
-                is_volatile |= kind == Kind::Volatile;
                 self.qualifier(&mut qualifiers)?;
             } else if is_type_keyword(kind) && base.is_none() {
                 keywords.add(kind);
@@ -79,7 +78,7 @@ impl Parser<'_> {
             Some(base) => base,
             None => keywords.resolve(span)?,
         };
-        let base = TypeExpr { qualifiers, is_volatile, ..plain_type(base, span) };
+        let base = TypeExpr { qualifiers, ..plain_type(base, span) };
         Ok(Head { specifiers, base, has_type, members, attributes })
     }
 
@@ -205,6 +204,8 @@ impl Parser<'_> {
             }
             (Kind::Const | Kind::Volatile, _) | (_, "coherent" | "restrict") => {
                 qualifiers.is_const |= token.kind == Kind::Const;
+                // `__restrict` is a token of the same kind.
+                qualifiers.is_volatile |= token.word_text() == "volatile";
                 return Ok(());
             }
             (_, word) => {
@@ -239,13 +240,7 @@ impl Parser<'_> {
 }
 
 pub(super) fn plain_type(base: BaseType, span: Span) -> TypeExpr {
-    TypeExpr {
-        base: Arc::new(base),
-        qualifiers: Qualifiers::default(),
-        is_volatile: false,
-        derived: Vec::new(),
-        span,
-    }
+    TypeExpr { base: Arc::new(base), qualifiers: Qualifiers::default(), derived: Vec::new(), span }
 }
 
 fn specifier_flag(specifiers: &mut Specifiers, kind: Kind) -> Option<&mut bool> {

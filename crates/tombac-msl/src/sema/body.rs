@@ -249,7 +249,7 @@ impl Sema {
         }
         for (index, parameter) in written.parameters.iter().enumerate() {
             for variable in self.declare_parameter(function, parameter, index)? {
-                self.note_volatile_use(&parameter.ty, variable.ty);
+                self.note_volatile_use(variable.ty, parameter.ty.span);
                 parameters.push(variable);
             }
         }

@@ -10,7 +10,7 @@ use super::overload::{Call, Viable};
 use super::rank::{Binding, Cost, Rank, Route};
 use super::scope::Callable;
 use super::template::Compared;
-use crate::ast::{AddressSpace, RefQualifier};
+use crate::ast::{AddressSpace, Qualifiers, RefQualifier};
 use crate::ir::{BinaryOp, Constant, FunctionId, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
@@ -74,6 +74,9 @@ impl Sema {
         {
             return self.cost(value, to, user);
         }
+        if to.class().is_some_and(|class| self.needs_explicit_constructor(class, items, span)) {
+            return None;
+        }
         self.probe(|this| this.list_value(to, items.to_vec(), span)).ok()?.ok()?;
         let array = self.types.elements(to).filter(|_| to.is_c_array());
         let Some(element) = self.listed_type(to).or(array.map(|(element, _)| element)) else {
@@ -88,6 +91,39 @@ impl Sema {
             self.cost(&item.value, element.unqualified(), UserConversions::Implicit)
         });
         Some(costs.max_by(|a, b| a.compare(*b)).unwrap_or(Cost::EXACT))
+    }
+
+    /// Whether the only constructors that take `items` are `explicit`.
+    fn needs_explicit_constructor(&mut self, class: ClassId, items: &[Item], span: Span) -> bool {
+        if self.complete(Kind::Class(class).into(), span).is_err() {
+            return false;
+        }
+        let constructors = self.class(class).constructors.iter().copied();
+        let (explicit, implicit): (Vec<_>, Vec<_>) =
+            constructors.partition(|&it| self.is_explicit(it));
+        let values = || items.iter().map(|item| item.value.clone()).collect::<Vec<_>>();
+        let mut takes = |set: &[Callable], arguments: &[Expr]| {
+            !matches!(
+                self.probe(|this| this.best_viable(set, &Call::new(arguments, span))),
+                Ok(Ok(None))
+            )
+        };
+        !explicit.is_empty()
+            && takes(&explicit, &values())
+            && !takes(&implicit, &values())
+            && !matches!(
+                self.probe(|this| this.construct_from_list(
+                    Kind::Class(class).into(),
+                    class,
+                    items,
+                    span
+                )),
+                Ok(Ok(Some(_)))
+            )
+    }
+
+    fn is_explicit(&self, constructor: Callable) -> bool {
+        self.written(constructor).is_some_and(|written| written.specifiers.is_explicit)
     }
 
     fn standard_cost(&mut self, from: &Expr, to: Ty) -> Option<Cost> {
@@ -172,17 +208,17 @@ impl Sema {
 
     /// The cost of pointing to a `to` where there is a `from`.
     fn pointer_cost(&mut self, from: Ty, to: Ty) -> Option<Cost> {
-        if from.space() != to.space() || from.is_read_only() && !to.is_read_only() {
+        if from.space() != to.space() || !to.is_as_qualified_as(from) {
             return None;
         }
         let cost = match to.is_void() && !from.is_void() {
             true => Cost::TO_VOID,
             false if self.adds_inner_const(from, to) => {
-                return Some(Cost { adds_const: true, ..Cost::EXACT });
+                return Some(Cost { qualifies: Some(to), ..Cost::EXACT });
             }
             false => self.derivation_cost(from, to)?,
         };
-        Some(Cost { adds_const: to.is_read_only() && !from.is_read_only(), ..cost })
+        Some(Cost { qualifies: (!from.is_as_qualified_as(to)).then_some(to), ..cost })
     }
 
     /// Whether `from` and `to` are the `T*` and `const T* const` behind two pointers.
@@ -201,7 +237,7 @@ impl Sema {
         user: UserConversions,
     ) -> Option<Cost> {
         let binding = Binding { to, is_rvalue: Some(is_rvalue), is_foreign: false };
-        let takes_temporaries = is_rvalue || to.qualifiers.is_const;
+        let takes_temporaries = is_rvalue || to.qualifiers.is_const && !to.qualifiers.is_volatile;
         if self.binds_directly(from, to) {
             let fits = match from.category {
                 Category::Place => !is_rvalue,
@@ -213,11 +249,19 @@ impl Sema {
             return Some(cost);
         }
         let binds_temporary = takes_temporaries && to.space() == AddressSpace::Thread;
-        Some(self.cost(from, to.unqualified(), user).filter(|_| binds_temporary)?.bound(binding))
+        let cost = self.cost(from, to.unqualified(), user).filter(|_| binds_temporary)?;
+        // An rvalue reference takes no copy of what a conversion function gives as an lvalue.
+        if let (true, Route::Function(function)) = (is_rvalue, cost.route)
+            && let Some(Kind::Reference { is_rvalue: false, .. }) =
+                self.function(function).result.map(|ty| ty.kind)
+        {
+            return None;
+        }
+        Some(cost.bound(binding))
     }
 
     fn referring_cost(&mut self, from: Ty, binding: Binding) -> Option<Cost> {
-        Some(Cost { adds_const: false, ..self.pointer_cost(from, binding.to)? }.bound(binding))
+        Some(Cost { qualifies: None, ..self.pointer_cost(from, binding.to)? }.bound(binding))
     }
 
     fn binds_directly(&mut self, from: &Expr, to: Ty) -> bool {
@@ -242,8 +286,11 @@ impl Sema {
         // Pointers carry no address space once lowered, so a method that names none serves all.
         let is_foreign = qualifiers.space.is_none() && object.ty.space() != AddressSpace::Thread;
         let seen = match is_foreign {
-            true if object.ty.is_read_only() => object.ty.unqualified().constant(),
-            true => object.ty.unqualified(),
+            true => object.ty.unqualified().qualified(Qualifiers {
+                is_const: object.ty.is_read_only(),
+                space: None,
+                ..object.ty.qualifiers
+            }),
             false => object.ty,
         };
         let is_rvalue = method.ref_qualifier.map(|kind| kind == RefQualifier::Rvalue);
@@ -279,9 +326,7 @@ impl Sema {
     fn converting_constructor(&mut self, from: &Expr, class: ClassId) -> Option<Viable> {
         self.complete(Kind::Class(class).into(), from.span).ok()?;
         let mut constructors = self.class(class).constructors.clone();
-        constructors.retain(|callable| {
-            !self.written(*callable).is_some_and(|written| written.specifiers.is_explicit)
-        });
+        constructors.retain(|callable| !self.is_explicit(*callable));
         let call = Call {
             user: UserConversions::None,
             ..Call::new(std::slice::from_ref(from), from.span)
@@ -524,6 +569,7 @@ impl Sema {
             Some((a, b)) if a.is_read_only() && !b.is_read_only() => {
                 ": that would drop 'const'".into()
             }
+            Some((a, b)) if !b.is_as_qualified_as(a) => ": that would drop 'volatile'".into(),
             Some((a, b)) if a.kind == b.kind && !from.is_addressable() => {
                 ": it has no address".into()
             }

@@ -4,6 +4,7 @@ use super::Sema;
 use super::decl::is_qualified;
 use super::make::addressable;
 use super::scope::{Callable, Entity, ScopeId};
+use super::special_members::Copying;
 use crate::ast::{self, Access, Name};
 use crate::ir::{BinaryOp, Op, Value};
 use crate::problem::{Problem, Result};
@@ -104,8 +105,7 @@ impl Sema {
         {
             // The constructors that copy or move a base are not inherited.
             let mut inherited = self.class(base).constructors.clone();
-            let copiers =
-                self.copiers(Kind::Class(base).into(), super::copy::Copying::Construction);
+            let copiers = self.copiers(Kind::Class(base).into(), Copying::Construction);
             inherited.retain(|constructor| !copiers.contains(constructor));
             let class = self.class_mut(class);
             class.constructors.extend(inherited);

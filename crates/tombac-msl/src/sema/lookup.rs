@@ -100,7 +100,7 @@ impl Sema {
         let mut inherited = None;
         while let Some(scope) = next {
             next = self.scope(scope).parent;
-            used.extend(self.scope(scope).used.iter().copied());
+            used.extend(self.used_by(scope));
             // Most scopes are blocks, which have only their own names.
             if !self.is_namespace(scope)
                 && self.scope(scope).included.is_empty()
@@ -129,13 +129,8 @@ impl Sema {
                     index += 1;
                     if next.is_none() || self.enclosing(target).any(|outer| outer == scope) {
                         found = combine(found, self.find_inside(target, name, types_only)?);
-                        let further: Scopes = self
-                            .scope(target)
-                            .used
-                            .iter()
-                            .copied()
-                            .filter(|scope| !used.contains(scope))
-                            .collect();
+                        let mut further = self.used_by(target);
+                        further.retain(|scope| !used.contains(scope));
                         used.extend(further);
                     }
                 }
@@ -145,6 +140,15 @@ impl Sema {
             }
         }
         Ok(inherited)
+    }
+
+    /// The targets of the using-directives in `scope`, and in its inline namespaces.
+    fn used_by(&self, scope: ScopeId) -> Scopes {
+        let mut used = Scopes::from_slice(&self.scope(scope).used);
+        if self.is_namespace(scope) {
+            used.extend(self.scope(scope).included.iter().flat_map(|&inline| self.used_by(inline)));
+        }
+        used
     }
 
     /// Qualified lookup.
@@ -161,7 +165,7 @@ impl Sema {
             let here = self.find_inside(scope, name, types_only)?;
             if here.is_none() {
                 let further: Scopes =
-                    self.scope(scope).used.iter().copied().chain(self.fallback(scope)).collect();
+                    self.used_by(scope).into_iter().chain(self.fallback(scope)).collect();
                 further
                     .into_iter()
                     .for_each(|scope| queue.extend((!queue.contains(&scope)).then_some(scope)));

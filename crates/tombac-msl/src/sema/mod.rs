@@ -25,6 +25,7 @@ mod rank;
 mod resolve;
 mod returns;
 mod scope;
+mod special_members;
 mod stmt;
 mod switch;
 mod tail_call;
@@ -85,7 +86,9 @@ pub(crate) struct Sema {
     variable_count: u32,
     /// Whether any class has a destructor that does something.
     has_destructors: bool,
-    volatile_types: volatile::VolatileTypes,
+    /// The classes that hold `volatile` data. For each, whether a member points to such threadgroup
+    /// memory, wherever the object is.
+    volatile_classes: FxHashMap<ClassId, bool>,
     problems: Vec<Problem>,
 }
 

@@ -12,8 +12,8 @@ pub(super) struct Cost {
     pub rank: Rank,
     /// Orders the conversions of one rank, such as those to a near and to a far base.
     pub distance: u16,
-    /// Whether a pointer gains `const` on what it points to.
-    pub adds_const: bool,
+    /// What a pointer then points to, if that gains `const` or `volatile`.
+    pub qualifies: Option<Ty>,
     pub binding: Option<Binding>,
 }
 
@@ -52,7 +52,7 @@ impl Cost {
         route: Route::Standard,
         rank: Rank::Exact,
         distance: 0,
-        adds_const: false,
+        qualifies: None,
         binding: None,
     };
     pub const ELLIPSIS: Cost = Cost { route: Route::Ellipsis, ..Cost::EXACT };
@@ -82,9 +82,13 @@ impl Cost {
         if self.route != other.route {
             return self.route.order().cmp(&other.route.order());
         }
-        let key = |cost: Cost| (cost.rank, cost.distance, cost.adds_const);
+        let key = |cost: Cost| (cost.rank, cost.distance, cost.qualifies.is_some());
+        let pointees = self.qualifies.zip(other.qualifies);
         let bindings = self.binding.zip(other.binding);
-        key(self).cmp(&key(other)).then(bindings.map_or(Ordering::Equal, |(a, b)| a.compare(b)))
+        key(self)
+            .cmp(&key(other))
+            .then(pointees.map_or(Ordering::Equal, |(a, b)| compare_qualifiers(a, b)))
+            .then(bindings.map_or(Ordering::Equal, |(a, b)| a.compare(b)))
     }
 }
 
@@ -101,10 +105,17 @@ impl Route {
 impl Binding {
     fn compare(self, other: Binding) -> Ordering {
         let kinds = self.is_rvalue.zip(other.is_rvalue).map_or(Ordering::Equal, |(a, b)| b.cmp(&a));
-        let constness = match self.to.kind == other.to.kind {
-            true => self.to.is_read_only().cmp(&other.to.is_read_only()),
-            false => Ordering::Equal,
-        };
-        self.is_foreign.cmp(&other.is_foreign).then(kinds).then(constness)
+        self.is_foreign
+            .cmp(&other.is_foreign)
+            .then(kinds)
+            .then(compare_qualifiers(self.to, other.to))
+    }
+}
+
+/// `Less` if `b` is `a` with more qualifiers.
+fn compare_qualifiers(a: Ty, b: Ty) -> Ordering {
+    match a.kind == b.kind {
+        true => a.is_as_qualified_as(b).cmp(&b.is_as_qualified_as(a)),
+        false => Ordering::Equal,
     }
 }

@@ -59,7 +59,7 @@ impl Sema {
             base => base?,
         };
         let base = self.add_qualifiers(base, written.qualifiers, span)?;
-        self.note_volatile_use(written, base);
+        self.note_volatile_use(base, span);
         Ok(base)
     }
 

@@ -1,6 +1,7 @@
 //! `return`: the result's type, and whether a returned variable is copied, moved or neither.
 
 use super::Sema;
+use super::convert::UserConversions;
 use super::decl::is_qualified;
 use super::scope::Entity;
 use crate::ast::{self, StmtKind};
@@ -8,7 +9,7 @@ use crate::problem::{Problem, Result};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Category, Expr, ExprKind, Stmt, VarId};
-use crate::types::Ty;
+use crate::types::{Kind, Ty};
 
 impl Sema {
     pub(super) fn return_statement(
@@ -53,7 +54,7 @@ impl Sema {
                 // A variable that is about to end is moved from, if it can be.
                 let moved = (local.is_some() && !result.is_reference())
                     .then(|| Expr { category: Category::Expiring, ..value.clone() });
-                let moved = moved.filter(|moved| self.converts(moved, result));
+                let moved = moved.filter(|moved| self.can_move(moved, result));
                 Some(self.convert(moved.unwrap_or(value), result)?)
             }
             _ if result.is_void() => {
@@ -73,13 +74,28 @@ impl Sema {
         Ok(())
     }
 
-    /// The variable that `written` names, if it is an object of a class and not a reference to one.
+    /// Whether overload resolution finds a function that makes a `result` of `moved`.
+    fn can_move(&mut self, moved: &Expr, result: Ty) -> bool {
+        let is_copy = self.cost(moved, result, UserConversions::None).is_some();
+        match result.class().filter(|_| is_copy) {
+            Some(class) => {
+                matches!(self.probe(|this| this.copier(class, None, moved)), Ok(Ok(Some(_))))
+            }
+            None => self.converts(moved, result),
+        }
+    }
+
+    /// The variable that `written` names, if it is an object of a class or an rvalue reference to one.
+    /// Clang moves from the reference in every version of C++, as C++20 does.
     fn own_object(&mut self, value: &Expr, written: &ast::Expr) -> Option<VarId> {
         let (ExprKind::Variable(variable), Some(_)) = (&value.kind, value.ty.class()) else {
             return None;
         };
         match self.find(returned_name(written)?, false) {
-            Ok(Some(Entity::Value(named))) if !named.declared.is_reference() => Some(*variable),
+            Ok(Some(Entity::Value(named))) => match named.declared.kind {
+                Kind::Reference { is_rvalue: false, .. } => None,
+                _ => Some(*variable),
+            },
             _ => None,
         }
     }

@@ -44,111 +44,111 @@ using atomic_uint = __atomic<uint>;
 using atomic_ulong = __atomic<ulong>;
 using atomic_float = __atomic<float>;
 
-template <typename T> T atomic_load_explicit(const device __atomic<T>* object, memory_order) {
+template <typename T> T atomic_load_explicit(const volatile device __atomic<T>* object, memory_order) {
     return __atomic_op<T>("Load", object);
 }
-template <typename T> T atomic_load_explicit(const threadgroup __atomic<T>* object, memory_order) {
+template <typename T> T atomic_load_explicit(const volatile threadgroup __atomic<T>* object, memory_order) {
     return __atomic_op<T>("Load", object);
 }
 
 template <typename T>
-void atomic_store_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+void atomic_store_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     __atomic_op<void>("Store", object, value);
 }
 template <typename T>
-void atomic_store_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+void atomic_store_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     __atomic_op<void>("Store", object, value);
 }
 
 template <typename T>
-T atomic_exchange_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_exchange_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Exchange", object, value);
 }
 template <typename T>
-T atomic_exchange_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_exchange_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Exchange", object, value);
 }
 
 template <typename T>
-bool atomic_compare_exchange_weak_explicit(device __atomic<T>* object,
+bool atomic_compare_exchange_weak_explicit(volatile device __atomic<T>* object,
                                            thread __same<T>* expected, __same<T> desired,
                                            memory_order, memory_order) {
     return __compare_exchange<T>(object, expected, desired);
 }
 template <typename T>
-bool atomic_compare_exchange_weak_explicit(threadgroup __atomic<T>* object,
+bool atomic_compare_exchange_weak_explicit(volatile threadgroup __atomic<T>* object,
                                            thread __same<T>* expected, __same<T> desired,
                                            memory_order, memory_order) {
     return __compare_exchange<T>(object, expected, desired);
 }
 
 template <typename T>
-T atomic_fetch_add_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_add_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Add", object, value);
 }
 template <typename T>
-T atomic_fetch_add_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_add_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Add", object, value);
 }
 
 template <typename T>
-T atomic_fetch_sub_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_sub_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Sub", object, value);
 }
 template <typename T>
-T atomic_fetch_sub_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_sub_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Sub", object, value);
 }
 
 template <typename T>
-T atomic_fetch_and_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_and_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("And", object, value);
 }
 template <typename T>
-T atomic_fetch_and_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_and_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("And", object, value);
 }
 
 template <typename T>
-T atomic_fetch_or_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_or_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Or", object, value);
 }
 template <typename T>
-T atomic_fetch_or_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_or_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Or", object, value);
 }
 
 template <typename T>
-T atomic_fetch_xor_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_xor_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Xor", object, value);
 }
 template <typename T>
-T atomic_fetch_xor_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_xor_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Xor", object, value);
 }
 
 template <typename T>
-T atomic_fetch_min_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_min_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Min", object, value);
 }
 template <typename T>
-T atomic_fetch_min_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_min_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Min", object, value);
 }
 
 template <typename T>
-T atomic_fetch_max_explicit(device __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_max_explicit(volatile device __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Max", object, value);
 }
 template <typename T>
-T atomic_fetch_max_explicit(threadgroup __atomic<T>* object, __same<T> value, memory_order) {
+T atomic_fetch_max_explicit(volatile threadgroup __atomic<T>* object, __same<T> value, memory_order) {
     return __atomic_op<T>("Max", object, value);
 }
 
-void atomic_min_explicit(device __atomic<ulong>* object, ulong value, memory_order) {
+void atomic_min_explicit(volatile device __atomic<ulong>* object, ulong value, memory_order) {
     __atomic_op<ulong>("Min", object, value);
 }
-void atomic_max_explicit(device __atomic<ulong>* object, ulong value, memory_order) {
+void atomic_max_explicit(volatile device __atomic<ulong>* object, ulong value, memory_order) {
     __atomic_op<ulong>("Max", object, value);
 }
 

@@ -38,16 +38,17 @@ template <typename... B> constexpr constant bool disjunction_v = disjunction<B..
 template <typename B> struct negation : bool_constant<!bool(B::value)> {};
 template <typename B> constexpr constant bool negation_v = negation<B>::value;
 
-// Transformations. `volatile` is not tracked, so there is nothing to remove.
+// Transformations.
 
 template <typename T> struct remove_const { using type = T; };
 template <typename T> struct remove_const<const T> { using type = T; };
 template <typename T> using remove_const_t = typename remove_const<T>::type;
 
 template <typename T> struct remove_volatile { using type = T; };
+template <typename T> struct remove_volatile<volatile T> { using type = T; };
 template <typename T> using remove_volatile_t = typename remove_volatile<T>::type;
 
-template <typename T> struct remove_cv { using type = remove_const_t<T>; };
+template <typename T> struct remove_cv { using type = remove_volatile_t<remove_const_t<T>>; };
 template <typename T> using remove_cv_t = typename remove_cv<T>::type;
 
 template <typename T> struct remove_reference { using type = T; };
@@ -58,6 +59,8 @@ template <typename T> using remove_reference_t = typename remove_reference<T>::t
 template <typename T> struct remove_pointer { using type = T; };
 template <typename T> struct remove_pointer<T*> { using type = T; };
 template <typename T> struct remove_pointer<T* const> { using type = T; };
+template <typename T> struct remove_pointer<T* volatile> { using type = T; };
+template <typename T> struct remove_pointer<T* const volatile> { using type = T; };
 template <typename T> using remove_pointer_t = typename remove_pointer<T>::type;
 
 template <typename T> struct remove_extent { using type = T; };
@@ -120,9 +123,15 @@ template <typename T> struct is_const : false_type {};
 template <typename T> struct is_const<const T> : true_type {};
 template <typename T> constexpr constant bool is_const_v = is_const<T>::value;
 
+template <typename T> struct is_volatile : false_type {};
+template <typename T> struct is_volatile<volatile T> : true_type {};
+template <typename T> constexpr constant bool is_volatile_v = is_volatile<T>::value;
+
 template <typename T> struct is_pointer : false_type {};
 template <typename T> struct is_pointer<T*> : true_type {};
 template <typename T> struct is_pointer<T* const> : true_type {};
+template <typename T> struct is_pointer<T* volatile> : true_type {};
+template <typename T> struct is_pointer<T* const volatile> : true_type {};
 template <typename T> constexpr constant bool is_pointer_v = is_pointer<T>::value;
 
 template <typename T> struct is_lvalue_reference : false_type {};

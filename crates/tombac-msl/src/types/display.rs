@@ -6,7 +6,12 @@ use crate::ir::{Scalar, TextureAccess, TextureKind, TextureType};
 
 impl Types {
     pub fn show(&self, ty: Ty) -> String {
-        let constness = if ty.qualifiers.is_const { "const " } else { "" };
+        let constness = match (ty.qualifiers.is_const, ty.qualifiers.is_volatile) {
+            (true, true) => "const volatile ",
+            (true, false) => "const ",
+            (false, true) => "volatile ",
+            (false, false) => "",
+        };
         let space =
             ty.qualifiers.space.map_or(String::new(), |space| format!("{} ", space_name(space)));
         let name = match ty.kind {

@@ -135,7 +135,7 @@ impl Ty {
     pub const UNKNOWN: Ty = Ty::new(Kind::Unknown);
 
     pub const fn new(kind: Kind) -> Self {
-        Self { kind, qualifiers: Qualifiers { is_const: false, space: None } }
+        Self { kind, qualifiers: Qualifiers { is_const: false, is_volatile: false, space: None } }
     }
 
     /// A scalar if `lanes` is one, else a vector.
@@ -163,12 +163,13 @@ impl Ty {
             .filter(|&space| is_pattern || space != AddressSpace::Thread);
         let is_const =
             (self.qualifiers.is_const || added.is_const) && space != Some(AddressSpace::Constant);
-        self.qualifiers = Qualifiers { is_const, space };
+        let is_volatile = self.qualifiers.is_volatile || added.is_volatile;
+        self.qualifiers = Qualifiers { is_const, is_volatile, space };
         self
     }
 
     pub fn constant(self) -> Self {
-        self.qualified(Qualifiers { is_const: true, space: None })
+        self.qualified(Qualifiers { is_const: true, ..Qualifiers::default() })
     }
 
     pub fn space(self) -> AddressSpace {
@@ -177,6 +178,12 @@ impl Ty {
 
     pub fn is_read_only(self) -> bool {
         self.qualifiers.is_const || self.space() == AddressSpace::Constant
+    }
+
+    /// Whether it is read-only if `other` is, and `volatile` if `other` is.
+    pub fn is_as_qualified_as(self, other: Ty) -> bool {
+        self.is_read_only() >= other.is_read_only()
+            && self.qualifiers.is_volatile >= other.qualifiers.is_volatile
     }
 
     /// The scalar and lane count of a scalar or vector.

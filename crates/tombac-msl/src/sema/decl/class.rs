@@ -6,9 +6,9 @@ use super::{UNNAMED, declarator_name, find_attribute, is_qualified};
 use crate::ast::{self, Access, BaseType, ClassKey, Decl, Ident};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::copy::SpecialMembers;
 use crate::sema::entry::Reflected;
 use crate::sema::scope::{Callable, Callables, Entity, Member, ScopeId, ScopeKind, redefinition};
+use crate::sema::special_members::SpecialMembers;
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::types::{
@@ -257,7 +257,7 @@ impl Sema {
             }
             Decl::Variables(variables) => {
                 let Some(base) = self.shared_base(variables)? else { return Ok(()) };
-                self.note_volatile_member(members.class, &variables.base, base);
+                self.note_volatile_member(members.class, base);
                 if let (BaseType::Class(inner), []) =
                     (&*variables.base.base, &variables.declarators[..])
                     && inner.name.is_none()

@@ -139,7 +139,8 @@ impl Sema {
             {
                 return Err(redefinition(name, earlier.written.name.span));
             }
-            if !self.scope(scope).in_template && !name.span.is_builtin() {
+            let is_deleted = matches!(written.body, FunctionBody::Deleted);
+            if !self.scope(scope).in_template && !name.span.is_builtin() && !is_deleted {
                 self.unchecked.push_back(id);
                 self.export_function(id);
                 self.add_entry(id, written)?;

@@ -53,7 +53,6 @@ impl Sema {
             }
             Decl::Alias(name, written) => {
                 let ty = self.resolve(written)?;
-                self.note_volatile_alias(*name, written, ty);
                 self.declare_alias(*name, ty)
             }
             Decl::Namespace { name, is_inline, body } => {
@@ -135,9 +134,7 @@ impl Sema {
             let ty = self.derive(base, &variables.base, &declarator.derived)?;
 
             let ty = self.align_alias(ty, &declarator.attributes, variables.declarators.len())?;
-            let name = declarator_name(declarator)?;
-            self.note_volatile_alias(name, &variables.base, base);
-            self.declare_alias(name, ty)?;
+            self.declare_alias(declarator_name(declarator)?, ty)?;
         }
         Ok(None)
     }

@@ -5,8 +5,8 @@ use crate::ast::{AddressSpace, BinaryOp};
 use crate::ir::{Literal, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::copy::{Copier, Copying};
 use crate::sema::make::addressable;
+use crate::sema::special_members::{Copier, Copying};
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};
 use crate::types::{ClassId, Kind, Ty};
@@ -75,17 +75,20 @@ impl Sema {
     ) -> Result<Expr> {
         self.complete(operands[0].ty, operands[0].span)?;
         let (value, target) = (operands.swap_remove(1), operands.swap_remove(0));
-        let copier = self.copier(class, Some(&target), &value)?;
-        if let Copier::Declared(function) = copier {
-            let call = self.call_function(function, Some(target), vec![value], span)?;
-            return self.right_side_first(call);
-        }
+        let source = match self.copier(class, Some(&target), &value)?.unwrap_or(Copier::FALLBACK) {
+            Copier::Declared(function) => {
+                let call = self.call_function(function, Some(target), vec![value], span)?;
+                return self.right_side_first(call);
+            }
+            Copier::Generated(source) => source,
+        };
         let target = self.writable(target, span)?;
         let is_derived =
             value.ty.class().is_some_and(|from| self.types.base_offset(from, class).is_some());
         let value = if is_derived { value } else { self.convert(value, target.ty)? };
         let value = self.subobject(value, class)?;
-        self.assign_copy(target, copier.source(value), span)
+        let value = self.as_source(value, source, Copying::Assignment)?;
+        self.assign_copy(target, value, span)
     }
 
     /// The `call` of an assignment operator, which evaluates its right side first as the built-in does.

@@ -5,7 +5,7 @@ use crate::ir::{Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::source::Span;
-use crate::tree::{Expr, ExprKind};
+use crate::tree::{Category, Expr, ExprKind};
 use crate::types::{Kind, Ty};
 
 impl Sema {
@@ -18,6 +18,8 @@ impl Sema {
             return self.select_lanes([condition, then, otherwise], lanes, span);
         }
         let condition = self.condition(condition)?;
+        let then = bound_beside(then, &otherwise);
+        let otherwise = bound_beside(otherwise, &then);
         let is_one_place = then.is_addressable()
             && otherwise.is_addressable()
             && then.category == otherwise.category;
@@ -38,8 +40,12 @@ impl Sema {
             let ty = then.ty.qualified(otherwise.ty.qualifiers);
             return Ok(self.branch([condition, then.retyped(ty), otherwise.retyped(ty)], span));
         }
+        let is_const = then.ty.qualifiers.is_const || otherwise.ty.qualifiers.is_const;
+        let is_one_class = then.ty.class().is_some() && then.ty.kind == otherwise.ty.kind;
         let [then, otherwise] = self.same_values(then, otherwise, span)?;
-        Ok(self.branch([condition, then, otherwise], span))
+        let value = self.branch([condition, then, otherwise], span);
+        // Unlike other values, one of a class can be `const`, which its methods and moves respect.
+        Ok(if is_const && is_one_class { Expr { ty: value.ty.constant(), ..value } } else { value })
     }
 
     /// Evaluates one of two arms that have the same type and category.
@@ -122,4 +128,15 @@ impl Sema {
             span,
         ))
     }
+}
+
+/// Beside a `const` lvalue of its class, clang binds an xvalue as a `const` reference does, so that
+/// neither arm is copied.
+fn bound_beside(arm: Expr, other: &Expr) -> Expr {
+    let binds = arm.category == Category::Expiring
+        && other.category == Category::Place
+        && arm.ty.class().is_some()
+        && arm.ty != other.ty
+        && arm.ty.constant() == other.ty;
+    if binds { Expr { ty: other.ty, category: Category::Place, ..arm } } else { arm }
 }

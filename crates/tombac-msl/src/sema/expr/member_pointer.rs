@@ -165,16 +165,16 @@ impl Sema {
     /// A pointer to a member of a base is one to a member of a derived class too.
     pub(in crate::sema) fn member_pointer_cost(&mut self, from: Ty, to: Ty) -> Option<Cost> {
         let (from, to) = self.target(from).zip(self.target(to))?;
-        let adds_const = from.member != to.member;
-        if from.object != to.object || adds_const && from.member.constant() != to.member {
+        let qualifies = (from.member != to.member).then_some(to.member);
+        if from.object != to.object || from.member.qualified(to.member.qualifiers) != to.member {
             return None;
         }
         if from.class == to.class {
-            return Some(Cost { adds_const, ..Cost::EXACT });
+            return Some(Cost { qualifies, ..Cost::EXACT });
         }
         self.instantiate_class(to.class, Span::NONE).ok()?;
         Some(Cost {
-            adds_const,
+            qualifies,
             ..Cost::at(Rank::Conversion, self.types.base(to.class, from.class)?.depth)
         })
     }

@@ -11,7 +11,8 @@ use crate::types::Ty;
 
 impl Sema {
     pub(super) fn string(&mut self, text: &[u8], span: Span) -> Expr {
-        let qualifiers = Qualifiers { is_const: false, space: Some(AddressSpace::Constant) };
+        let qualifiers =
+            Qualifiers { space: Some(AddressSpace::Constant), ..Qualifiers::default() };
         let character = Ty::from(Scalar::I8).qualified(qualifiers);
         let ty = self.types.array(character, Some(text.len() as u32 + 1), false);
         let value = Constant::Composite(characters(text).map(Constant::Scalar).collect());

@@ -89,14 +89,7 @@ impl Sema {
                 (Arg::Expansion(inner), Some(_))
                     if let Arg::Type(parameter) = self.types.list(inner)[0] =>
                 {
-                    self.match_each(
-                        Arg::Type(parameter),
-                        &arguments[index..],
-                        &mut deduction,
-                        |this, argument, deduction| {
-                            this.match_argument(parameter, argument, deduction)
-                        },
-                    )
+                    self.match_pack(parameter, &arguments[index..], &mut deduction)
                 }
                 _ => true,
             };
@@ -217,14 +210,16 @@ impl Sema {
         let (pattern, actual) = match parameter.kind {
             Kind::Reference { to, is_rvalue } => {
                 let to = self.types.get(to);
-                let forwards =
-                    is_rvalue && matches!(to.kind, Kind::Param(_)) && !to.qualifiers.is_const;
+                let forwards = is_rvalue
+                    && matches!(to.kind, Kind::Param(_))
+                    && !to.qualifiers.is_const
+                    && !to.qualifiers.is_volatile;
                 if forwards && argument.category == Category::Place && argument.is_addressable() {
                     (to.unqualified(), self.types.reference(argument.ty, false))
                 } else {
                     (
                         to,
-                        if argument.is_addressable() {
+                        if argument.is_addressable() || argument.ty.class().is_some() {
                             argument.ty
                         } else {
                             argument.ty.unqualified()
@@ -235,6 +230,35 @@ impl Sema {
             _ => (parameter.unqualified(), self.types.decay(argument.ty)),
         };
         self.match_type(pattern, actual, deduction, Match::Convertible)
+    }
+
+    /// Matches a pack of function parameters against the last `arguments` of a call.
+    fn match_pack(&mut self, parameter: Ty, arguments: &[Expr], deduction: &mut Deduction) -> bool {
+        // Explicit arguments may give only the start of a template's pack, and the rest is deduced.
+        let index = deduction.given.saturating_sub(1);
+        let pack = ParamId { template: deduction.template, index: index as u16, is_pack: true };
+        let start = match deduction.slots.get(index) {
+            Some(&Some(Arg::Pack(start)))
+                if !deduction.is_open(pack)
+                    && self.types.list(start).len() < arguments.len()
+                    && self.types.mentions(Arg::Type(parameter), &|it| it == Some(pack)) =>
+            {
+                (deduction.given, deduction.slots[index]) = (index, None);
+                self.types.list(start).to_vec()
+            }
+            _ => Vec::new(),
+        };
+        let rest = &arguments[start.len()..];
+        let matched =
+            self.match_each(Arg::Type(parameter), rest, deduction, |this, argument, deduction| {
+                this.match_argument(parameter, argument, deduction)
+            });
+        if !start.is_empty()
+            && let Some(Arg::Pack(rest)) = &mut deduction.slots[index]
+        {
+            *rest = self.types.intern_list(&[&start[..], &self.types.list(*rest)].concat());
+        }
+        matched
     }
 
     /// Matches the pattern of an expansion against each of `actual`, and gathers the packs.
@@ -464,10 +488,13 @@ impl Sema {
 
     /// `actual` less the qualifiers that a pattern spells out; `None` if it lacks one of them.
     fn without_qualifiers(&self, spelt: Qualifiers, mut actual: Ty, mode: Match) -> Option<Ty> {
-        if spelt.is_const && !actual.qualifiers.is_const && mode == Match::Exact {
+        let lacks_one = spelt.is_const && !actual.qualifiers.is_const
+            || spelt.is_volatile && !actual.qualifiers.is_volatile;
+        if lacks_one && mode == Match::Exact {
             return None;
         }
         actual.qualifiers.is_const &= !spelt.is_const;
+        actual.qualifiers.is_volatile &= !spelt.is_volatile;
         if spelt.space.is_some() {
             let is_pattern =
                 matches!(actual.kind, Kind::Param(_) | Kind::Applied(..) | Kind::Unknown);

@@ -97,8 +97,8 @@ impl Sema {
         else {
             return false;
         };
-        let [a, b] = [a, b].map(|qualifiers| (qualifiers.is_const, qualifiers.space.is_some()));
-        let is_more_qualified = a != b && a.0 >= b.0 && a.1 >= b.1;
+        let [a, b] = [a, b].map(|it| [it.is_const, it.is_volatile, it.space.is_some()]);
+        let is_more_qualified = a != b && a.iter().zip(b).all(|(&a, b)| a >= b);
         if a_is_rvalue == b_is_rvalue { is_more_qualified } else { b_is_rvalue }
     }
 
