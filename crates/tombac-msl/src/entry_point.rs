@@ -56,6 +56,13 @@ impl EntryPoint {
         passes::stage::used_inputs(&self.program).into_iter().map(|(_, input)| input)
     }
 
+    /// Whether the vertices of one instance may name different layers. `is_per_vertex` says whether
+    /// the attribute with an index differs between them.
+    #[doc(hidden)]
+    pub fn layer_may_vary(&self, is_per_vertex: impl Fn(u32) -> bool) -> bool {
+        passes::stage::layer_may_vary(&self.program, is_per_vertex)
+    }
+
     /// Whether it may call `discard_fragment`.
     #[doc(hidden)]
     pub fn discards(&self) -> bool {

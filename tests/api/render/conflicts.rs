@@ -93,20 +93,28 @@ fn draws_read_and_write_one_texture() {
     assert_eq!((shown, read::<f32>(&map)), (vec![2.0], vec![2.0]));
 }
 
+/// What is read without a barrier was measured on Apple's GPUs by steelbrain/metal2vulkan.
 #[test]
-fn an_attachment_is_read_as_it_was_at_the_last_barrier() {
+fn an_attachment_is_read_as_it_was_before_the_pass_or_at_the_last_barrier() {
     let shaders = Shaders::new(
         "fragment float f(texture2d<float> own [[texture(0)]]) { return own.read(uint2(0)).x * 2; }",
     );
     let texture = target(PixelFormat::R32Float, 1, 1);
-    render(&RenderPassDescriptor::clear(&texture, [3.0; 4].into()), |encoder| {
-        encoder.set_render_pipeline_state(&shaders.pipeline("cover", "f"));
-        encoder.set_fragment_texture(0, &texture);
-        triangle(encoder);
-        encoder.memory_barrier(BarrierScope::RENDER_TARGETS);
-        triangle(encoder);
-    });
-    assert_eq!(read::<f32>(&texture), [12.0]);
+    for (has_barrier, expected) in [(false, 10.0), (true, 20.0)] {
+        texture.replace_region(Region::new_2d(0, 0, 1, 1), 0, &[5f32], 0).unwrap();
+        render(&RenderPassDescriptor::clear(&texture, [3.0; 4].into()), |encoder| {
+            encoder.set_render_pipeline_state(&shaders.pipeline("cover", "one"));
+            triangle(encoder);
+            encoder.set_render_pipeline_state(&shaders.pipeline("cover", "f"));
+            encoder.set_fragment_texture(0, &texture);
+            triangle(encoder);
+            if has_barrier {
+                encoder.memory_barrier(BarrierScope::RENDER_TARGETS);
+            }
+            triangle(encoder);
+        });
+        assert_eq!(read::<f32>(&texture), [expected]);
+    }
 }
 
 #[test]

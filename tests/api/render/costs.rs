@@ -236,5 +236,5 @@ fn a_warmed_variant_is_not_made_at_its_draw() {
         cost.pipelines_created
     };
     assert_eq!(made(PrimitiveType::TriangleStrip), 0);
-    assert_eq!(made(PrimitiveType::LineStrip), 1);
+    assert_eq!(made(PrimitiveType::Point), 1);
 }

@@ -37,7 +37,6 @@ fn all_five_primitive_types_join_their_vertices() {
         ".1... ..... ..... ..... ...1."
     );
 
-    // The ends of the lines lie outside, where adapters may differ.
     let [left, right, top, bottom] = [-1.5, 1.5, 1.5, -1.5];
     let (row, column) = (at(0, 1)[1], at(3, 0)[0]);
     let lines =
@@ -87,6 +86,25 @@ fn points_are_squares_with_coordinates() {
             }
         });
         assert_eq!(picture, "123..45 456..78 789.5..");
+    }
+}
+
+/// This was measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn a_point_is_dropped_if_its_centre_is_far_outside() {
+    let shaders = Shaders::new(
+        "struct Out { float4 position [[position]]; float size [[point_size]]; };
+        vertex Out v(constant float2& centre [[buffer(0)]]) { return { float4(centre, 0.5, 1) * 2, 12 }; }",
+    );
+    let pipeline = shaders.pipeline("v", "one");
+    for (centre, expected) in
+        [([1.25f32, 0.0], "...11111"), ([1.75, 0.0], "........"), ([0.0, -1.75], "........")]
+    {
+        let picture = picture([8, 1], &pipeline, |encoder| {
+            encoder.set_vertex_bytes(0, &centre);
+            encoder.draw_primitives(PrimitiveType::Point, 0, 1);
+        });
+        assert_eq!(picture, expected, "{centre:?}");
     }
 }
 

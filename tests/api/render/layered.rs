@@ -3,7 +3,7 @@
 use tombac::*;
 
 use super::scene::*;
-use crate::fixture::{assert_mentions, buffer, device, zeroed};
+use crate::fixture::{assert_mentions, buffer, device, fresh_device, try_run_on, zeroed};
 
 const SOURCE: &str = "
     struct Out { float4 position [[position]]; uchar layer [[render_target_array_index]]; };
@@ -75,6 +75,116 @@ fn each_primitive_goes_to_its_layer_and_every_layer_is_cleared() {
             rows(&texture),
             expected.map(|row: [u8; 2]| row.map(f32::from)),
             "{texture_type}"
+        );
+    }
+}
+
+/// This was measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn the_first_vertex_chooses_the_layer() {
+    use PrimitiveType::{Line, LineStrip, Triangle, TriangleStrip};
+
+    let shaders = Shaders::new(&format!(
+        "{SOURCE}
+        vertex Out own(uint id [[vertex_id]], constant float4* positions [[buffer(0)]]) {{
+            return {{ positions[id], uchar(id) }};
+        }}"
+    ));
+    let texture = layers(TextureType::D2Array, PixelFormat::R32Float);
+    let mut pass = clearing(&texture);
+    pass.render_target_array_length = 6;
+    let quad = columns(0, 1, 1, 0.0);
+    let strip = [quad[0], quad[1], quad[2], quad[4]];
+    // Along the first row and back. A seventh vertex names the first layer.
+    let ends = [0, 1, 0, 1, 0, 1, 0].map(|side| [[-1.0, 1.0][side], 0.5, 0.0, 1.0]);
+    // Which pixels of each layer's first row are drawn.
+    let cases: [(_, &[[f32; 4]], &[u16], _); 7] = [
+        (Triangle, &quad, &[], "1. .. .. .4 .. .."),
+        (Triangle, &quad, &[2, 0, 1, 5, 3, 4], ".. .. 3. .. .. .6"),
+        (TriangleStrip, &strip, &[], "1. .2 .. .. .. .."),
+        (TriangleStrip, &strip, &[3, 2, 1, u16::MAX, 2, 1, 0], ".. .. 3. .4 .. .."),
+        (Line, &ends[..4], &[], "11 .. 33 .. .. .."),
+        (LineStrip, &ends[..3], &[], "11 22 .. .. .. .."),
+        (LineStrip, &ends, &[6, 1, u16::MAX, 5, 4, 3], "77 .. .. .. 55 66"),
+    ];
+    for fragment in ["f", "adding"] {
+        let pipeline = shaders.pipeline("own", fragment);
+        for (primitive, positions, indices, expected) in cases {
+            render(&pass, |encoder| {
+                encoder.set_render_pipeline_state(&pipeline);
+                // The diagonal of the quad then passes between the pixels of the first row.
+                encoder.set_viewport(Viewport::new(0.0, -0.25, 2.0, 2.0));
+                if indices.is_empty() {
+                    return draw(encoder, primitive, positions);
+                }
+                encoder.set_vertex_bytes(0, positions);
+                encoder.draw_indexed_primitives(
+                    primitive,
+                    indices.len(),
+                    Indices::u16(&buffer(indices)),
+                );
+            });
+            let row = |row: &[f32; 2]| format!("{}{}", row[0], row[1]).replace('0', ".");
+            let drawn = Vec::from_iter(rows(&texture).iter().map(row)).join(" ");
+            assert_eq!(drawn, expected, "{fragment} {primitive} {indices:?}");
+        }
+    }
+}
+
+#[test]
+fn vertices_are_captured_only_if_their_layers_may_differ() {
+    let device = fresh_device();
+    let mut descriptor = target_descriptor(PixelFormat::R32Float, 1, 1);
+    (descriptor.texture_type, descriptor.array_length) = (TextureType::D2Array, 2);
+    let texture = device.new_texture(&descriptor).unwrap();
+    let mut pass = clearing(&texture);
+    pass.render_target_array_length = 2;
+    // Each gives the first vertex layer 1.
+    for (body, may_differ) in [
+        ("out.layer = instance + 1;", false),
+        ("if (id == 7) out.position = 0; out.layer = table[instance];", false),
+        ("out.layer = in.of_instance;", false),
+        ("out.layer = in.of_vertex;", true),
+        ("out.layer = table[id];", true),
+        ("if (id > 0) return out; out.layer = 1;", true),
+        ("for (uint i = 0; i < 2; i++) { out.layer = i; if (table[id] == i) break; }", true),
+        (
+            "uint a = 0; for (uint i = 0; i < 3; i++) { out.layer = a; a = table[id + i / 3]; }",
+            true,
+        ),
+        ("uint pair[2] = {}; pair[id > 0] = 1; out.layer = pair[0];", true),
+    ] {
+        let source = format!(
+            "struct In {{ uint of_vertex [[attribute(0)]]; uint of_instance [[attribute(1)]]; }};
+            struct Out {{ float4 position [[position]]; uint layer [[render_target_array_index]]; }};
+            vertex Out v(In in [[stage_in]], uint id [[vertex_id]], uint instance [[instance_id]], constant uint* table [[buffer(2)]]) {{
+                Out out = {{ float4(corner(id), 0, 1), 0 }};
+                {body}
+                return out;
+            }}"
+        );
+        let pipeline = Shaders::on(&device, &source).pipeline_with("v", "one", |descriptor| {
+            let vertices = descriptor.vertex_descriptor.insert(VertexDescriptor::default());
+            for index in 0..2 {
+                vertices.attributes[index] =
+                    VertexAttributeDescriptor::new(VertexFormat::UInt, 0, index);
+            }
+            vertices.layouts[0] = VertexBufferLayoutDescriptor::per_vertex(4);
+            vertices.layouts[1] = VertexBufferLayoutDescriptor::per_instance(4, 1);
+        });
+        let before = device.counters();
+        let drawn = try_run_on(&device, |commands| {
+            let mut encoder = commands.new_render_command_encoder(&pass);
+            encoder.set_render_pipeline_state(&pipeline);
+            (0..3).for_each(|index| encoder.set_vertex_bytes(index, &[1u32, 0, 0]));
+            triangle(&mut encoder);
+        });
+        drawn.unwrap();
+        assert_eq!((device.counters() - before).pass_splits > 0, may_differ, "{body}");
+        assert_eq!(
+            [0, 1].map(|slice| texture.to_vec::<f32>(0, slice).unwrap()[0]),
+            [0.0, 1.0],
+            "{body}"
         );
     }
 }

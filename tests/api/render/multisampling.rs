@@ -3,7 +3,7 @@
 use tombac::*;
 
 use super::scene::*;
-use crate::fixture::{assert_mentions, device, zeroed};
+use crate::fixture::{device, zeroed};
 
 const FORMAT: PixelFormat = PixelFormat::RGBA16Float;
 
@@ -241,11 +241,16 @@ fn a_fragment_knows_and_narrows_its_coverage() {
     assert_eq!(pixel, [1.0; 4]);
 }
 
+/// This was measured on Apple's GPUs by steelbrain/metal2vulkan.
 #[test]
-fn a_function_that_writes_and_masks_runs_once_or_is_refused() {
+fn a_function_that_writes_runs_once_for_each_covered_sample() {
     let shaders = Shaders::new(
         "struct Out { float4 color [[color(0)]]; uint mask [[sample_mask]]; };
-        fragment Out by_pixel(device atomic_uint* runs [[buffer(0)]]) {
+        fragment float4 plain(device atomic_uint* runs [[buffer(0)]]) {
+            atomic_fetch_add_explicit(runs, 1, memory_order_relaxed);
+            return 1;
+        }
+        fragment Out masking(device atomic_uint* runs [[buffer(0)]]) {
             atomic_fetch_add_explicit(runs, 1, memory_order_relaxed);
             return { 1, 7 };
         }
@@ -254,20 +259,36 @@ fn a_function_that_writes_and_masks_runs_once_or_is_refused() {
             return { 1, 7 };
         }",
     );
-    let is_vulkan = device().wgpu_adapter().get_info().backend == wgpu::Backend::Vulkan;
-    for (name, expected) in [("by_pixel", 1), ("by_sample", 0x1111)] {
-        let pipeline = shaders.try_pipeline("cover", name, multisampled(FORMAT));
-        if is_vulkan && name == "by_pixel" {
-            assert_mentions(&pipeline.unwrap_err(), &["`by_pixel` writes", "once for each sample"]);
-            continue;
-        }
+    for (name, halves, expected) in [
+        ("plain", 2, (1.0, 4)),
+        ("plain", 1, (0.5, 2)),
+        ("masking", 2, (0.75, 4)),
+        ("by_sample", 2, (0.75, 0x1111)),
+    ] {
         let runs = zeroed::<u32>(1);
-        let pixel = resolve(&pipeline.unwrap(), |encoder| {
-            encoder.set_viewport(Viewport::new(-4.0, -1.0, 16.0, 16.0));
-            encoder.set_fragment_buffer(0, &runs, 0);
-            triangle(encoder);
+        let pixel =
+            resolve(&shaders.pipeline_with("given", name, multisampled(FORMAT)), |encoder| {
+                encoder.set_fragment_buffer(0, &runs, 0);
+                draw(encoder, PrimitiveType::Triangle, &columns(0, halves, 2, 0.0));
+            });
+        assert_eq!((pixel[0], runs.to_vec::<u32>().unwrap()[0]), expected, "{name}");
+    }
+}
+
+#[test]
+fn lines_and_outlines_are_rectangles_with_several_samples() {
+    let pipeline = Shaders::new("").pipeline_with("given", "one", multisampled(FORMAT));
+    // The first two are on the line between rows 3 and 4.
+    let corners = [[-7.0, 1.0], [7.0, 1.0], [0.0, 8.0]].map(|[x, y]| [x / 9.0, y / 9.0, 0.0, 1.0]);
+    for primitive in [PrimitiveType::Line, PrimitiveType::Triangle] {
+        let resolved = target(FORMAT, 9, 9);
+        render(&resolving(&multisample_target(FORMAT, 9, 9), &resolved), |encoder| {
+            encoder.set_render_pipeline_state(&pipeline);
+            encoder.set_triangle_fill_mode(TriangleFillMode::Lines);
+            draw(encoder, primitive, &corners);
         });
-        assert_eq!((pixel, runs.to_vec::<u32>().unwrap()), (vec![0.75; 4], vec![expected]));
+        let column = [3, 4, 5].map(|row| read_halves(&resolved)[4 * (9 * row + 4)]);
+        assert_eq!(column, [0.5, 0.5, 0.0], "{primitive}");
     }
 }
 
@@ -310,6 +331,70 @@ fn a_varying_can_be_interpolated_at_each_sample() {
         &[0.5, 0.5, 0.0, 0.0],
         0.01,
     );
+}
+
+/// This was measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn a_centroid_is_the_centre_or_else_the_lowest_covered_sample() {
+    let shaders = Shaders::new(
+        "struct Out { float4 position [[position]]; float x [[centroid_perspective]]; };
+        vertex Out v(uint id [[vertex_id]], constant float& edge [[buffer(0)]]) {
+            float x = id == 1 ? 7 : edge;
+            return { float4(x / 8, id == 2 ? 0.9 : -0.9, 0, 1), x };
+        }
+        fragment float4 f(Out in [[stage_in]]) { return float4(in.x, 1, 0, 0); }",
+    );
+    let pipeline = shaders.pipeline_with("v", "f", multisampled(FORMAT));
+    for (edge, expected) in [(0f32, 0.5), (0.25, 0.375), (0.5625, 0.875)] {
+        let resolved = target(FORMAT, 16, 16);
+        render(&resolving(&multisample_target(FORMAT, 16, 16), &resolved), |encoder| {
+            encoder.set_render_pipeline_state(&pipeline);
+            encoder.set_vertex_bytes(0, &[edge]);
+            triangle(encoder);
+        });
+        let pixel = &read_halves(&resolved)[4 * (16 * 8 + 8)..];
+        let centroid = pixel[0] / pixel[1];
+        // Each adapter has its own choice of a covered point.
+        assert!((edge..1.0).contains(&centroid), "{centroid} is not right of {edge}");
+        if device().name().contains("llvmpipe") {
+            assert_near(&[centroid], &[expected], 0.01);
+        }
+    }
+}
+
+#[test]
+fn each_sample_has_its_own_depth() {
+    let shaders = Shaders::new(
+        "fragment float f(float4 at [[position]], depth2d_ms<float> depths [[texture(0)]]) {
+            return depths.read(uint2(0), uint(at.x));
+        }",
+    );
+    let pipeline = shaders.pipeline_with("given", "", |descriptor| {
+        multisampled(PixelFormat::Invalid)(descriptor);
+        descriptor.depth_attachment_pixel_format = PixelFormat::Depth32Float;
+    });
+    let (mut pass, depth) =
+        (RenderPassDescriptor::default(), multisample_target(PixelFormat::Depth32Float, 1, 1));
+    pass.depth_attachment = stored_depth(&depth, 1.0);
+    let mut expected = [0.375, 0.875, 0.125, 0.625];
+    // A documented difference: SwiftShader takes each depth at the opposite sample.
+    if device().name().contains("SwiftShader") {
+        expected.reverse();
+    }
+    for mode in [DepthClipMode::Clip, DepthClipMode::Clamp] {
+        render(&pass, |encoder| {
+            encoder.set_render_pipeline_state(&pipeline);
+            encoder.set_depth_stencil_state(&depth_test(CompareFunction::Always, true));
+            encoder.set_depth_clip_mode(mode);
+            let ramp = columns(0, 1, 1, 0.0).map(|[x, y, _, w]| [x, y, (x + 1.0) / 2.0, w]);
+            draw(encoder, PrimitiveType::Triangle, &ramp);
+        });
+        let depths = paint([4, 1], &shaders.pipeline("cover", "f"), |encoder| {
+            encoder.set_fragment_texture(0, &depth);
+            triangle(encoder);
+        });
+        assert_near(&depths, &expected, 0.01);
+    }
 }
 
 #[test]

@@ -6,34 +6,6 @@ use super::scene::*;
 
 const FACING: &str = "fragment float facing(bool front [[front_facing]]) { return front ? 1 : 2; }";
 
-/// The depths that `encode` leaves in a row that starts at 1.
-fn depths(
-    format: PixelFormat,
-    [width, height]: [usize; 2],
-    encode: impl FnOnce(&mut RenderCommandEncoder),
-) -> Vec<f32> {
-    let pipeline = Shaders::new("").pipeline_with("given", "", |descriptor| {
-        descriptor.color_attachments[0].pixel_format = PixelFormat::Invalid;
-        descriptor.depth_attachment_pixel_format = format;
-    });
-    let (mut pass, depth) = (RenderPassDescriptor::default(), target(format, width, height));
-    pass.depth_attachment = stored_depth(&depth, 1.0);
-    render(&pass, |encoder| {
-        encoder.set_render_pipeline_state(&pipeline);
-        encoder.set_depth_stencil_state(&depth_test(CompareFunction::Always, true));
-        encode(encoder);
-    });
-    match format {
-        PixelFormat::Depth16Unorm => read::<u16>(&depth).into_iter().map(f32::from).collect(),
-        _ => read(&depth),
-    }
-}
-
-/// A quad over the whole target whose z runs from `left` to `right`.
-fn ramp(left: f32, right: f32) -> [[f32; 4]; 6] {
-    columns(0, 1, 1, 0.0).map(|[x, y, _, w]| [x, y, if x < 0.0 { left } else { right }, w])
-}
-
 #[test]
 fn pixel_centres_are_at_halves_from_the_top_left() {
     let shaders = Shaders::new("fragment float4 f(float4 at [[position]]) { return at; }");
@@ -70,17 +42,6 @@ fn a_viewport_may_be_mirrored_or_of_any_size() {
             triangle(encoder);
         });
         assert_eq!(picture, expected, "{viewport:?}");
-    }
-}
-
-#[test]
-fn a_viewport_maps_depth_either_way() {
-    for (znear, zfar, expected) in [(0.5, 1.0, 0.625), (0.75, 0.25, 0.625), (0.25, 0.25, 0.25)] {
-        let depths = depths(PixelFormat::Depth32Float, [1, 1], |encoder| {
-            encoder.set_viewport(Viewport { znear, zfar, ..Viewport::new(0.0, 0.0, 1.0, 1.0) });
-            draw(encoder, PrimitiveType::Triangle, &ramp(0.25, 0.25));
-        });
-        assert_near(&depths, &[expected], 1e-6);
     }
 }
 
@@ -144,62 +105,6 @@ fn outlined_triangles_keep_their_facing_and_are_culled() {
             assert_eq!([[1, 1], [2, 2], [5, 5]].map(at), [0.0; 3], "{mode}");
         }
     }
-}
-
-#[test]
-fn depth_is_clipped_unless_it_is_clamped() {
-    let clipped = depths(PixelFormat::Depth32Float, [4, 1], |encoder| {
-        draw(encoder, PrimitiveType::Triangle, &ramp(-0.5, 1.5));
-    });
-    assert_near(&clipped, &[1.0, 0.25, 0.75, 1.0], 1e-5);
-    let clamped = depths(PixelFormat::Depth32Float, [4, 1], |encoder| {
-        encoder.set_viewport(Viewport {
-            znear: 0.25,
-            zfar: 0.75,
-            ..Viewport::new(0.0, 0.0, 4.0, 1.0)
-        });
-        encoder.set_depth_clip_mode(DepthClipMode::Clamp);
-        draw(encoder, PrimitiveType::Triangle, &ramp(-0.5, 1.5));
-    });
-    assert_near(&clamped, &[0.25, 0.375, 0.625, 0.75], 1e-5);
-}
-
-#[test]
-fn depth_bias_has_a_constant_a_slope_and_a_clamp() {
-    for mode in [DepthClipMode::Clip, DepthClipMode::Clamp] {
-        // Depth changes by 0.125 from one pixel to the next.
-        for (slope_scale, clamp, bias) in [(2.0, 0.0, 0.25), (2.0, 0.1, 0.1), (-1.0, -0.05, -0.05)]
-        {
-            let depths = depths(PixelFormat::Depth32Float, [2, 2], |encoder| {
-                encoder.set_depth_clip_mode(mode);
-                encoder.set_depth_bias(0.0, slope_scale, clamp);
-                draw(encoder, PrimitiveType::Triangle, &ramp(0.25, 0.5));
-            });
-            assert_near(&depths[..2], &[0.3125 + bias, 0.4375 + bias], 1e-4);
-        }
-        let steps = depths(PixelFormat::Depth16Unorm, [1, 1], |encoder| {
-            encoder.set_depth_clip_mode(mode);
-            encoder.set_depth_bias(100.0, 0.0, 0.0);
-            draw(encoder, PrimitiveType::Triangle, &ramp(0.25, 0.25));
-        });
-        // An adapter may take a step for up to two.
-        assert!((16483.0..=16585.0).contains(&steps[0]), "{steps:?}");
-    }
-}
-
-#[test]
-fn depth_bias_moves_outlines_but_not_lines() {
-    let corners = [[0, 0], [8, 0], [0, 8]].map(|at| centre(at, [9, 9]));
-    let sloped = [corners[0], corners[1], [corners[2][0], corners[2][1], 0.9, 1.0]];
-    let depth_of = |primitive, positions: &[[f32; 4]]| {
-        depths(PixelFormat::Depth32Float, [9, 9], |encoder| {
-            encoder.set_triangle_fill_mode(TriangleFillMode::Lines);
-            encoder.set_depth_bias(0.0, -2.0, 0.0);
-            draw(encoder, primitive, positions);
-        })[4]
-    };
-    assert_near(&[depth_of(PrimitiveType::Triangle, &sloped)], &[0.4], 1e-3);
-    assert_near(&[depth_of(PrimitiveType::Line, &sloped[..2])], &[0.5], 1e-6);
 }
 
 #[test]

@@ -120,6 +120,42 @@ fn every_format_is_read_at_any_byte() {
     check_every_format(2, 19);
 }
 
+/// This was measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn the_least_signed_code_is_minus_one_at_every_step() {
+    let shaders = Shaders::new(&source("float4", 1));
+    let is_signed =
+        |it: &&VertexFormat| it.name().ends_with("Normalized") && !it.name().starts_with('U');
+    let mut constant = VertexBufferLayoutDescriptor::per_instance(8, 0);
+    constant.step_function = VertexStepFunction::Constant;
+    for &format in VertexFormat::ALL.iter().filter(is_signed) {
+        let lanes = format.component_count();
+        let word: u32 = match format.size() / lanes {
+            _ if format == VertexFormat::Int1010102Normalized => {
+                2 << 30 | 512 << 20 | 512 << 10 | 512
+            }
+            1 => 0x8080_8080,
+            _ => 0x8000_8000,
+        };
+        let expected = [&[-1.0; 4][..lanes], &[0.0, 0.0, 0.0, 1.0][lanes..]].concat();
+        let per_instance = |rate| VertexBufferLayoutDescriptor::per_instance(8, rate);
+        for layout in [
+            VertexBufferLayoutDescriptor::per_vertex(8),
+            per_instance(1),
+            per_instance(2),
+            constant,
+        ] {
+            let pipeline = pipeline(&shaders, VertexAttributeDescriptor::new(format, 0, 0), layout);
+            let pixel: Vec<f32> =
+                paint_into(PixelFormat::RGBA32Float, [1, 1], &pipeline, |encoder| {
+                    encoder.set_vertex_bytes(0, &[word; 2]);
+                    encoder.draw_primitives(PrimitiveType::Point, 0, 1);
+                });
+            assert_eq!(pixel, expected, "{format} {layout:?}");
+        }
+    }
+}
+
 #[test]
 fn attributes_take_the_shaders_type() {
     for (ty, format, bytes, expected) in [

@@ -15,6 +15,10 @@ pub enum DrawParameter {
     InstanceCount,
     /// 1 if the largest index ends a strip, and 0 if it names a vertex.
     Restarts,
+    /// The first vertex of a batch, counted through all instances.
+    BatchStart,
+    /// The vertices of a batch.
+    BatchLength,
     /// The one layer of the pass that is drawn.
     Layer,
     /// The layers of the pass.
@@ -27,6 +31,11 @@ pub enum DrawParameter {
     InverseViewport(u8),
     /// An `f32`: the viewport's least or greatest depth.
     DepthRange(u8),
+    /// An `f32`: what is added to z over w, as a part of the depth bias.
+    DepthShift,
+    /// An `f32`: the factor of the z that the adapter gets while the shaders clamp depth. With the
+    /// host's viewport, it makes the adapter's depths [`DEPTH_SQUEEZE`] times the true ones.
+    DepthSqueeze,
     /// An `f32`: the depth bias's constant as a depth, its slope scale, and its lower and upper
     /// bound.
     DepthBias(u8),
@@ -46,8 +55,12 @@ pub enum DrawParameter {
 /// Where a vertex function that runs as a kernel finds its indices and leaves its outputs.
 ///
 /// Threads are numbered by rows of the dispatch, and stand for each vertex of each instance in
-/// turn. Each leaves a record of 16-byte rows: the position; half the width and height of its
-/// point, in clip space; then each location of the varyings.
+/// turn. Each leaves a record of 16-byte rows:
+///
+/// - the position;
+/// - four floats: half the width and height of its point, in clip space, then 1 if it names
+///   another layer than the one that is drawn, then 1 to show that the record was written;
+/// - each location of the varyings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Capture {
@@ -65,6 +78,10 @@ impl Capture {
     /// The threads of a workgroup.
     pub const WORKGROUP_SIZE: u32 = 64;
 }
+
+/// A power of two that is small enough to keep any z inside the far plane, and changes no bit of
+/// its mantissa. See [`Meaning::UnclippedDepth`](crate::runtime::Meaning::UnclippedDepth).
+pub const DEPTH_SQUEEZE: f32 = 1.0 / (1u64 << 40) as f32;
 
 /// The index in the texture table of the copy of colour attachment 0 that framebuffer fetch
 /// reads. Those of the other attachments follow.

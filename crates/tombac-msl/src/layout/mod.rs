@@ -6,7 +6,7 @@ mod member;
 mod varyings;
 
 pub use buffer::{BufferArgument, BufferBinding, BufferSpace, InlinedArgument};
-pub use draw::{Capture, DrawParameter, FIRST_FETCH_TEXTURE, GATE_TEXTURE};
+pub use draw::{Capture, DEPTH_SQUEEZE, DrawParameter, FIRST_FETCH_TEXTURE, GATE_TEXTURE};
 pub use member::{Member, MemberKind};
 pub use varyings::{LinkError, LinkOptions, Location, Meaning, Varying, Varyings};
 mod texture;

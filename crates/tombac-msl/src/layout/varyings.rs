@@ -40,13 +40,13 @@ pub enum Meaning {
     ClipDistance(u8),
     /// `[[render_target_array_index]]`, or 0 if the vertex function has none.
     Layer,
-    /// The position's z and w. Primitives are then not clipped by depth, and fragments clamped.
+    /// The position's z and w, then 1 if it is outside the depth range and else 0. Primitives are
+    /// then not clipped by depth, and the fragment shader clamps. Where the third is 0 it takes the
+    /// adapter's own depth, so that the clip mode changes no bit of it.
     UnclippedDepth,
     /// `[[point_coord]]`.
     PointCoord,
-    /// `[[front_facing]]`. This and the rest are up to a host that assembles primitives itself.
-    FrontFacing,
-    /// `[[primitive_id]]`.
+    /// `[[primitive_id]]`. This and the next are up to a host that assembles primitives itself.
     PrimitiveId,
     /// `[[barycentric_coord]]`.
     Barycentric {
@@ -75,6 +75,8 @@ pub struct LinkOptions {
     pub clip_distances: bool,
     /// Depth is to be clamped, which the adapter can't do.
     pub clamp_depth: bool,
+    /// The depth attachment has several samples a pixel.
+    pub multisample_depth: bool,
     /// The host assembles the primitives.
     pub assembled: bool,
     /// The shader locations that the adapter has.
@@ -147,7 +149,12 @@ impl Varyings {
             reserved = reserved.max(1 + distances.count().div_ceil(4) as u32);
         }
         if options.clamp_depth {
-            list.push(Varying::new(Meaning::UnclippedDepth, Scalar::F32, 2));
+            let mut depth = Varying::new(Meaning::UnclippedDepth, Scalar::F32, 3);
+            // Each sample has a depth of its own, so the shader must run for each.
+            if options.multisample_depth {
+                depth.interpolation = Interpolation::SamplePerspective;
+            }
+            list.push(depth);
         }
         let available = options.locations.saturating_sub(reserved);
         let varyings = Self::place(list, available);
@@ -161,7 +168,6 @@ impl Varyings {
     /// agree on their locations.
     pub(crate) fn declared(variables: &[Variable]) -> Self {
         let mut list: Vec<_> = variables.iter().filter_map(Varying::of).collect();
-        list.retain(|varying| varying.meaning != Meaning::FrontFacing);
         list.sort_by_key(|varying| !matches!(varying.meaning, Meaning::Named(_)));
         Self::place(list, u32::MAX)
     }
@@ -247,7 +253,6 @@ impl Meaning {
             Slot::Builtin(Builtin::ClipDistance(element)) => Self::ClipDistance(element),
             Slot::Builtin(Builtin::RenderTargetArrayIndex) => Self::Layer,
             Slot::Builtin(Builtin::PointCoord) => Self::PointCoord,
-            Slot::Builtin(Builtin::FrontFacing) => Self::FrontFacing,
             Slot::Builtin(Builtin::PrimitiveId) => Self::PrimitiveId,
             Slot::Builtin(Builtin::BarycentricCoord { perspective }) => {
                 Self::Barycentric { perspective }

@@ -17,9 +17,14 @@ pub struct VertexChoices {
     /// Whether the position goes through [`DrawParameter::ClipScale`](crate::runtime::DrawParameter) and
     /// `ClipOffset`, which make up for a viewport that the adapter can't take.
     pub remap_position: bool,
+    /// Whether [`DrawParameter::DepthShift`](crate::runtime::DrawParameter) is added to its depth.
+    pub shifts_depth: bool,
     /// Whether the host draws once for each layer, so that a vertex is dropped unless its
-    /// `[[render_target_array_index]]` names the one that is drawn.
+    /// `[[render_target_array_index]]` names the one that is drawn. A kernel only marks its record.
     pub sorts_layers: bool,
+    /// Whether a kernel runs for a part of the draw at a time, which
+    /// [`DrawParameter::BatchStart`](crate::runtime::DrawParameter) and `BatchLength` name.
+    pub batches: bool,
 }
 
 /// What one invocation of a vertex function's shader stands for.

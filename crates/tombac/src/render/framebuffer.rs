@@ -164,12 +164,6 @@ impl Framebuffer {
         }
         Ok(())
     }
-
-    /// One step of the depth bias's constant.
-    pub fn depth_unit(&self) -> f32 {
-        let bits = if self.pixel_formats.depth == PixelFormat::Depth16Unorm { 16 } else { 24 };
-        1.0 / (1 << bits) as f32
-    }
 }
 
 impl Target {
@@ -199,7 +193,11 @@ impl Target {
                     load != LoadAction::Clear || (0.0..=1.0).contains(&depth),
                     "the clear depth ({depth}) must be from 0 to 1"
                 );
-                [depth; 4]
+                [if format == PixelFormat::Depth16Unorm {
+                    truncated_to_16_bits(depth)
+                } else {
+                    depth
+                }; 4]
             }
             STENCIL => [f64::from(pass.stencil_attachment.clear_stencil as u8); 4],
             _ => clear_value(device, format, pass.color_attachments[index].clear_color),
@@ -322,6 +320,13 @@ fn size(
         side("width", descriptor.render_target_width, |image| image.width)?,
         side("height", descriptor.render_target_height, |image| image.height)?,
     ])
+}
+
+/// A clear truncates a 16-bit depth, as was measured on Apple's GPUs by steelbrain/metal2vulkan. An
+/// adapter may round or truncate, and does the same with a value that is a little above a step.
+fn truncated_to_16_bits(depth: f64) -> f64 {
+    let steps = f64::from(u16::MAX);
+    (((f64::from(depth as f32) * steps).floor() + 0.25) / steps).min(1.0)
 }
 
 /// A colour as `format` would hold it, for a texture that may be stored in a wider one. Apple's

@@ -10,6 +10,7 @@
 //! are. Replay cuts the pass wherever wgpu can't go on in it, and carries out the emulations.
 
 mod assembly;
+mod depth_bias;
 mod depth_stencil;
 pub(crate) mod descriptor;
 mod encoder;

@@ -4,6 +4,7 @@ use tombac_msl::runtime::Gate;
 use wgpu::Features;
 
 use super::assembly::Shape;
+use super::depth_bias::BiasPlan;
 use super::depth_stencil::Tests;
 use super::descriptor::{
     CullMode, DepthBias, DepthClipMode, FramebufferFetchOrder, IndexType, PrimitiveType,
@@ -59,6 +60,11 @@ pub(super) struct Traits {
     pub fragment_writes: bool,
     /// Whether the vertex function says which layer its primitives are for.
     pub picks_layer: bool,
+    /// Whether the vertices of one primitive may name different layers.
+    pub layer_varies: bool,
+    /// Whether the adapter's own lines would cover other pixels than Metal's.
+    pub lines_differ: bool,
+    pub has_16_bit_depth: bool,
     /// Whether a function has an argument buffer with handles in it, which replay reads.
     pub has_members: bool,
     /// Whether points have a size or coordinates.
@@ -104,6 +110,8 @@ pub(super) struct Situation<'a> {
     pub unblendable: u8,
     /// Whether the pass keeps its stencil apart from its depth.
     pub is_stencil_apart: bool,
+    /// Whether the pass has several layers.
+    pub is_layered: bool,
     /// Whether the draw may be made more than once, into different attachments.
     pub repeats: bool,
     pub primitive: PrimitiveType,
@@ -122,7 +130,15 @@ pub(super) enum Feed {
     /// From the vertex function, six times a point.
     Sprites,
     /// From the records of a kernel, in primitives that the CPU puts together.
-    Captured { indices: Option<IndexType>, sprites: bool },
+    Captured { indices: Option<IndexType>, shape: Shape },
+}
+
+/// What keeps depths between the near and the far plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum DepthClip {
+    AdapterClips,
+    AdapterClamps,
+    ShadersClamp,
 }
 
 /// Why each primitive of a draw is rasterised more than once.
@@ -148,8 +164,8 @@ pub(super) struct Route {
     pub repetition: Option<Repetition>,
     /// Whether it uses a stencil that is kept [apart](super::stencil_apart).
     pub turns_to_stencil: bool,
-    /// Whether triangles become lines before the adapter sees them.
-    pub draws_edges: bool,
+    pub depth_clip: DepthClip,
+    pub bias: BiasPlan,
     /// Whether triangles are drawn apart by the way they face.
     pub splits_faces: bool,
     /// Whether the CPU reads the arguments of an indirect draw.
@@ -187,13 +203,11 @@ impl Route {
             _ if looks_back => traits.fetch_order,
             _ => FramebufferFetchOrder::Draw,
         };
-        let are_lines = are_triangles && raster.fill_mode == TriangleFillMode::Lines;
         let splits_faces = are_triangles
             && raster.cull_mode == CullMode::None
             && raster.tests.faces_conflict(situation.stencil_references);
-        let draws_edges = are_lines && lacks(Features::POLYGON_MODE_LINE);
-        let reads_positions =
-            draws_edges || splits_faces || order == FramebufferFetchOrder::Primitive;
+        let reads_positions = splits_faces || order == FramebufferFetchOrder::Primitive;
+        let shape = shape(situation, order);
 
         let would_repeat_writes = sprites
             || situation.repeats
@@ -202,6 +216,8 @@ impl Route {
             || traits.masks_by_draw;
         let is_captured = !traits.rasterizes
             || reads_positions
+            || shape.has_line_quads()
+            || situation.is_layered && traits.layer_varies && primitive != PrimitiveType::Point
             || traits.vertex_needs_status
             || sprites && indices.is_some()
             || traits.vertex_writes
@@ -209,12 +225,27 @@ impl Route {
             || traits.reads_primitive_id && (sprites || lacks(Features::PRIMITIVE_INDEX))
             || traits.reads_barycentrics && lacks(Features::SHADER_BARYCENTRICS);
         let feed = match (is_captured, sprites) {
-            (true, _) => Feed::Captured { indices, sprites },
+            (true, _) => Feed::Captured { indices, shape },
             (false, true) => Feed::Sprites,
             (false, false) => Feed::Vertices,
         };
-        // Once the CPU has the triangles, their edges are its to order too.
-        let draws_edges = draws_edges || are_lines && order == FramebufferFetchOrder::Primitive;
+        // The quad of a line is clipped already, but reaches a little past the line's ends.
+        let depth_clip = match raster.clip_mode {
+            DepthClipMode::Clip if !shape.has_line_quads() => DepthClip::AdapterClips,
+            _ if lacks(Features::DEPTH_CLIP_CONTROL) => DepthClip::ShadersClamp,
+            _ => DepthClip::AdapterClamps,
+        };
+        let (terms, none) = (raster.bias.terms(traits.has_16_bit_depth), BiasPlan::default());
+        let bias = match (shape, depth_clip) {
+            (Shape::Edges, _) => BiasPlan { edges: terms, ..none },
+            (Shape::Triangle, DepthClip::ShadersClamp) => BiasPlan { fragment: terms, ..none },
+            (Shape::Triangle, _) => raster.bias.plan_for_adapter(traits.has_16_bit_depth),
+            _ => none,
+        };
+        // A line that has a restart for one of its ends is dropped on the GPU. But restarts also
+        // decide which way later triangles turn, and what number any later primitive has.
+        let counts_restarts = primitive == PrimitiveType::TriangleStrip
+            || primitive == PrimitiveType::LineStrip && traits.reads_primitive_id;
         Self {
             feed,
             fetched,
@@ -222,30 +253,17 @@ impl Route {
             order,
             repetition,
             turns_to_stencil,
-            draws_edges,
-            splits_faces: splits_faces || draws_edges && raster.tests.uses_stencil(),
+            depth_clip,
+            bias,
+            splits_faces,
             reads_arguments: counts.is_none()
                 && (feed != Feed::Vertices
                     || order != FramebufferFetchOrder::Draw
                     || traits.reads_bases
                     || situation.misses_indices
                     || lacks(Features::INDIRECT_FIRST_INSTANCE)),
-            reads_indices: is_captured
-                && traits.rasterizes
-                && indices.is_some()
-                && primitive.is_strip(),
+            reads_indices: is_captured && traits.rasterizes && indices.is_some() && counts_restarts,
             reads_positions,
-        }
-    }
-
-    /// What the draw's primitives become, unless the adapter takes them as they are.
-    pub fn shape(&self, primitive: PrimitiveType) -> Shape {
-        match primitive.corners() {
-            1 if matches!(self.feed, Feed::Captured { sprites: false, .. }) => Shape::Dot,
-            1 => Shape::Square,
-            2 => Shape::Line,
-            _ if self.draws_edges => Shape::Edges,
-            _ => Shape::Triangle,
         }
     }
 
@@ -262,5 +280,22 @@ impl Route {
     #[inline]
     pub fn reads_back(&self) -> bool {
         self.reads_arguments || self.reads_indices || self.reads_positions
+    }
+}
+
+/// What the primitives of a draw are rasterised as.
+fn shape(situation: &Situation, order: FramebufferFetchOrder) -> Shape {
+    let &Situation { features, traits, raster, primitive, .. } = situation;
+    // Once the CPU orders the triangles, their edges are its to order too.
+    let lacks_outlines = traits.lines_differ
+        || !features.contains(Features::POLYGON_MODE_LINE)
+        || order == FramebufferFetchOrder::Primitive;
+    match primitive.corners() {
+        1 if traits.has_sprites => Shape::Square,
+        1 => Shape::Dot,
+        2 if traits.lines_differ => Shape::LineQuad,
+        2 => Shape::Line,
+        _ if raster.fill_mode == TriangleFillMode::Lines && lacks_outlines => Shape::Edges,
+        _ => Shape::Triangle,
     }
 }

@@ -55,6 +55,12 @@ impl Attachment {
 }
 
 impl Texture {
+    /// Asks for the snapshot that its readers get, if it is [guarded](Attachment::guard), ahead of
+    /// the first of them.
+    pub(crate) fn snapshot_early(&self, staging: &mut Staging) {
+        staging.read(&self.0.part);
+    }
+
     /// Checks that the image can be rendered to, and gives its view. With `is_stencil` that is of
     /// the texture which holds the stencil.
     pub(crate) fn attachment(

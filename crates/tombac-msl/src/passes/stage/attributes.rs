@@ -152,15 +152,31 @@ fn field(b: &mut Builder, bits: Value, start: u32, width: u32) -> Value {
     b.binary_with(BinaryOp::Shr, top, 32 - width)
 }
 
-/// Integers of `width` bits as fractions of the largest. The least signed one is -1 too.
+/// Integers of `width` bits as fractions of the largest.
 fn normalize(b: &mut Builder, stored: Value, width: u32) -> Value {
-    let (scalar, lanes) = b.lanes(stored);
-    let largest = (1u32 << (width - u32::from(scalar.is_signed()))) - 1;
+    let is_signed = b.lanes(stored).0.is_signed();
+    let largest = (1u32 << (width - u32::from(is_signed))) - 1;
     let value = b.convert(stored, Scalar::F32);
     let fraction = b.binary_with(BinaryOp::Div, value, largest);
-    if !scalar.is_signed() {
-        return fraction;
-    }
-    let least = b.literals(Literal::f32(-1.0), lanes);
+    if is_signed { at_least_minus_one(b, fraction) } else { fraction }
+}
+
+/// Corrects an attribute that the adapter has fetched. llvmpipe lets a signed fraction go below -1,
+/// unless its buffer steps for each vertex.
+pub(super) fn limit_signed_fraction(
+    b: &mut Builder,
+    fetched: Value,
+    encoding: AttributeEncoding,
+) -> Value {
+    let is_signed_fraction = match encoding {
+        AttributeEncoding::Normalized(scalar, _) => scalar.is_signed(),
+        other => other == AttributeEncoding::Snorm10x3With2,
+    };
+    if is_signed_fraction { at_least_minus_one(b, fetched) } else { fetched }
+}
+
+/// Metal's rule: the least signed integer stands for -1, as the one above it does.
+fn at_least_minus_one(b: &mut Builder, fraction: Value) -> Value {
+    let least = b.literals(Literal::f32(-1.0), b.lanes(fraction).1);
     b.math(MathFunction::Max, &[fraction, least])
 }

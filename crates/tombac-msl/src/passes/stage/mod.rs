@@ -8,10 +8,13 @@ mod blend;
 mod demand;
 mod discard;
 mod fragment;
+mod layer;
 mod ports;
+mod position;
 mod vertex;
 
 pub(crate) use demand::used_inputs;
+pub(crate) use layer::layer_may_vary;
 
 use crate::interface::{Stage, Variable};
 use crate::ir::{Block, Builder, Function, Literal, LocalId, Op, Program, Rewrite, Type, Value};

@@ -1,9 +1,9 @@
 //! The prologue and epilogue of a vertex function, as a vertex shader or as a kernel.
 
-use naga::{Binding, BuiltIn, MathFunction};
+use naga::{Binding, BuiltIn};
 
 use super::attributes::{self, Ids};
-use super::{Outputs, fit, floats, ports, prepend, used_inputs, word};
+use super::{Outputs, fit, ports, position, prepend, used_inputs, word};
 use crate::interface::{Builtin, Resource, Slot, Stage, Variable};
 use crate::ir::{
     BinaryOp, BufferKind, Builder, GlobalId, NativeInterface, Program, Scalar, StmtKind, Type,
@@ -12,18 +12,12 @@ use crate::ir::{
 use crate::layout::{Capture, DrawParameter, Layout, Meaning, Varyings};
 use crate::problem::{Problem, Result};
 use crate::specialization::{
-    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Specialization, VertexMode,
+    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Specialization, VertexChoices,
+    VertexMode,
 };
 
-/// The largest `[[point_size]]` of Metal's GPUs.
-const LARGEST_POINT: f32 = 511.0;
-/// A position that is outside every clip plane that depth clamping leaves.
-const NOWHERE: [f32; 4] = [4.0, 4.0, 4.0, -1.0];
 /// Where a kernel expects the attributes that its specialisation doesn't place, interleaved.
 const DEFAULT_VERTEX_BUFFER: u32 = 30;
-/// Bit `n` says whether corner `n` of a point's two clockwise triangles is at the right; the
-/// second mask, whether it is at the bottom.
-const SPRITE_CORNERS: [u32; 2] = [0b011010, 0b110100];
 
 pub(super) fn run(
     program: &mut Program,
@@ -45,7 +39,9 @@ pub(super) fn run(
     layout.varyings = varyings.to_vec();
 
     let kernel = match mode {
-        VertexMode::Kernel { indices } => Some(Kernel::new(program, indices, &varyings)),
+        VertexMode::Kernel { indices } => {
+            Some(Kernel::new(program, indices, choices.batches, &varyings))
+        }
         _ => None,
     };
     layout.capture = kernel.as_ref().map(|kernel| kernel.capture);
@@ -68,13 +64,7 @@ pub(super) fn run(
     let (values, ordinal) = started?;
 
     let outputs = Outputs::redirect(main, &values, &declared)?;
-    let finisher = Finisher {
-        outputs,
-        declared,
-        varyings,
-        remap: choices.remap_position,
-        sorts_layers: choices.sorts_layers,
-    };
+    let finisher = Finisher { outputs, declared, varyings, choices };
     main.before_each_exit(|b| match &kernel {
         Some(kernel) => kernel.finish(b, &finisher, ordinal),
         None => finisher.finish(b, native, (mode == VertexMode::Sprites).then_some(ordinal)),
@@ -145,7 +135,9 @@ impl Reader<'_> {
             (_, Some(&Attribute { encoding, source, .. })) => match source {
                 AttributeSource::Location(location) => {
                     let ty = Type::with_lanes(encoding.decoded(), encoding.lanes());
-                    native.read(b, &input.name, ty, ports::plain_location(location, None))
+                    let fetched =
+                        native.read(b, &input.name, ty, ports::plain_location(location, None));
+                    attributes::limit_signed_fraction(b, fetched, encoding)
                 }
                 AttributeSource::Buffer { index, offset, stride, step, align } => {
                     let base = attributes::buffer(b, self.resources, self.declared, index, align);
@@ -166,23 +158,25 @@ impl Reader<'_> {
 }
 
 /// Turns the outputs of a vertex function into what the rasteriser takes.
-struct Finisher {
+struct Finisher<'a> {
     outputs: Outputs,
     declared: Vec<Variable>,
     varyings: Varyings,
-    remap: bool,
-    sorts_layers: bool,
+    choices: &'a VertexChoices,
 }
 
-impl Finisher {
+impl Finisher<'_> {
     /// Writes the ports. `sprite` is the invocation's index if it is the corner of a point.
     fn finish(&self, b: &mut Builder, native: &mut NativeInterface, sprite: Option<Value>) {
         let (mut position, depth) = self.position(b);
+        if let Some(is_elsewhere) = self.is_in_other_layer(b) {
+            position = position::hide_if(b, is_elsewhere, position);
+        }
         let point_coord = sprite.map(|ordinal| {
             let corner = b.binary_with(BinaryOp::Rem, ordinal, 6);
-            let extent = self.point_extent(b, position);
+            let extent = self.point_extent(b);
             let point_coord;
-            (position, point_coord) = sprite_corner(b, position, extent, corner);
+            (position, point_coord) = position::sprite_corner(b, position, extent, corner);
             point_coord
         });
         let invariant = Slot::Builtin(Builtin::Position { invariant: true });
@@ -207,88 +201,58 @@ impl Finisher {
         }
     }
 
-    /// The position to rasterise, and the true z and w.
-    fn position(&self, b: &mut Builder) -> (Value, Value) {
+    /// The position that the function gave.
+    fn given_position(&self, b: &mut Builder) -> Value {
         let is_position = |v: &Variable| matches!(v.slot, Slot::Builtin(Builtin::Position { .. }));
-        let position = self.outputs.get(b, is_position);
-        let mut position = position.unwrap_or_else(|| b.zero(Type::Vector(Scalar::F32, 4)));
-        if self.remap {
-            let w = b.extract(position, 3);
-            let (xyz, www) = (b.swizzle(position, &[0, 1, 2]), b.splat(w, 3));
-            let scale = floats(b, DrawParameter::ClipScale, 3);
-            let offset = floats(b, DrawParameter::ClipOffset, 3);
-            let scaled = b.binary(BinaryOp::Mul, xyz, scale);
-            let shift = b.binary(BinaryOp::Mul, www, offset);
-            let xyz = b.binary(BinaryOp::Add, scaled, shift);
-            let lanes = [b.parts(xyz), vec![w]].concat();
-            position = b.vector(&lanes);
-        }
-        let depth = b.swizzle(position, &[2, 3]);
-        if self.varyings.find(&Meaning::UnclippedDepth).is_some() {
-            // Halfway between the planes, nothing in front of the eye is clipped.
-            let mut lanes = b.parts(position);
-            lanes[2] = b.binary_with(BinaryOp::Div, lanes[3], 2);
-            position = b.vector(&lanes);
-        }
-        (self.in_layer(b, position), depth)
+        self.outputs.get(b, is_position).unwrap_or_else(|| b.zero(Type::Vector(Scalar::F32, 4)))
     }
 
-    /// Moves a vertex of another layer behind the eye. Metal's rule: an index that the pass has
-    /// no layer for means the first.
-    fn in_layer(&self, b: &mut Builder, position: Value) -> Value {
+    /// The position to rasterise, and the value of [`Meaning::UnclippedDepth`] if that is passed.
+    fn position(&self, b: &mut Builder) -> (Value, Option<Value>) {
+        let mut position = self.given_position(b);
+        if self.choices.remap_position {
+            position = position::remap(b, position);
+        }
+        if self.choices.shifts_depth {
+            position = position::shift_depth(b, position);
+        }
+        if self.varyings.find(&Meaning::UnclippedDepth).is_none() {
+            return (position, None);
+        }
+        let (position, depth) = position::escape_depth_clip(b, position);
+        (position, Some(depth))
+    }
+
+    /// Whether the vertex names another layer than the one that is drawn, if it names any.
+    /// Metal's rule: an index that the pass has no layer for means the first.
+    fn is_in_other_layer(&self, b: &mut Builder) -> Option<Value> {
         let slot = Slot::Builtin(Builtin::RenderTargetArrayIndex);
-        let Some(given) = self.outputs.get(b, |output| self.sorts_layers && output.slot == slot)
-        else {
-            return position;
-        };
+        let given =
+            self.outputs.get(b, |output| self.choices.sorts_layers && output.slot == slot)?;
         let (drawn, count) = (word(b, DrawParameter::Layer), word(b, DrawParameter::LayerCount));
         let (exists, first) = (b.binary(BinaryOp::Lt, given, count), b.u32(0));
         let layer = b.select(exists, given, first);
-        let is_drawn = b.binary(BinaryOp::Eq, layer, drawn);
-        let nowhere = NOWHERE.map(|lane| b.f32(lane));
-        let nowhere = b.vector(&nowhere);
-        b.select(is_drawn, position, nowhere)
+        Some(b.binary(BinaryOp::Ne, layer, drawn))
     }
 
-    /// Half the width and height of the point at `position`, in clip space.
-    fn point_extent(&self, b: &mut Builder, position: Value) -> Value {
-        let (smallest, largest) = (b.f32(1.0), b.f32(LARGEST_POINT));
+    fn point_extent(&self, b: &mut Builder) -> Value {
         let size = self.outputs.get(b, |output| output.slot == Slot::Builtin(Builtin::PointSize));
-        let size = b.math(MathFunction::Clamp, &[size.unwrap_or(smallest), smallest, largest]);
-        let w = b.extract(position, 3);
-        let size = b.binary(BinaryOp::Mul, size, w);
-        let size = b.splat(size, 2);
-        let inverse_viewport = floats(b, DrawParameter::InverseViewport, 2);
-        b.binary(BinaryOp::Mul, size, inverse_viewport)
+        let centre = self.given_position(b);
+        position::point_extent(b, centre, size)
     }
 
-    fn locations(&self, b: &mut Builder, depth: Value, point_coord: Option<Value>) -> Vec<Value> {
+    fn locations(
+        &self,
+        b: &mut Builder,
+        depth: Option<Value>,
+        point_coord: Option<Value>,
+    ) -> Vec<Value> {
         ports::pack(b, &self.varyings, |b, meaning| match meaning {
-            Meaning::UnclippedDepth => Some(depth),
+            Meaning::UnclippedDepth => depth,
             Meaning::PointCoord => point_coord,
             _ => self.outputs.get(b, |output| Meaning::of(&output.slot).as_ref() == Some(meaning)),
         })
     }
-}
-
-/// The position of one corner of a point's square, and its `[[point_coord]]`.
-fn sprite_corner(b: &mut Builder, centre: Value, extent: Value, corner: Value) -> (Value, Value) {
-    let point_coord = SPRITE_CORNERS.map(|mask| {
-        let mask = b.u32(mask);
-        let bit = b.binary(BinaryOp::Shr, mask, corner);
-        let bit = b.binary_with(BinaryOp::And, bit, 1);
-        b.convert(bit, Scalar::F32)
-    });
-    let mut lanes = b.parts(centre);
-    // Rows run down, and clip space up.
-    for (axis, direction) in [BinaryOp::Add, BinaryOp::Sub].into_iter().enumerate() {
-        let sign = b.binary_with(BinaryOp::Mul, point_coord[axis], 2);
-        let sign = b.binary_with(BinaryOp::Sub, sign, 1);
-        let half = b.extract(extent, axis as u32);
-        let shift = b.binary(BinaryOp::Mul, sign, half);
-        lanes[axis] = b.binary(direction, lanes[axis], shift);
-    }
-    (b.vector(&lanes), b.vector(&point_coord))
 }
 
 /// A vertex function that runs as a compute shader.
@@ -296,10 +260,16 @@ struct Kernel {
     capture: Capture,
     indices: Option<(GlobalId, Scalar)>,
     records: Option<GlobalId>,
+    batches: bool,
 }
 
 impl Kernel {
-    fn new(program: &mut Program, indices: Option<Scalar>, varyings: &Varyings) -> Self {
+    fn new(
+        program: &mut Program,
+        indices: Option<Scalar>,
+        batches: bool,
+        varyings: &Varyings,
+    ) -> Self {
         program.interface.stage = Stage::Kernel;
         program.native.workgroup_size = [Capture::WORKGROUP_SIZE, 1, 1];
         let rows = match program.interface.outputs.is_empty() {
@@ -313,6 +283,7 @@ impl Kernel {
             capture: Capture { rows },
             indices: indices.map(|scalar| (buffer("indices", Capture::INDICES, false), scalar)),
             records: (rows > 0).then(|| buffer("records", Capture::RECORDS, true)),
+            batches,
         }
     }
 
@@ -328,12 +299,18 @@ impl Kernel {
         let thread = b.binary(BinaryOp::Add, above, x);
 
         let count = word(b, DrawParameter::VertexCount);
-        let instance = b.binary(BinaryOp::Div, thread, count);
-        let instances = word(b, DrawParameter::InstanceCount);
-        let is_spare = b.binary(BinaryOp::Ge, instance, instances);
+        let (ordinal, length) = if self.batches {
+            let start = word(b, DrawParameter::BatchStart);
+            (b.binary(BinaryOp::Add, start, thread), word(b, DrawParameter::BatchLength))
+        } else {
+            let instances = word(b, DrawParameter::InstanceCount);
+            (thread, b.binary(BinaryOp::Mul, count, instances))
+        };
+        let is_spare = b.binary(BinaryOp::Ge, thread, length);
         b.when(is_spare, |b| b.push(StmtKind::Return(None)));
 
-        let mut vertex = b.binary(BinaryOp::Rem, thread, count);
+        let instance = b.binary(BinaryOp::Div, ordinal, count);
+        let mut vertex = b.binary(BinaryOp::Rem, ordinal, count);
         if let Some((buffer, scalar)) = self.indices {
             let start = b.global_address(buffer);
             let address = b.index(start, vertex, scalar.size());
@@ -356,11 +333,15 @@ impl Kernel {
     fn finish(&self, b: &mut Builder, finisher: &Finisher, thread: Value) {
         let Some(records) = self.records else { return };
         let (position, depth) = finisher.position(b);
-        let extent = finisher.point_extent(b, position);
+        let extent = finisher.point_extent(b);
+        let is_elsewhere = finisher.is_in_other_layer(b).unwrap_or_else(|| b.bool(false));
+        let marks = vec![b.convert(is_elsewhere, Scalar::F32), b.f32(1.0)];
+        let facts = [b.parts(extent), marks].concat();
+        let facts = b.vector(&facts);
         let locations = finisher.locations(b, depth, None);
         let start = b.global_address(records);
         let record = b.index(start, thread, 16 * self.capture.rows);
-        for (row, value) in (0..).zip([position, extent].into_iter().chain(locations)) {
+        for (row, value) in (0..).zip([position, facts].into_iter().chain(locations)) {
             let (address, value) = (b.offset(record, 16 * row), super::resize(b, value, 4));
             b.store(address, value, 16);
         }

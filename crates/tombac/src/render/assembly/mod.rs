@@ -1,11 +1,13 @@
 //! Primitive assembly on the CPU, for draws whose vertices were captured by a kernel.
 //!
-//! Seeing whole primitives makes up for what wgpu lacks: their edges as lines, their ids, a
-//! stencil test of each face's own, and the order in which they overlap. Nothing here touches
-//! the GPU.
+//! Seeing whole primitives makes up for what wgpu lacks: Metal's lines, the layer of the first
+//! vertex, primitive ids, a stencil test of each face's own, and the order in which primitives
+//! overlap. Nothing here touches the GPU.
 
 mod outline;
 mod overlap;
+
+use std::ops::Range;
 
 use outline::Outline;
 
@@ -22,17 +24,16 @@ pub(super) struct Primitive {
     pub is_front: bool,
 }
 
-/// What `captured.wgsl` takes for each vertex that it draws.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct Corner {
-    record: u32,
-    /// The record that flat varyings come from.
-    provoking: u32,
-    /// From the low bits up: two for which corner it is, one for facing the front, and the id.
-    facts: u32,
-    /// What is added to its depth, before the viewport.
-    bias: f32,
+impl Primitive {
+    /// What `captured.wgsl` takes for it.
+    pub fn listed(&self) -> [u32; 4] {
+        let [first, second, third] = self.records;
+        [first, second, third, self.id]
+    }
+
+    fn last_record(&self) -> u32 {
+        self.records[1].max(self.records[2])
+    }
 }
 
 /// The start of a vertex's record.
@@ -41,6 +42,10 @@ pub(super) struct Corner {
 pub(super) struct Placement {
     pub position: [f32; 4],
     pub point_extent: [f32; 2],
+    /// 1 if the vertex names another layer than the one that is drawn.
+    pub in_other_layer: f32,
+    /// 0 if its index restarts a strip.
+    pub exists: f32,
 }
 
 /// The primitives of `instances` runs of `count` records. `restarts` says which of a run's
@@ -49,8 +54,8 @@ pub(super) fn primitives(
     kind: PrimitiveType,
     count: u32,
     instances: u32,
-    restarts: impl Fn(u32) -> bool,
-) -> Vec<Primitive> {
+    restarts: &dyn Fn(u32) -> bool,
+) -> impl Iterator<Item = Primitive> + use<> {
     let corners = kind.corners();
     let mut first_instance = Vec::new();
     let mut run = 0;
@@ -66,26 +71,54 @@ pub(super) fn primitives(
         }
         first_instance.push(records);
     }
-    let instance = |instance: u32| {
-        (0..).zip(&first_instance).map(move |(id, records)| Primitive {
-            records: records.map(|record| instance * count + record),
-            id,
-            is_front: true,
-        })
-    };
-    (0..instances).flat_map(instance).collect()
+    let each = first_instance.len() as u32;
+    (0..each * instances).map(move |place| {
+        let (instance, id) = (place / each, place % each);
+        let records = first_instance[id as usize].map(|record| instance * count + record);
+        Primitive { records, id, is_front: true }
+    })
+}
+
+/// A part of a draw whose records are in memory at once.
+pub(super) struct Batch {
+    pub records: Range<u32>,
+    /// Their records count from the start of the batch.
+    pub primitives: Vec<Primitive>,
+}
+
+/// Cuts a draw of `count` records into batches of no more than `room`, which is at least 3. Only
+/// within a strip do two batches share records.
+pub(super) fn batches(
+    primitives: impl Iterator<Item = Primitive>,
+    count: u32,
+    room: u32,
+) -> impl Iterator<Item = Batch> {
+    let (mut primitives, mut next_start) = (primitives.peekable(), 0);
+    std::iter::from_fn(move || {
+        let start = Some(next_start).filter(|&start| start < count)?;
+        let limit = count.min(start.saturating_add(room));
+        let fitting = std::iter::from_fn(|| primitives.next_if(|it| it.last_record() < limit));
+        let rebase = |it: Primitive| Primitive { records: it.records.map(|at| at - start), ..it };
+        let taken: Vec<_> = fitting.map(rebase).collect();
+        next_start = primitives.peek().map_or(limit, |next| next.records[0].min(limit));
+        let end = next_start.max(taken.last().map_or(0, |last| start + last.last_record() + 1));
+        Some(Batch { records: start..end, primitives: taken })
+    })
 }
 
 /// What primitives are drawn as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
     /// A point of one pixel.
     Dot,
     /// Two triangles for each point.
     Square,
+    /// A line as the adapter draws it.
     Line,
+    /// Two triangles for each line, over the pixels that Metal gives it.
+    LineQuad,
     Triangle,
-    /// Three lines for each triangle.
+    /// The same as `LineQuad` for each of a triangle's three edges.
     Edges,
 }
 
@@ -94,31 +127,24 @@ impl Shape {
     pub fn primitive_type(self) -> PrimitiveType {
         match self {
             Self::Dot => PrimitiveType::Point,
-            Self::Square | Self::Triangle => PrimitiveType::Triangle,
-            Self::Line | Self::Edges => PrimitiveType::Line,
-        }
-    }
-
-    /// The corner that each drawn vertex is. Those of a square count in reading order.
-    pub fn pattern(self) -> &'static [u32] {
-        match self {
-            Self::Dot => &[0],
-            Self::Square => &[0, 1, 2, 1, 3, 2],
-            Self::Line => &[0, 1],
-            Self::Triangle => &[0, 1, 2],
-            Self::Edges => &[0, 1, 1, 2, 2, 0],
+            Self::Line => PrimitiveType::Line,
+            _ => PrimitiveType::Triangle,
         }
     }
 
     /// The vertices that draw a primitive.
-    pub fn corners(self, primitive: Primitive, bias: f32) -> impl Iterator<Item = Corner> {
-        let Primitive { records, id, is_front } = primitive;
-        self.pattern().iter().map(move |&corner| Corner {
-            record: records[corner.min(2) as usize],
-            provoking: records[0],
-            facts: corner | u32::from(is_front) << 2 | id << 3,
-            bias,
-        })
+    pub fn vertices(self) -> u32 {
+        match self {
+            Self::Dot => 1,
+            Self::Line => 2,
+            Self::Triangle => 3,
+            Self::Square | Self::LineQuad => 6,
+            Self::Edges => 18,
+        }
+    }
+
+    pub fn has_line_quads(self) -> bool {
+        matches!(self, Self::LineQuad | Self::Edges)
     }
 }
 
@@ -133,6 +159,14 @@ impl Geometry {
         primitive.records.map(|record| self.placements[record as usize].position.map(f64::from))
     }
 
+    /// Drops what `captured.wgsl` would: primitives of other layers, and lines across a restart.
+    pub fn drop_hidden(&self, primitives: &mut Vec<Primitive>) {
+        primitives.retain(|primitive| {
+            let placements = primitive.records.map(|record| &self.placements[record as usize]);
+            placements[0].in_other_layer == 0.0 && placements.iter().all(|it| it.exists != 0.0)
+        });
+    }
+
     /// Finds out which way each triangle faces, and drops those that are culled.
     pub fn cull(&self, triangles: &mut Vec<Primitive>, winding: Winding, mode: CullMode) {
         triangles.retain_mut(|triangle| {
@@ -142,18 +176,6 @@ impl Geometry {
             triangle.is_front = is_clockwise == (winding == Winding::Clockwise);
             mode != if triangle.is_front { CullMode::Front } else { CullMode::Back }
         });
-    }
-
-    /// The most that a triangle's z over w changes from one pixel to the next.
-    pub fn depth_slope(&self, triangle: &Primitive) -> f32 {
-        let positions = self.positions(triangle);
-        let column = |lane: usize| positions.map(|position| position[lane]);
-        let [x, y, z, w] = [0, 1, 2, 3].map(column);
-        // Cramer's rule for the plane z = ax + by + cw.
-        let whole = dot(x, cross(y, w));
-        let along_x = dot(z, cross(y, w)) / whole * 2.0 / f64::from(self.window.size[0]);
-        let along_y = dot(x, cross(z, w)) / whole * 2.0 / f64::from(self.window.size[1]);
-        Some(along_x.abs().max(along_y.abs()) as f32).filter(|s| s.is_finite()).unwrap_or(0.0)
     }
 
     /// Sorts primitives into layers. Those of a layer share no sample, and of two that do, the
@@ -201,7 +223,7 @@ mod tests {
     use super::*;
 
     fn records(kind: PrimitiveType, count: u32, restart: u32) -> Vec<[u32; 3]> {
-        primitives(kind, count, 1, |at| at == restart).iter().map(|p| p.records).collect()
+        primitives(kind, count, 1, &|at| at == restart).map(|p| p.records).collect()
     }
 
     /// The size of each layer of a list of triangles, given by x, y and w.
@@ -212,8 +234,8 @@ mod tests {
             placements: vertices.iter().map(place).collect(),
             window: Window::whole([256, 256]),
         };
-        let triangles = primitives(PrimitiveType::Triangle, vertices.len() as u32, 1, |_| false);
-        let layers = geometry.layers(&triangles, Shape::Triangle);
+        let triangles = primitives(PrimitiveType::Triangle, vertices.len() as u32, 1, &|_| false);
+        let layers = geometry.layers(&triangles.collect::<Vec<_>>(), Shape::Triangle);
         layers.iter().map(|layer| layer.primitives.len()).collect()
     }
 
@@ -230,6 +252,17 @@ mod tests {
         assert_eq!(strip, [[0, 1, 2], [1, 3, 2], [5, 6, 7]]);
         assert_eq!(records(PrimitiveType::LineStrip, 5, 2), [[0, 1, 1], [3, 4, 4]]);
         assert_eq!(records(PrimitiveType::Triangle, 5, 9), [[0, 1, 2]]);
+    }
+
+    #[test]
+    fn batches_hold_whole_primitives_and_every_vertex() {
+        let cut = |kind, count, instances| -> Vec<_> {
+            let all = primitives(kind, count, instances, &|_| false);
+            batches(all, count * instances, 4).map(|it| (it.records, it.primitives.len())).collect()
+        };
+        assert_eq!(cut(PrimitiveType::Triangle, 8, 1), [(0..3, 1), (3..7, 1), (7..8, 0)]);
+        assert_eq!(cut(PrimitiveType::TriangleStrip, 7, 1), [(0..4, 2), (2..6, 2), (4..7, 1)]);
+        assert_eq!(cut(PrimitiveType::LineStrip, 3, 2), [(0..3, 2), (3..6, 2)]);
     }
 
     #[test]

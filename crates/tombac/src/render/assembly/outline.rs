@@ -58,7 +58,7 @@ impl Outline {
         (!points.is_empty()).then(|| Self {
             points,
             bounds: [left, top, right, bottom],
-            reach: if matches!(shape, Shape::Line | Shape::Edges) { LINE_REACH } else { SNAP },
+            reach: if shape == Shape::Line || shape.has_line_quads() { LINE_REACH } else { SNAP },
             vertices: (shape == Shape::Triangle).then(|| positions.map(|p| p.map(|x| x as f32))),
         })
     }

@@ -128,10 +128,4 @@ impl DepthBias {
         ensure!(numbers.iter().all(|number| number.is_finite()), "the depth bias must be finite");
         Ok(self)
     }
-
-    /// The least and the most that is added.
-    pub(crate) fn bounds(self) -> [f32; 2] {
-        let bound = |applies: bool, otherwise| if applies { self.clamp } else { otherwise };
-        [bound(self.clamp < 0.0, f32::MIN), bound(self.clamp > 0.0, f32::MAX)]
-    }
 }

@@ -194,6 +194,7 @@ impl RenderCommandEncoder {
                 stencil_references: state.stencil_references,
                 unblendable: framebuffer.unblendable,
                 is_stencil_apart: !framebuffer.stencil_pieces.is_empty(),
+                is_layered: framebuffer.layer_count > 1,
                 repeats: state.is_counting || framebuffer.pieces.len() > 1,
                 primitive,
                 indices: index_type,

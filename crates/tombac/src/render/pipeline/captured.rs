@@ -7,30 +7,51 @@ use wgpu::ShaderStages;
 use crate::argument::{BindGroups, GroupLayout};
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::render::assembly::Corner;
+use crate::render::assembly::Shape;
+use crate::render::depth_bias::Terms;
 
 pub(in crate::render) struct Passthrough {
     pub module: wgpu::ShaderModule,
-    /// The layout of group 0, which has the records.
-    pub records: GroupLayout,
+    /// The layout of group 0, which has the records and the list of primitives.
+    pub buffers: GroupLayout,
+}
+
+/// What the shader must know about a draw, as `Draw` in `captured.wgsl`. It is the one element of
+/// a vertex buffer.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(in crate::render) struct DrawFacts {
+    /// The origin and the size of the viewport that the positions are meant for.
+    pub viewport: [f32; 4],
+    /// Those of the viewport that the adapter has.
+    pub adapter_viewport: [f32; 4],
+    /// The bias of edges, as a change of z over w.
+    pub bias: Terms,
+    /// The place of the draw's first primitive in the list.
+    pub first_primitive: u32,
+    /// 1 if lines are cut at the near and far planes.
+    pub clips_depth: u32,
+}
+
+impl DrawFacts {
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![
+            0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32, 4 => Uint32,
+        ],
+    };
 }
 
 impl Passthrough {
-    /// Its one vertex buffer.
-    pub const CORNERS: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
-        array_stride: size_of::<Corner>() as u64,
-        step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Uint32x3, 1 => Float32],
-    };
-
-    pub fn new(device: &Device, varyings: &Varyings, sprites: bool) -> Result<Self> {
+    pub fn new(device: &Device, varyings: &Varyings, shape: Shape, samples: u32) -> Result<Self> {
         let gpu = device.gpu();
-        let source = wgpu::ShaderSource::Wgsl(source(varyings, sprites).into());
+        let source = wgpu::ShaderSource::Wgsl(source(varyings, shape, samples).into());
         let descriptor = wgpu::ShaderModuleDescriptor { label: Some("captured vertices"), source };
         let create = || gpu.device.create_shader_module(descriptor);
         Ok(Self {
             module: gpu.checked("creating a render pipeline", create)?,
-            records: storage_group(device, ShaderStages::VERTEX, &[(0, true)])?,
+            buffers: storage_group(device, ShaderStages::VERTEX, &[(0, true), (1, true)])?,
         })
     }
 }
@@ -58,8 +79,8 @@ fn storage_group(
     layout.ok_or_else(|| Error::internal("a group of records has no binding"))
 }
 
-/// `captured.wgsl`, with the parts that depend on the varyings.
-fn source(varyings: &Varyings, sprites: bool) -> String {
+/// `captured.wgsl` and `lines.wgsl`, with the parts that depend on the varyings and the shape.
+fn source(varyings: &Varyings, shape: Shape, samples: u32) -> String {
     let locations = varyings.locations();
     let (mut members, mut statements) = (String::new(), String::new());
     for (index, location) in (0..).zip(&locations) {
@@ -72,43 +93,65 @@ fn source(varyings: &Varyings, sprites: bool) -> String {
             1 => scalar.to_owned(),
             lanes => format!("vec{lanes}<{scalar}>"),
         };
-        let interpolation = match location.interpolation {
-            Interpolation::CenterPerspective => "perspective, center",
-            Interpolation::CenterNoPerspective => "linear",
-            Interpolation::CentroidPerspective => "perspective, centroid",
-            Interpolation::CentroidNoPerspective => "linear, centroid",
-            Interpolation::SamplePerspective => "perspective, sample",
-            Interpolation::SampleNoPerspective => "linear, sample",
-            Interpolation::Flat => "flat",
+        // The second names the `Share` that goes with the interpolation.
+        let (interpolation, share) = match location.interpolation {
+            Interpolation::CenterPerspective => ("perspective, center", Some("in_space")),
+            Interpolation::CenterNoPerspective => ("linear", Some("on_screen")),
+            Interpolation::CentroidPerspective => ("perspective, centroid", Some("in_space")),
+            Interpolation::CentroidNoPerspective => ("linear, centroid", Some("on_screen")),
+            Interpolation::SamplePerspective => ("perspective, sample", Some("in_space")),
+            Interpolation::SampleNoPerspective => ("linear, sample", Some("on_screen")),
+            Interpolation::Flat => ("flat", None),
         };
         members += &format!("@location({index}) @interpolate({interpolation}) at{index}: {ty},\n");
 
-        let record = if location.interpolation == Interpolation::Flat { "y" } else { "x" };
         let row = Capture::FIRST_LOCATION_ROW + index;
-        statements +=
-            &format!("var at{index} = bitcast<vec4<{scalar}>>(row(corner.{record}, {row}u));\n");
+        let value = match share {
+            Some(share) => format!("interpolated(v, {row}u, v.share.{share})"),
+            None => format!("bitcast<vec4<{scalar}>>(row(v.primitive.x, {row}u))"),
+        };
+        statements += &format!("var at{index} = {value};\n");
         for varying in varyings.iter().filter(|varying| varying.location == index) {
-            let function = match varying.meaning {
-                Meaning::PointCoord => "point_coord",
-                Meaning::FrontFacing => "front_facing",
-                Meaning::PrimitiveId => "primitive_id",
-                Meaning::Barycentric { .. } => "barycentric",
+            let value = match (&varying.meaning, share) {
+                (Meaning::PointCoord, _) => "point_coord(v.corners.x)".to_owned(),
+                (Meaning::PrimitiveId, _) => "vec2(v.primitive.w)".to_owned(),
+                (Meaning::Barycentric { .. }, Some(share)) => {
+                    format!("barycentric(v, v.share.{share})")
+                }
+                (Meaning::UnclippedDepth, _) if shape.has_line_quads() => {
+                    "vec3(v.position.zw, 1.0)".to_owned()
+                }
                 _ => continue,
             };
             for lane in 0..varying.lanes {
                 let component = varying.component + lane;
-                statements += &format!("at{index}[{component}] = {function}(corner.z)[{lane}];\n");
+                statements += &format!("at{index}[{component}] = {value}[{lane}];\n");
             }
         }
         statements += &format!("out.at{index} = at{index}.{};\n", &"xyzw"[..location.lanes.into()]);
     }
-    let rows = Capture::FIRST_LOCATION_ROW as usize + locations.len();
+
+    // Where the shaders clamp depth, the true z is in a varying and not in the position.
+    let unclipped = varyings.find(&Meaning::UnclippedDepth);
+    let (z_row, z_lane) =
+        unclipped.map_or((0, 2), |it| (Capture::FIRST_LOCATION_ROW + it.location, it.component));
+    let constants = [
+        ("ROWS", format!("{}u", Capture::FIRST_LOCATION_ROW as usize + locations.len())),
+        ("Z_ROW", format!("{z_row}u")),
+        ("Z_LANE", z_lane.to_string()),
+        ("VERTICES", format!("{}u", shape.vertices())),
+        ("SPRITES", (shape == Shape::Square).to_string()),
+        ("LINE_QUADS", shape.has_line_quads().to_string()),
+        ("EDGES", (shape == Shape::Edges).to_string()),
+        ("MULTISAMPLE", (samples > 1).to_string()),
+    ];
+    let constants = constants.map(|(name, value)| format!("const {name} = {value};\n")).concat();
     format!(
-        "const ROWS = {rows}u;
-        const SPRITES = {sprites};
+        "{constants}
         struct Out {{ @builtin(position) @invariant position: vec4f, {members} }}
-        fn varyings(corner: vec3u) -> Out {{ var out: Out; {statements} return out; }}
-        {}",
-        include_str!("captured.wgsl")
+        fn varyings(v: Vertex) -> Out {{ var out: Out; {statements} return out; }}
+        {}{}",
+        include_str!("captured.wgsl"),
+        include_str!("lines.wgsl"),
     )
 }

@@ -17,8 +17,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use wgpu::Features;
 
+pub(super) use captured::DrawFacts;
 pub(super) use program::{Form, Part, Program, ProgramKey};
 pub(super) use recipe::Recipe;
 pub(super) use variant::{FixedState, Variant, VariantKey};
@@ -30,7 +30,7 @@ use super::descriptor::{
     TriangleFillMode, Winding,
 };
 use super::formats::{ColorFormat, Formats, STENCIL_APART, depth_stencil_format};
-use super::route::{Feed, Raster, Route, Situation};
+use super::route::{DepthClip, Feed, Raster, Route, Situation};
 use super::stencil_apart;
 use crate::argument::{ArgumentChoices, Signature};
 use crate::cache::Cache;
@@ -198,13 +198,14 @@ impl RenderPipelineState {
             stencil_references: [0; 2],
             unblendable: formats.unblendable(),
             is_stencil_apart,
+            is_layered: recipe.traits.picks_layer,
             repeats: pieces.len() > 1,
             primitive,
             indices,
             counts: Some([u32::MAX, 1]),
             misses_indices: false,
         });
-        let form = Form::new(caps.features, &raster, route.feed);
+        let form = Form::new(&route);
         let facings = match route.splits_faces {
             true => vec![Some(true), Some(false)],
             false => vec![raster.facing(primitive)],
@@ -223,8 +224,7 @@ impl RenderPipelineState {
                 for_fragment.iter().map(|fragment| [vertex.clone(), fragment.clone()])
             });
             if recipe.traits.rasterizes {
-                let fixed =
-                    FixedState::new(caps.features, &raster, &route, (primitive, indices), facing);
+                let fixed = FixedState::new(&raster, &route, (primitive, indices), facing);
                 for sample in program.samples() {
                     for arguments in pairs.clone() {
                         program.variant(device, &VariantKey { fixed, sample, arguments })?;
@@ -306,13 +306,12 @@ impl RenderPipelineState {
 impl Form {
     /// The form for an ordinary viewport and aligned buffers.
     #[inline]
-    pub fn new(features: Features, raster: &Raster, feed: Feed) -> Self {
-        let clamps_depth = raster.clip_mode == DepthClipMode::Clamp
-            && !features.contains(Features::DEPTH_CLIP_CONTROL);
+    pub fn new(route: &Route) -> Self {
         Self {
-            feed,
+            feed: route.feed,
             remaps: false,
-            clamps_depth,
+            clamps_depth: route.depth_clip == DepthClip::ShadersClamp,
+            shifts_depth: route.bias.vertex_shift != 0.0,
             misaligned: false,
             scissors: false,
             part: Part::Whole,

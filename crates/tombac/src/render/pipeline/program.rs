@@ -19,6 +19,7 @@ use crate::cache::Cache;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::format::PixelFormat;
+use crate::render::assembly::Shape;
 use crate::render::descriptor::IndexType;
 use crate::render::formats::{ColorFormat, Formats, STENCIL_APART, bits};
 use crate::render::route::Feed;
@@ -41,6 +42,8 @@ pub(in crate::render) struct Form {
     pub remaps: bool,
     /// Whether the shaders clamp depth for the adapter.
     pub clamps_depth: bool,
+    /// Whether the vertex shader adds a part of the depth bias.
+    pub shifts_depth: bool,
     /// Whether a buffer of attributes is bound at an offset that is no multiple of 4.
     pub misaligned: bool,
     /// Whether the fragment shader applies the scissor rectangle.
@@ -98,12 +101,14 @@ impl Program {
         choices.attributes = attributes;
         choices.varyings = Some(varyings.clone());
         choices.remap_position = form.remaps;
+        choices.shifts_depth = form.shifts_depth;
         choices.sorts_layers = true;
+        choices.batches = true;
         let vertex = Specialized::new(device, &recipe.vertex, Choices::Vertex(choices))?;
 
         let passthrough = match form.feed {
-            Feed::Captured { sprites, .. } if recipe.traits.rasterizes => {
-                Some(Passthrough::new(device, &varyings, sprites)?)
+            Feed::Captured { shape, .. } if recipe.traits.rasterizes => {
+                Some(Passthrough::new(device, &varyings, shape, recipe.formats.samples)?)
             }
             _ => None,
         };
@@ -142,13 +147,8 @@ impl Program {
                 recipe.has_mask || choices.alpha_to_coverage
             }
         };
+        // This repeats no write, since a function that writes runs for each sample anyway.
         let masks_by_draw = recipe.avoids_masks && narrows;
-        if masks_by_draw && !recipe.reads_sample_id {
-            recipe.ensure_repeatable(
-                "once for each sample, to mask them; write in a draw of its own, or run for each \
-                 sample by reading [[sample_id]]",
-            )?;
-        }
         choices.masks_by_discard = recipe.avoids_masks || samples == 1;
         let fragment = function.map(|f| Specialized::new(device, &f, Choices::Fragment(choices)));
         Ok(Self {
@@ -183,9 +183,11 @@ impl Program {
 fn link(device: &Device, recipe: &Recipe, form: Form) -> Result<Varyings> {
     let caps = device.caps();
     let options = LinkOptions {
-        sprites: matches!(form.feed, Feed::Sprites | Feed::Captured { sprites: true, .. }),
+        sprites: matches!(form.feed, Feed::Sprites | Feed::Captured { shape: Shape::Square, .. }),
         clip_distances: !caps.features.contains(Features::CLIP_DISTANCES),
         clamp_depth: form.clamps_depth,
+        multisample_depth: recipe.formats.samples > 1
+            && recipe.formats.depth != PixelFormat::Invalid,
         assembled: matches!(form.feed, Feed::Captured { .. }),
         locations: caps.limits.max_inter_stage_shader_variables,
     };
@@ -266,6 +268,8 @@ fn empty_fragment_function(device: &Device) -> Result<Arc<EntryPoint>> {
 /// A function with the choices of its stage made, compiled for each way of binding its arguments.
 pub(in crate::render) struct Specialized {
     pub signature: Signature,
+    /// The bytes that each vertex leaves, if it is a vertex function that runs as a kernel.
+    pub record_size: u64,
     function: Arc<EntryPoint>,
     choices: Choices,
     compiled: Mutex<Cache<ArgumentChoices, Arc<CompiledStage>>>,
@@ -281,10 +285,12 @@ impl Specialized {
         let usual = choices.compile(device, function, &ArgumentChoices::default())?;
         let interface = function.interface();
         let signature = Signature::new(&interface.name, interface.stage, usual.layout.clone());
+        let record_size = usual.layout.capture.map_or(0, |capture| 16 * u64::from(capture.rows));
         let mut compiled = Cache::new(COMPILATIONS);
         compiled.insert(ArgumentChoices::default(), usual);
         Ok(Self {
             signature,
+            record_size,
             function: Arc::clone(function),
             choices,
             compiled: Mutex::new(compiled),

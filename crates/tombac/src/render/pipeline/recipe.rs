@@ -29,8 +29,6 @@ pub(in crate::render) struct Recipe {
     pub(super) has_mask: bool,
     /// Whether a mask of several samples takes a draw for each.
     pub(super) avoids_masks: bool,
-    /// Whether the fragment function runs for each sample anyway.
-    pub(super) reads_sample_id: bool,
     pub(super) alpha_to_coverage: bool,
     pub(super) alpha_to_one: bool,
 }
@@ -88,9 +86,9 @@ impl Recipe {
                 || fragment_reads(Slot::Color { attachment: index as u32, index: 0 })
         };
         let fragment_writes = fragment.as_deref().is_some_and(writes);
+        let is_vulkan = device.caps().info.backend == wgpu::Backend::Vulkan;
         // naga's SPIR-V declares a sample mask in a way that Vulkan forbids.
-        let avoids_masks =
-            formats.samples > 1 && device.caps().info.backend == wgpu::Backend::Vulkan;
+        let avoids_masks = formats.samples > 1 && is_vulkan;
         let has_mask = has(outputs, &Slot::Builtin(Builtin::SampleMask));
         let traits = Traits {
             rasterizes: descriptor.rasterization_enabled && !is_void,
@@ -103,6 +101,11 @@ impl Recipe {
                 &vertex.interface().outputs,
                 &Slot::Builtin(Builtin::RenderTargetArrayIndex),
             ),
+            layer_varies: vertex.layer_may_vary(|attribute| input.is_per_vertex(attribute)),
+            // With one sample, Metal, Direct3D and OpenGL keep the diamond-exit rule. wgpu can't
+            // ask Vulkan for it.
+            lines_differ: formats.samples == 1 && (is_vulkan || device.caps().baseline),
+            has_16_bit_depth: formats.depth == PixelFormat::Depth16Unorm,
             has_members: fragment
                 .iter()
                 .chain([&vertex])
@@ -134,7 +137,6 @@ impl Recipe {
                  function with [[early_fragment_tests]] that writes, discards or masks",
             ));
         }
-        let reads_sample_id = fragment_reads(Slot::Builtin(Builtin::SampleId));
         Ok(Self {
             label: descriptor.label.clone(),
             vertex,
@@ -146,7 +148,6 @@ impl Recipe {
             colors,
             has_mask,
             avoids_masks,
-            reads_sample_id,
             alpha_to_coverage: descriptor.alpha_to_coverage_enabled,
             alpha_to_one: descriptor.alpha_to_one_enabled,
         })

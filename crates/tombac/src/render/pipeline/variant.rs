@@ -4,20 +4,18 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tombac_msl::runtime::Capture;
-use wgpu::Features;
 
-use super::captured::{self, Passthrough};
+use super::captured::{self, DrawFacts};
 use super::program::Program;
 use crate::argument::{ArgumentChoices, CompiledStage, GroupLayout, pipeline_layout};
 use crate::cache::Cache;
 use crate::device::Device;
 use crate::error::Result;
 use crate::gpu::ResourceId;
+use crate::render::assembly::Shape;
 use crate::render::depth_stencil::Tests;
-use crate::render::descriptor::{
-    CullMode, DepthClipMode, IndexType, PrimitiveType, TriangleFillMode, Winding,
-};
-use crate::render::route::{Feed, Raster, Route};
+use crate::render::descriptor::{CullMode, IndexType, PrimitiveType, TriangleFillMode, Winding};
+use crate::render::route::{DepthClip, Feed, Raster, Route};
 
 /// The pipelines that one program keeps.
 const VARIANTS: usize = 128;
@@ -75,7 +73,6 @@ impl FixedState {
     /// or for those that don't.
     #[inline]
     pub fn new(
-        features: Features,
         raster: &Raster,
         route: &Route,
         (primitive, indices): (PrimitiveType, Option<IndexType>),
@@ -83,10 +80,9 @@ impl FixedState {
     ) -> Self {
         let (drawn, indices) = match route.feed {
             Feed::Vertices => (primitive, indices),
-            _ => (route.shape(primitive).primitive_type(), None),
+            Feed::Sprites => (PrimitiveType::Triangle, None),
+            Feed::Captured { shape, .. } => (shape.primitive_type(), None),
         };
-        let is_clamped = raster.clip_mode == DepthClipMode::Clamp;
-        let unclipped_depth = is_clamped && features.contains(Features::DEPTH_CLIP_CONTROL);
         let mut state = Self {
             primitive: drawn,
             strip_indices: indices.filter(|_| drawn.is_strip()),
@@ -94,19 +90,14 @@ impl FixedState {
             cull_mode: CullMode::None,
             winding: Winding::Clockwise,
             fill_mode: TriangleFillMode::Fill,
-            unclipped_depth,
-            bias: wgpu::DepthBiasState::default(),
+            unclipped_depth: route.depth_clip == DepthClip::AdapterClamps,
+            bias: route.bias.adapter,
         };
-        if primitive.is_triangles() && drawn.is_triangles() {
+        if primitive.is_triangles() {
+            // The quads of a triangle's edges turn the way that it does, and are filled.
             (state.cull_mode, state.winding) = (raster.cull_mode, raster.winding);
-            state.fill_mode = raster.fill_mode;
-            // Shaders that clamp depth bias it too.
-            if is_clamped == unclipped_depth {
-                state.bias = wgpu::DepthBiasState {
-                    constant: raster.bias.constant.round() as i32,
-                    slope_scale: raster.bias.slope_scale,
-                    clamp: raster.bias.clamp,
-                };
+            if !matches!(route.feed, Feed::Captured { shape: Shape::Edges, .. }) {
+                state.fill_mode = raster.fill_mode;
             }
         }
         state
@@ -177,9 +168,7 @@ impl Program {
     fn make_variant(&self, device: &Device, key: &VariantKey) -> Result<Variant> {
         let VariantKey { fixed, sample, arguments: [for_vertex, for_fragment] } = key;
         let (vertex, module, buffers) = match &self.passthrough {
-            Some(passthrough) => {
-                (None, passthrough.module.clone(), vec![Some(Passthrough::CORNERS)])
-            }
+            Some(passthrough) => (None, passthrough.module.clone(), vec![Some(DrawFacts::LAYOUT)]),
             None => {
                 let stage = self.vertex.compile(device, for_vertex)?;
                 let buffers = self.streams.iter().map(|stream| Some(stream.layout())).collect();
@@ -190,7 +179,7 @@ impl Program {
             self.fragment.as_ref().map(|function| function.compile(device, for_fragment));
         let stages = [vertex, fragment.transpose()?];
         let compiled: Vec<_> = stages.iter().flatten().map(Arc::as_ref).collect();
-        let records = self.passthrough.as_ref().map(|passthrough| (0, &passthrough.records));
+        let records = self.passthrough.as_ref().map(|passthrough| (0, &passthrough.buffers));
 
         let gpu = device.gpu();
         let raw = gpu.checked("creating a render pipeline", || {

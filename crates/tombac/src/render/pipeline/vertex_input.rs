@@ -81,6 +81,12 @@ impl VertexInput {
         self.0.iter().any(|stream| matches!(stream.step, AttributeStep::Instances(2..)))
     }
 
+    /// Whether the attribute with an index differs between the vertices of an instance.
+    pub fn is_per_vertex(&self, attribute: u32) -> bool {
+        let streams = self.0.iter().filter(|stream| stream.step == AttributeStep::Vertex);
+        streams.flat_map(|stream| &stream.fields).any(|field| field.attribute == attribute)
+    }
+
     /// Divides the attributes between the adapter and the shader. If `misaligned`, buffers may be
     /// bound at any byte.
     pub fn plan(

@@ -87,9 +87,8 @@ impl Chosen<'_> {
     ) -> Result<(&Program, &Variant)> {
         let Job { setup, facing, .. } = job;
         let indices = state.indices.filter(|_| setup.is_indexed).map(|indices| indices.index_type);
-        let (features, raster) = (device.caps().features, &state.settings.raster);
-        let fixed =
-            FixedState::new(features, raster, &setup.route, (setup.primitive, indices), facing);
+        let raster = &state.settings.raster;
+        let fixed = FixedState::new(raster, &setup.route, (setup.primitive, indices), facing);
         let mut key = VariantKey { fixed, sample: job.sample, arguments: Default::default() };
         for (stage, table) in state.tables.iter_mut().enumerate() {
             let is_run = stage == 1 || self.program.passthrough.is_none();

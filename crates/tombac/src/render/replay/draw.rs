@@ -37,11 +37,12 @@ pub(super) struct Job<'p, 'j> {
 pub(super) enum Call<'j> {
     Direct(Range),
     Indirect(&'j Buffer, u64),
-    /// `count` corners from an offset of a buffer, and the group that has their records.
-    Corners {
-        corners: (&'j GpuBuffer, u64),
+    /// `count` vertices of captured primitives. The buffer has their
+    /// [`DrawFacts`](crate::render::pipeline::DrawFacts) at an offset, and the group all else.
+    Assembled {
+        facts: (&'j GpuBuffer, u64),
         count: u32,
-        records: &'j wgpu::BindGroup,
+        buffers: &'j wgpu::BindGroup,
     },
 }
 
@@ -78,13 +79,13 @@ impl<'p> Player<'p, '_, '_> {
             scissors: caps.is_llvmpipe
                 && framebuffer.pixel_formats.samples > 1
                 && scissor[2..] != framebuffer.size,
-            ..Form::new(caps.features, raster, setup.route.feed)
+            ..Form::new(&setup.route)
         };
         let (range, facing) = (range.unwrap_or_default(), raster.facing(setup.primitive));
         let job = Job { pipeline, setup, form, range, facing, sample: None, call };
 
         match (setup.route.feed, setup.route.order) {
-            (Feed::Captured { .. }, _) => self.draw_captured(job),
+            (Feed::Captured { shape, .. }, _) => self.draw_captured(job, shape),
             (_, FramebufferFetchOrder::Instance) => (0..range.instances).try_for_each(|instance| {
                 let base_instance = range.base_instance + instance;
                 self.catch_up(&setup.route, None)?;

@@ -107,7 +107,7 @@ impl<'p> Player<'p, '_, '_> {
     fn sources(&mut self, job: Job<'p, '_>, program: &Program) -> Result<Sources> {
         let mut sources = Sources::default();
         match job.call {
-            Call::Corners { corners: (buffer, offset), .. } => {
+            Call::Assembled { facts: (buffer, offset), .. } => {
                 sources.vertices.push((buffer.clone(), offset));
                 return Ok(sources);
             }
@@ -133,7 +133,7 @@ impl<'p> Player<'p, '_, '_> {
         program: &Program,
         sources: &mut Sources,
     ) -> Result<Hazards<'p>> {
-        let runs_vertex_function = !matches!(job.call, Call::Corners { .. });
+        let runs_vertex_function = !matches!(job.call, Call::Assembled { .. });
         let signatures =
             [program.signature(0).filter(|_| runs_vertex_function), program.signature(1)];
         let mut hazards = Hazards::new(self.cx, signatures, &mut self.state.tables)?;

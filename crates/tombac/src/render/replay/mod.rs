@@ -23,7 +23,7 @@ use super::record::{Command, CommandList, IndexBuffer, Move, RenderPass};
 use super::route::Raster;
 use super::setup::Setup;
 use super::viewport::Window;
-use crate::argument::{Binder, Detours, Table};
+use crate::argument::{Binder, Change, Detours, Table};
 use crate::error::Result;
 use crate::label::describe;
 use crate::replay::{DebugCommand, Pass, Replay};
@@ -61,6 +61,9 @@ impl Pass for RenderPass {
                 era: 0,
                 cx,
             };
+            if layer.layer == 0 {
+                player.snapshot_bound_attachments(self)?;
+            }
             for list in self.lists() {
                 player.play_list(list).map_err(|error| match &list.label {
                     Some(label) => error.context(describe("render encoder", Some(label))),
@@ -145,6 +148,20 @@ impl State<'_> {
 }
 
 impl<'p> Player<'p, '_, '_> {
+    /// A function that samples an attachment of its own pass sees what that held before the pass,
+    /// without the clear. This was measured on Apple's GPUs by steelbrain/metal2vulkan.
+    fn snapshot_bound_attachments(&mut self, pass: &RenderPass) -> Result<()> {
+        let targets = &self.canvas.framebuffer.targets;
+        for command in pass.lists().flat_map(|list| &list.commands) {
+            if let Command::Argument(_, Change::Texture { texture: Some(texture), .. }) = command
+                && targets.iter().flatten().any(|target| target.image.is_part_of(texture))
+            {
+                texture.snapshot_early(&mut self.detours.textures);
+            }
+        }
+        self.detours.textures.before(self.cx)
+    }
+
     fn play_list(&mut self, list: &'p CommandList) -> Result<()> {
         self.state = State::new(self.canvas.framebuffer.size, list.bytes_calls >= MANY_BYTES_CALLS);
         self.known.clear();
@@ -186,8 +203,8 @@ impl<'p> Player<'p, '_, '_> {
                 return drawn.map_err(|error| error.context(setup.call()));
             }
             Command::Viewport(viewport) => {
-                let limit = self.cx.gpu().caps.limits.max_texture_dimension_2d;
-                state.settings.window = Window::new(*viewport, self.canvas.framebuffer.size, limit);
+                let (size, caps) = (self.canvas.framebuffer.size, &self.cx.gpu().caps);
+                state.settings.window = Window::new(*viewport, size, caps);
             }
             Command::Scissor(rect) => state.settings.scissor = *rect,
             Command::BlendColor(color) => state.settings.blend_color = *color,

@@ -87,16 +87,10 @@ impl OpenPass {
         self.set_setup(variant, &Constants::new(job, state), state);
         // A viewport can't be empty for wgpu, but a scissor rectangle can.
         let is_empty = state.window.is_empty();
-        if !is_empty && std::mem::replace(&mut self.window, state.window) != state.window {
-            let ([x, y], [width, height]) = (state.window.origin, state.window.size);
-            self.raw.set_viewport(
-                x,
-                y,
-                width,
-                height,
-                state.window.depths[0],
-                state.window.depths[1],
-            );
+        let window = if job.form.clamps_depth { state.window.squeezed() } else { state.window };
+        if !is_empty && std::mem::replace(&mut self.window, window) != window {
+            let Window { origin: [x, y], size: [width, height], depths: [near, far], .. } = window;
+            self.raw.set_viewport(x, y, width, height, near, far);
         }
         let scissor = match job.form.scissors {
             _ if is_empty => [0; 4],
@@ -176,8 +170,8 @@ impl OpenPass {
             (Call::Indirect(_, offset), Some(arguments)) => {
                 self.raw.draw_indirect(arguments.raw(), offset)
             }
-            (Call::Corners { count, records, .. }, _) => {
-                self.raw.set_bind_group(0, records, &[]);
+            (Call::Assembled { count, buffers, .. }, _) => {
+                self.raw.set_bind_group(0, buffers, &[]);
                 self.raw.draw(0..count, 0..1);
             }
             (Call::Indirect(..), None) => {}

@@ -4,6 +4,7 @@ use tombac_msl::runtime::{DrawParameter, Parameter};
 
 use super::Settings;
 use super::draw::Job;
+use crate::render::depth_bias::Terms;
 use crate::render::framebuffer::Framebuffer;
 use crate::render::route::Repetition;
 
@@ -21,7 +22,7 @@ impl<'a> Parameters<'a> {
     pub fn get(&self, parameter: Parameter) -> u32 {
         let Parameter::Draw(parameter) = parameter else { return 0 };
         let Job { range, setup, sample, .. } = self.job;
-        let Settings { raster, window, scissor, stencil_references, blend_color } = self.settings;
+        let Settings { window, scissor, stencil_references, blend_color, .. } = self.settings;
         let [scale, offset] = window.remap.unwrap_or([[1.0; 3], [0.0; 3]]);
         let number = match parameter {
             DrawParameter::BaseVertex if setup.is_indexed => return range.base_vertex as u32,
@@ -31,6 +32,9 @@ impl<'a> Parameters<'a> {
             DrawParameter::InstanceCount => return range.instances,
             DrawParameter::Restarts => return setup.primitive.is_strip().into(),
             DrawParameter::SampleCount => unreachable!("the sample count is part of every shader"),
+            DrawParameter::BatchStart | DrawParameter::BatchLength => {
+                unreachable!("only a capture has batches, and it supplies them")
+            }
             DrawParameter::Layer => return self.framebuffer.layer,
             DrawParameter::LayerCount => return self.framebuffer.layer_count,
             DrawParameter::KeptStencil => {
@@ -47,11 +51,11 @@ impl<'a> Parameters<'a> {
             DrawParameter::InverseViewport(axis) => window.size[usize::from(axis)].recip(),
             DrawParameter::DepthRange(end) => window.depths[usize::from(end)],
             DrawParameter::BlendColor(lane) => blend_color[usize::from(lane)],
-            DrawParameter::DepthBias(_) if !setup.primitive.is_triangles() => 0.0,
+            DrawParameter::DepthShift => window.depth_to_z(setup.route.bias.vertex_shift),
+            DrawParameter::DepthSqueeze => window.squeeze(),
             DrawParameter::DepthBias(lane) => {
-                let (bias, [least, most]) = (raster.bias, raster.bias.bounds());
-                [bias.constant * self.framebuffer.depth_unit(), bias.slope_scale, least, most]
-                    [usize::from(lane)]
+                let Terms { constant, slope_scale, least, most } = setup.route.bias.fragment;
+                [constant, slope_scale, least, most][usize::from(lane)]
             }
         };
         number.to_bits()

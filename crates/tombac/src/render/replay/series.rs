@@ -119,8 +119,9 @@ impl<'p> Player<'p, '_, '_> {
                     }
                     let setup = &list.setups[draw.setup];
                     let step = Step { known, pipeline: &list.setups[setup.pipeline], setup, range };
-                    let Form { remaps, scissors, .. } = known.form;
-                    if (remaps, scissors) != (first.remaps, first.scissors)
+                    // These change the viewport or the scissor rectangle, which a series never sets.
+                    let framing = |form: Form| (form.remaps, form.scissors, form.clamps_depth);
+                    if framing(known.form) != framing(first)
                         || !series.draw(step).map_err(|error| error.context(setup.call()))?
                     {
                         return Ok(cursor);

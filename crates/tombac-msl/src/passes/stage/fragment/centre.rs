@@ -18,7 +18,9 @@ impl Fragment<'_> {
             return position;
         }
         let mut lanes = b.parts(position);
-        if has_stray_depth {
+        if let Some(depth) = self.clamped_depth {
+            lanes[2] = depth;
+        } else if has_stray_depth {
             let way = FROM_STRAY_DEPTH.map(|way| b.f32(way));
             lanes[2] = moved(b, lanes[2], way);
         }
@@ -27,14 +29,13 @@ impl Fragment<'_> {
             for (lane, way) in lanes.iter_mut().zip(way) {
                 *lane = b.binary(BinaryOp::Add, *lane, way);
             }
-            if !has_stray_depth {
+            if self.clamped_depth.is_some() || !has_stray_depth {
                 lanes[2] = moved(b, lanes[2], way);
             }
             if !self.target.centred_w {
                 lanes[3] = moved(b, lanes[3], way);
             }
         }
-        lanes[2] = self.clamped_depth.unwrap_or(lanes[2]);
         b.vector(&lanes)
     }
 

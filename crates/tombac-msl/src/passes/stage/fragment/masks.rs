@@ -16,6 +16,15 @@ impl Fragment<'_> {
         self.choices.samples.unwrap_or(1)
     }
 
+    /// A function that writes to memory runs once for each covered sample, as was measured on Apple's
+    /// GPUs by steelbrain/metal2vulkan. A shader does so if it uses its sample's index, so this tests
+    /// the index in a way that never holds, but that no driver can drop.
+    pub(super) fn run_for_each_sample(&mut self, b: &mut Builder) {
+        let sample = self.native.read_word(b, "sample", BuiltIn::SampleIndex);
+        let is_impossible = b.binary_with(BinaryOp::Ge, sample, self.samples());
+        b.when(is_impossible, |b| b.effect(Op::Discard));
+    }
+
     /// Reads the gate texture, if there is one, and discards a fragment that it shuts out.
     pub(super) fn read_gate(&mut self, b: &mut Builder) {
         let Some(gate) = self.choices.gate else { return };

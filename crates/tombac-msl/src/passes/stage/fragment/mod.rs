@@ -1,9 +1,10 @@
 //! The prologue and epilogue of a fragment function.
 
 mod centre;
+mod depth;
 mod masks;
 
-use naga::{Binding, BuiltIn, DerivativeAxis, MathFunction};
+use naga::{Binding, BuiltIn};
 
 use super::{Outputs, blend, discard, fit, floats, ports, prepend, resize, used_inputs, word};
 use crate::interface::{
@@ -35,8 +36,12 @@ pub(super) fn run(
     layout.varyings = varyings.to_vec();
     let targets = choices.targets.clone().unwrap_or_else(|| declared_targets(&declared));
 
-    let runs_for_each_sample = choices.samples.is_some_and(|samples| samples > 1)
-        && (inputs.iter().any(|(_, input)| is_of_one_sample(&input.slot))
+    let is_multisample = choices.samples.is_some_and(|samples| samples > 1);
+    let writes = interface.resources.iter().any(|resource| resource.usage.written);
+    let runs_for_each_sample = is_multisample
+        && (writes
+            || inputs.iter().any(|(_, input)| is_of_one_sample(&input.slot))
+            || varyings.iter().any(|it| it.interpolation == Interpolation::SamplePerspective)
             || targets.iter().any(|target| matches!(target.blending, Blending::Shader { .. })));
     let mut stage = Fragment {
         native,
@@ -50,6 +55,9 @@ pub(super) fn run(
     };
     let (prologue, values) = main.build(|b| {
         stage.clamped_depth = stage.clamp_depth(b);
+        if is_multisample && writes {
+            stage.run_for_each_sample(b);
+        }
         stage.clip(b);
         stage.scissor(b);
         stage.read_gate(b);
@@ -218,25 +226,6 @@ impl Fragment<'_> {
             let is_outside = b.any(beyond);
             b.when(is_outside, |b| b.effect(Op::Discard));
         }
-    }
-
-    /// Does the rasteriser's work on a depth that it never saw: viewport, bias and clamp.
-    fn clamp_depth(&mut self, b: &mut Builder) -> Option<Value> {
-        let clip = self.varying(b, &Meaning::UnclippedDepth)?;
-        let (range, bias) =
-            (floats(b, DrawParameter::DepthRange, 2), floats(b, DrawParameter::DepthBias, 4));
-        let (clip, range, bias) = (b.parts(clip), b.parts(range), b.parts(bias));
-        let z = b.binary(BinaryOp::Div, clip[0], clip[1]);
-        let depth = b.math(MathFunction::Mix, &[range[0], range[1], z]);
-        let slopes = [DerivativeAxis::X, DerivativeAxis::Y].map(|axis| {
-            let slope = b.value(Type::F32, Op::Derivative(axis, depth));
-            b.math(MathFunction::Abs, &[slope])
-        });
-        let slope = b.math(MathFunction::Max, &slopes);
-        let offset = b.math(MathFunction::Fma, &[slope, bias[1], bias[0]]);
-        let offset = b.math(MathFunction::Clamp, &[offset, bias[2], bias[3]]);
-        let depth = b.binary(BinaryOp::Add, depth, offset);
-        Some(b.math(MathFunction::Clamp, &[depth, range[0], range[1]]))
     }
 
     fn finish(&mut self, b: &mut Builder, outputs: &Outputs, targets: &[ColorTarget]) {
