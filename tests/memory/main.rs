@@ -153,6 +153,31 @@ fn a_dropped_device_gives_everything_back() -> Result<()> {
     Ok(())
 }
 
+/// A limit on the address space of the process, until it is dropped.
+#[cfg(target_os = "linux")]
+struct Limit;
+
+#[cfg(target_os = "linux")]
+impl Limit {
+    fn leaving(bytes: usize) -> Self {
+        Self::set(&(process_bytes("VmSize").unwrap() + bytes).to_string());
+        Self
+    }
+
+    fn set(bytes: &str) {
+        let mut prlimit = std::process::Command::new("prlimit");
+        prlimit.args([format!("--pid={}", std::process::id()), format!("--as={bytes}:")]);
+        assert!(prlimit.status().unwrap().success());
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for Limit {
+    fn drop(&mut self) {
+        Self::set("unlimited");
+    }
+}
+
 /// A software adapter takes its memory from the process, whose address space can be limited.
 #[cfg(target_os = "linux")]
 #[test]
@@ -160,21 +185,16 @@ fn running_out_of_memory_is_an_error_that_the_device_survives() -> Result<()> {
     use tombac::{ErrorKind, PixelFormat, TextureDescriptor};
 
     let _turn = turn();
-    let limit_address_space = |bytes: &str| {
-        let mut prlimit = std::process::Command::new("prlimit");
-        prlimit.args([format!("--pid={}", std::process::id()), format!("--as={bytes}:")]);
-        assert!(prlimit.status().unwrap().success());
-    };
     let scene = Scene::new()?;
     let resources = scene.resources(StorageMode::Shared, 9)?;
     scene.frame(&resources, 1)?.wait_until_completed()?;
 
-    limit_address_space(&(process_bytes("VmSize").unwrap() + (128 << 20)).to_string());
+    let limit = Limit::leaving(128 << 20);
     let buffer = |mode| scene.device.new_buffer(256 << 20, mode).map(drop);
     let large = TextureDescriptor::texture_2d(PixelFormat::RGBA8Unorm, 8192, 8192, false);
     let on_both_sides = [buffer(StorageMode::Shared), buffer(StorageMode::Managed)];
     let on_the_gpu = [buffer(StorageMode::Private), scene.device.new_texture(&large).map(drop)];
-    limit_address_space("unlimited");
+    drop(limit);
 
     let is_exhausted = |result: &Result<()>| {
         result.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutOfMemory)
@@ -183,5 +203,40 @@ fn running_out_of_memory_is_an_error_that_the_device_survives() -> Result<()> {
     assert!(on_the_gpu.iter().all(is_exhausted) || !scene.device.is_software(), "{on_the_gpu:?}");
     scene.frame(&resources, 1)?.wait_until_completed()?;
     assert_eq!(scene.shown()?, (2, 9));
+    Ok(())
+}
+
+/// With more and more room, one allocation after another is the first to fail.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_texture_copy_that_runs_out_of_memory_says_so() -> Result<()> {
+    use tombac::{Device, ErrorKind, PixelFormat, Region, TextureDescriptor};
+
+    let _turn = turn();
+    let device = Device::system_default()?;
+    // Each takes over 64 MiB, which is more than malloc keeps in reserve for a thread. The second
+    // is decoded, as it ends inside a block.
+    for (format, side) in [(PixelFormat::RGBA8Unorm, 4100), (PixelFormat::BC1_RGBA, 4101)] {
+        let texture =
+            device.new_texture(&TextureDescriptor::texture_2d(format, side, side, false))?;
+        let whole = Region::new_2d(0, 0, side, side);
+        // Whatever a copy compiles is compiled while there is room.
+        texture.replace_region(Region::new_2d(0, 0, 4, 4), 0, &[0u8; 64], 0)?;
+        texture.get_bytes(&mut [0u8; 64], 0, Region::new_2d(0, 0, 4, 4), 0)?;
+        let mut failures = 0;
+        for (value, room) in (1u8..).zip([32, 96, 224]) {
+            let data = vec![value; format.bytes_per_image(side, side)];
+            let limit = Limit::leaving(room << 20);
+            let written = texture.replace_region(whole, 0, &data, 0);
+            let read = texture.to_vec::<u8>(0, 0).map(drop);
+            drop(limit);
+            for error in [&written, &read].into_iter().filter_map(|it| it.as_ref().err()) {
+                assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{format} in {room} MiB: {error}");
+                failures += 1;
+            }
+            assert!(written.is_err() || texture.to_vec::<u8>(0, 0)? == data, "{format} {room}");
+        }
+        assert!(failures > 0, "{format}");
+    }
     Ok(())
 }

@@ -42,6 +42,7 @@
 #![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
 #![warn(missing_debug_implementations, unnameable_types)]
 
+mod allocate;
 mod argument;
 mod argument_buffer;
 mod auxiliary;

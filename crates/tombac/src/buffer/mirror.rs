@@ -8,8 +8,9 @@
 use std::ops::Range;
 
 use super::host::View;
+use crate::allocate;
 use crate::error::Result;
-use crate::gpu::{GpuBuffer, out_of_memory};
+use crate::gpu::GpuBuffer;
 use crate::resource::StorageMode;
 
 const WORD: usize = wgpu::COPY_BUFFER_ALIGNMENT as usize;
@@ -39,8 +40,7 @@ impl Mirror {
         if mode == StorageMode::Managed {
             return Ok(Self::Modified(Vec::new()));
         }
-        let twin = bytemuck::allocation::try_zeroed_vec(length.next_multiple_of(WORD));
-        twin.map(Self::Twin).map_err(|()| out_of_memory("creating a buffer"))
+        allocate::zeroed(length.next_multiple_of(WORD), "creating a buffer").map(Self::Twin)
     }
 
     pub fn mark_modified(&mut self, mut range: Range<usize>) {

@@ -19,9 +19,10 @@ pub(crate) use mirror::Patch;
 pub(crate) use usage::BufferUse;
 use usage::Usage;
 
+use crate::allocate;
 use crate::device::Device;
 use crate::error::{Error, Result, ensure};
-use crate::gpu::{GpuBuffer, out_of_memory};
+use crate::gpu::GpuBuffer;
 use crate::handle::WeakHandle;
 use crate::heap::HeapSlot;
 use crate::label::{Label, label_methods};
@@ -113,8 +114,7 @@ impl Buffer {
     /// A copy of the buffer, as the whole elements that fit in it.
     pub fn to_vec<T: Pod>(&self) -> Result<Vec<T>> {
         let count = self.length().checked_div(size_of::<T>()).unwrap_or(0);
-        let mut values = bytemuck::allocation::try_zeroed_vec(count)
-            .map_err(|()| out_of_memory("copying a buffer"))?;
+        let mut values = allocate::zeroed(count, "copying a buffer")?;
         self.read(0, &mut values)?;
         Ok(values)
     }

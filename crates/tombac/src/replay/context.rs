@@ -12,6 +12,7 @@ use super::status::Status;
 use super::submission::{Held, ReadBack, Submission};
 use super::upload::Upload;
 use super::{DebugCommand, Segment};
+use crate::allocate;
 use crate::buffer::{Buffer, BufferUse};
 use crate::device::Device;
 use crate::error::{Error, Result};
@@ -247,7 +248,7 @@ impl<'a> Replay<'a> {
         let (sender, receiver) = mpsc::channel();
         let staging = self.read_back(covered, move |bytes| {
             let wanted = &bytes[(offset - start) as usize..][..size as usize];
-            sender.send(wanted.to_vec()).map_err(Error::internal)
+            sender.send(allocate::copy(wanted, "reading results back")?).map_err(Error::internal)
         })?;
         self.encoder().copy_buffer_to_buffer(buffer.raw(), start, staging.raw(), 0, covered);
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::pool::{Lease, Pool, Purpose};
+use crate::allocate;
 use crate::error::Result;
 use crate::gpu::{Gpu, GpuBuffer};
 
@@ -53,6 +54,10 @@ impl Arena {
         let offset = room.unwrap_or(0);
         let chunk = self.chunks.last_mut().expect("a chunk was found or added");
         let flushed = chunk.used - chunk.staged.len() as u64;
+        if chunk.lease.buffer().mapped().is_none() {
+            let more = (offset + size - chunk.used) as usize;
+            allocate::reserve(&mut chunk.staged, more, "uploading data")?;
+        }
         chunk.used = offset + size;
         match chunk.lease.buffer().mapped() {
             // SAFETY: the range is inside the buffer, which is leased to this arena alone and

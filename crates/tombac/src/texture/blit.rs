@@ -8,6 +8,7 @@ use super::Texture;
 use super::region::Pitch;
 use super::storage::{Area, Home};
 use super::transfer::{self, Rows};
+use crate::allocate;
 use crate::buffer::Buffer;
 use crate::device::Device;
 use crate::encoder::blit::{BlitCommand, BlitCommandEncoder, BlitPass};
@@ -372,7 +373,7 @@ impl LinearCopy {
         }
         let blocks = storage.blocks(self.area);
         let linear = transfer::read_now(cx, rows, blocks)?;
-        let mut ordered = vec![[0; 8]; linear.len() / 8];
+        let mut ordered = allocate::zeroed::<[u8; 8]>(linear.len() / 8, transfer::COPYING)?;
         for (block, place) in linear.as_chunks().0.iter().zip(format::morton_order(blocks)) {
             ordered[place] = *block;
         }
@@ -388,15 +389,11 @@ impl LinearCopy {
         transfer::with_scratch_rows(cx, rows.texel, blocks, |cx, scratch| {
             storage.read(cx, self.area, scratch)?;
             let ordered = transfer::read_now(cx, scratch, blocks)?;
-            let linear: Vec<_> =
-                format::morton_order(blocks).map(|place| &ordered[8 * place..][..8]).collect();
-            transfer::from_host(
-                cx,
-                &linear.concat(),
-                rows.texel,
-                blocks,
-                |cx, from, (y, z, size)| transfer::copy_rows(cx, from, rows.at(y, z), size),
-            )
+            let linear = format::morton_order(blocks).map(|place| &ordered[8 * place..][..8]);
+            let linear = allocate::concat(linear, transfer::COPYING)?;
+            transfer::from_host(cx, &linear, rows.texel, blocks, |cx, from, (y, z, size)| {
+                transfer::copy_rows(cx, from, rows.at(y, z), size)
+            })
         })
     }
 }

@@ -9,12 +9,19 @@ use bytemuck::Pod;
 
 use super::Texture;
 use super::region::Pitch;
-use super::storage::Area;
-use super::transfer::{self, Rows};
+use super::storage::{Area, Storage};
+use super::transfer::{self, COPYING, Rows};
+use crate::allocate;
 use crate::buffer::Buffer;
 use crate::error::{Result, ensure};
 use crate::geometry::{Origin, Region};
+use crate::replay::Replay;
 use crate::resource::StorageMode;
+
+/// Uploads of fewer bytes than this are not worth asking whether there is room for them.
+const SMALL_UPLOAD: usize = 256 << 10;
+/// What wgpu may allocate beyond an upload's own size, as it takes memory in large blocks.
+const UPLOAD_MARGIN: usize = 512 << 20;
 
 impl Texture {
     /// Copies pixels into a region of slice 0. Rows of `data` start `bytes_per_row` apart, or
@@ -58,8 +65,14 @@ impl Texture {
             });
         }
         self.device().gpu().ensure_alive()?;
-        let (storage, bytes) = (Arc::clone(self.home()), rows.collect::<Vec<_>>().concat());
-        self.device().begin_transfer(bytes.len(), move |cx| storage.write_bytes(cx, &bytes, area));
+        let (storage, bytes) = (Arc::clone(self.home()), allocate::concat(rows, COPYING)?);
+        let (length, has_room) = (bytes.len(), has_room_to_upload(&storage, area));
+        let upload = move |cx: &mut Replay<'_>| storage.write_bytes(cx, &bytes, area);
+        if !has_room {
+            // Only a caller who waits can be told that memory ran out.
+            return self.device().transfer(upload);
+        }
+        self.device().begin_transfer(length, upload);
         Ok(())
     }
 
@@ -117,7 +130,7 @@ impl Texture {
             "the level's {bytes} bytes are not a whole number of {}-byte elements",
             size_of::<T>()
         );
-        let mut data = vec![T::zeroed(); bytes / size_of::<T>()];
+        let mut data = allocate::zeroed(bytes / size_of::<T>(), COPYING)?;
         self.get_slice_bytes(&mut data, 0, 0, Region { origin: Origin::ZERO, size }, level, slice)?;
         Ok(data)
     }
@@ -186,8 +199,9 @@ impl Texture {
                 let (sender, pitch) = (sender.clone(), rows.bytes_per_row as usize);
                 let size = transfer::padded_bytes(texel, band.2);
                 let target = cx.read_back(size, move |bytes| {
+                    let bytes = allocate::copy(bytes, COPYING)?;
                     // Nobody listens once the wait has failed.
-                    let _ = sender.send((bytes.to_vec(), pitch));
+                    let _ = sender.send((bytes, pitch));
                     Ok(())
                 })?;
                 cx.encoder().copy_buffer_to_buffer(rows.buffer.raw(), 0, target.raw(), 0, size);
@@ -196,4 +210,14 @@ impl Texture {
         })?;
         Ok(receiver.try_iter().collect())
     }
+}
+
+/// Whether memory is so plentiful that an upload is sure to find what it needs to decode, pad and
+/// stage its pixels.
+fn has_room_to_upload(storage: &Storage, area: Area) -> bool {
+    const COPIES: usize = 5;
+    let (width, height) = (area.size.width as usize, area.size.height as usize);
+    let images = area.size.depth_or_array_layers as usize;
+    let bytes = storage.stored.bytes_per_image(width, height) * images;
+    bytes < SMALL_UPLOAD || allocate::has_room_for(COPIES * bytes + UPLOAD_MARGIN)
 }

@@ -18,6 +18,7 @@ mod stand_in;
 mod storage;
 mod subresources;
 pub(crate) mod transfer;
+mod twin;
 mod view;
 
 use std::fmt;

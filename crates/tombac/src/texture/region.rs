@@ -29,7 +29,7 @@ impl Pitch {
     }
 
     /// Where each row starts.
-    pub fn starts(self) -> impl Iterator<Item = usize> {
+    pub fn starts(self) -> impl Iterator<Item = usize> + Clone {
         (0..self.images).flat_map(move |image| {
             (0..self.rows).map(move |row| image * self.bytes_per_image + row * self.bytes_per_row)
         })

@@ -3,12 +3,16 @@
 //! Command buffers replay out of order, so nothing remembers whether a copy is up to date: each
 //! use makes its copies afresh.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 use wgpu::{Origin3d, TextureAspect};
 
 use super::priming;
 use super::stand_in::Exchange;
+use super::storage::Home;
 use super::subresources::Subresources;
+use super::twin::Twin;
 use crate::error::Result;
 use crate::gpu::GpuView;
 use crate::replay::Replay;
@@ -25,6 +29,10 @@ pub(crate) struct Staging {
     attached: SmallVec<[Subresources; 2]>,
     /// The parts of those that have a snapshot. Only a barrier promises a newer one.
     snapshots: Vec<Subresources>,
+    /// Whether shaders may write to memory that this is not told of, during the use.
+    has_other_writers: bool,
+    /// Those of the written mirrors whose home may also be written in another way.
+    twins: Vec<Twin>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -37,6 +45,11 @@ enum Step {
 }
 
 impl Staging {
+    /// For the attachments of a pass, whose functions may write to buffers and textures or not.
+    pub fn for_attachments(has_other_writers: bool) -> Self {
+        Self { has_other_writers, ..Self::default() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.before.is_empty() && self.after.is_empty()
     }
@@ -48,16 +61,23 @@ impl Staging {
             Step::Exchange(exchange) => exchange.fill(cx),
             Step::Snapshot(part) => take_snapshot(cx, &part),
             Step::Prime(view) => priming::prime(cx, &view),
-        })
+        })?;
+        for part in self.written.iter().filter(|part| part.storage.is_mirror()) {
+            if self.has_rival(cx, part) && self.twins.iter().all(|twin| twin.part != *part) {
+                self.twins.push(Twin::take(cx, part)?);
+            }
+        }
+        Ok(())
     }
 
     /// Makes the copies that must follow the use, and forgets everything.
     pub fn after(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         self.written.clear();
         self.after.drain(..).rev().try_for_each(|step| match step {
-            Step::Mirror(part) => {
-                part.areas().try_for_each(|area| part.storage.write_back(cx, area))
-            }
+            Step::Mirror(part) => match self.twins.iter().position(|twin| twin.part == part) {
+                Some(place) => self.twins.swap_remove(place).write_changes_back(cx),
+                None => part.areas().try_for_each(|area| part.storage.write_back(cx, area)),
+            },
             Step::Exchange(exchange) => exchange.drain(cx),
             Step::Snapshot(_) | Step::Prime(..) => Ok(()),
         })
@@ -116,6 +136,17 @@ impl Staging {
 
     pub(super) fn prime(&mut self, view: &GpuView) {
         self.precede(Step::Prime(view.clone()));
+    }
+
+    /// Whether anything else may write to the home of a mirror, which then can't be sent home whole.
+    fn has_rival(&self, cx: &Replay<'_>, mirror: &Subresources) -> bool {
+        let storage = &mirror.storage;
+        let is_rival = |other: &Subresources| {
+            !Arc::ptr_eq(storage, &other.storage) && storage.shares_home_with(&other.storage)
+        };
+        self.has_other_writers
+            || self.written.iter().chain(&self.attached).any(is_rival)
+            || matches!(&storage.home, Home::Buffer { buffer, .. } if cx.writes_buffer(buffer.gpu_buffer().id()))
     }
 
     fn precede(&mut self, step: Step) {

@@ -200,6 +200,19 @@ impl Storage {
         matches!(self.home, Home::Texture(_) | Home::Buffer { .. })
     }
 
+    /// Whether the two are one buffer or one texture in Metal.
+    pub fn shares_home_with(&self, other: &Self) -> bool {
+        fn owner(storage: &Storage) -> &Storage {
+            if let Home::Texture(home) = &storage.home { home } else { storage }
+        }
+        match (&self.home, &other.home) {
+            (Home::Buffer { buffer: ours, .. }, Home::Buffer { buffer: theirs, .. }) => {
+                ours.gpu_buffer().id() == theirs.gpu_buffer().id()
+            }
+            _ => std::ptr::eq(owner(self), owner(other)),
+        }
+    }
+
     /// The layout of a texel or block in Metal's memory.
     pub fn memory(&self, aspect: TextureAspect) -> Texel {
         self.descriptor.pixel_format.memory(aspect)
@@ -264,7 +277,7 @@ impl Storage {
         let (width, height) = (area.size.width as usize, area.size.height as usize);
         let size = Extent3d { depth_or_array_layers: 1, ..area.size };
         (0..).zip(bytes.chunks(format.bytes_per_image(width, height))).try_for_each(|(z, bytes)| {
-            let pixels = format::decode(format, bytes, width, height);
+            let pixels = format::decode(format, bytes, width, height)?;
             transfer::from_host(cx, &pixels, decoded, size, |cx, rows, (y, _, size)| {
                 transfer::upload(cx, rows, self.image(area).at(y, z), size)
             })
@@ -334,6 +347,29 @@ impl Storage {
             Home::Buffer { buffer, offset, bytes_per_row } => {
                 let rows = self.rows_in(cx.write_buffer(buffer), *offset, *bytes_per_row, 0, area);
                 self.download(cx, area, rows)
+            }
+        }
+    }
+
+    /// Lends `change` the rows that an area of a mirror has in its home. The area is one band.
+    pub fn change_home(
+        &self,
+        cx: &mut Replay<'_>,
+        area: Area,
+        change: impl FnOnce(&mut Replay<'_>, Rows) -> Result<()>,
+    ) -> Result<()> {
+        match &self.home {
+            Home::Own | Home::Blocks(_) => Ok(()),
+            Home::Texture(home) => {
+                transfer::with_scratch_rows(cx, home.memory(area.aspect), area.size, |cx, rows| {
+                    home.read(cx, area, rows)?;
+                    change(cx, rows)?;
+                    home.write(cx, rows, area)
+                })
+            }
+            Home::Buffer { buffer, offset, bytes_per_row } => {
+                let rows = self.rows_in(cx.write_buffer(buffer), *offset, *bytes_per_row, 0, area);
+                change(cx, rows)
             }
         }
     }

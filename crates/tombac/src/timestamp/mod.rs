@@ -18,6 +18,7 @@ pub use attachment::{
     RenderPassSampleBufferAttachmentDescriptor,
 };
 
+use crate::allocate;
 use crate::device::Device;
 use crate::enumeration::metal_enum;
 use crate::error::{Error, Result, ensure};
@@ -155,7 +156,7 @@ impl Device {
         Ok(CounterSampleBuffer(Arc::new(Shared {
             memory: GpuBuffer::new(self.gpu(), size, GpuBuffer::EVERY_USE)?,
             descriptor: descriptor.clone(),
-            times: Mutex::new(vec![0; count]),
+            times: Mutex::new(allocate::zeroed(count, "creating a counter sample buffer")?),
             device: self.clone(),
         })))
     }
@@ -179,7 +180,7 @@ impl CounterSampleBuffer {
             self.describe()
         );
         self.ensure_range(&range).map_err(|error| error.context("resolve_counter_range"))?;
-        Ok(self.0.times.lock()[range].to_vec())
+        allocate::copy(&self.0.times.lock()[range], "resolving counters")
     }
 
     /// The device that made the buffer.

@@ -6,6 +6,10 @@ mod eac;
 use half::f16;
 
 use super::{Blocks, Codec, Layout, PixelFormat};
+use crate::allocate;
+use crate::error::Result;
+
+const ACTIVITY: &str = "decoding a texture";
 
 /// The most texels in a block (12 by 12), times the largest decoded texel.
 const LARGEST_DECODED_BLOCK: usize = 144 * 8;
@@ -14,9 +18,14 @@ const LARGEST_DECODED_BLOCK: usize = 144 * 8;
 ///
 /// `blocks` must be `format.bytes_per_image(width, height)` long, and a PVRTC image must have
 /// sides that are powers of two. Any bit pattern decodes to something.
-pub(crate) fn decode(format: PixelFormat, blocks: &[u8], width: usize, height: usize) -> Vec<u8> {
+pub(crate) fn decode(
+    format: PixelFormat,
+    blocks: &[u8],
+    width: usize,
+    height: usize,
+) -> Result<Vec<u8>> {
     let (Layout::Blocks(layout), Some(decoded)) = (format.layout(), format.wider()) else {
-        return blocks.to_vec();
+        return allocate::copy(blocks, ACTIVITY);
     };
     if format.is_pvrtc() {
         return decode_pvrtc(format, blocks, width, height);
@@ -24,7 +33,7 @@ pub(crate) fn decode(format: PixelFormat, blocks: &[u8], width: usize, height: u
     let texel_bytes = decoded.bytes_per_block();
     let (block_width, block_height) = format.block_size();
     let (columns, _) = format.blocks_in(width, height);
-    let mut image = vec![0; width * height * texel_bytes];
+    let mut image = allocate::zeroed(width * height * texel_bytes, ACTIVITY)?;
     let mut texels = [0; LARGEST_DECODED_BLOCK];
     let texels = &mut texels[..block_width * block_height * texel_bytes];
     for (index, block) in blocks.chunks_exact(layout.bytes.into()).enumerate() {
@@ -35,7 +44,7 @@ pub(crate) fn decode(format: PixelFormat, blocks: &[u8], width: usize, height: u
             image[(y * width + x) * texel_bytes..][..length].copy_from_slice(&row[..length]);
         }
     }
-    image
+    Ok(image)
 }
 
 fn decode_block(layout: Blocks, block: &[u8], texels: &mut [u8]) {
@@ -111,21 +120,29 @@ fn rgba(color: u32) -> [u8; 4] {
 }
 
 /// A PVRTC texel blends the colours of four blocks, so blocks can't be decoded alone.
-fn decode_pvrtc(format: PixelFormat, blocks: &[u8], width: usize, height: usize) -> Vec<u8> {
+fn decode_pvrtc(
+    format: PixelFormat,
+    blocks: &[u8],
+    width: usize,
+    height: usize,
+) -> Result<Vec<u8>> {
     let (block_width, block_height) = format.block_size();
     let (columns, rows) = format.blocks_in(width, height);
     let (full_width, full_height) = (columns * block_width, rows * block_height);
-    let mut colors = vec![0; full_width * full_height];
+    let mut colors = allocate::zeroed(full_width * full_height, ACTIVITY)?;
     texture2ddecoder::decode_pvrtc(blocks, full_width, full_height, &mut colors, block_width == 8)
         .expect("the size of a PVRTC texture is checked when it is created");
     let opaque = if format.has_alpha() { 0 } else { 0xff << 24 };
     let rows = colors.chunks_exact(full_width).take(height);
-    rows.flat_map(|row| &row[..width]).flat_map(|&color| rgba(color | opaque)).collect()
+    let mut image = Vec::new();
+    allocate::reserve(&mut image, 4 * width * height, ACTIVITY)?;
+    image.extend(rows.flat_map(|row| &row[..width]).flat_map(|&color| rgba(color | opaque)));
+    Ok(image)
 }
 
 /// Where each block of a PVRTC image is stored, row by row. The bits of the column and the row
 /// are interleaved as far as both have any.
-pub(crate) fn morton_order(blocks: wgpu::Extent3d) -> impl Iterator<Item = usize> {
+pub(crate) fn morton_order(blocks: wgpu::Extent3d) -> impl Iterator<Item = usize> + Clone {
     let shared = blocks.width.min(blocks.height).ilog2();
     let place = move |x: u32, y: u32| {
         let pair = |bit: u32| ((y >> bit) & 1 | ((x >> bit) & 1) << 1) << (2 * bit);
@@ -147,7 +164,11 @@ mod tests {
                 let mut blocks = vec![0; format.bytes_per_image(width, height)];
                 random.fill(&mut blocks);
                 let expected = format.wider().unwrap().bytes_per_image(width, height);
-                assert_eq!(decode(format, &blocks, width, height).len(), expected, "{format}");
+                assert_eq!(
+                    decode(format, &blocks, width, height).unwrap().len(),
+                    expected,
+                    "{format}"
+                );
             }
         }
     }

@@ -69,7 +69,7 @@ impl<'p> Canvas<'p> {
         framebuffer: &'p Framebuffer,
         label: Option<&'p str>,
     ) -> Result<Self> {
-        let mut staging = Staging::default();
+        let mut staging = Staging::for_attachments(pass.lists().any(|list| list.writes));
         for (target, store) in framebuffer.targets.iter().zip(&pass.stores) {
             let Some(target) = target else { continue };
             target.image.stage(&mut staging);

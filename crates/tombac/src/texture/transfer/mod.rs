@@ -4,6 +4,7 @@
 //! format at multiples of 256 bytes, and depth and stencil only whole, if at all. The rest goes
 //! through [`repack`], which converts rows, and [`paint`], which draws one texture into another.
 
+mod merge;
 mod paint;
 mod repack;
 
@@ -11,9 +12,11 @@ use std::borrow::Cow;
 
 use wgpu::{Extent3d, Origin3d, TextureAspect};
 
+pub(crate) use merge::merge;
 pub(crate) use paint::halve;
 
 use super::scratch::{self, Purpose};
+use crate::allocate;
 use crate::error::Result;
 use crate::format::{PixelFormat, Texel};
 use crate::gpu::{Gpu, GpuBuffer, GpuTexture};
@@ -22,6 +25,9 @@ use crate::replay::Replay;
 const ROW_ALIGNMENT: u64 = wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as u64;
 /// The most bytes that one step of a copy spans, which is well within a storage binding.
 const BAND_BYTES: u64 = 32 << 20;
+
+/// The activity that an error names when memory runs out.
+pub(super) const COPYING: &str = "copying a texture";
 
 /// A piece of a box: its first row, its first image, and its size.
 pub(crate) type Band = (u32, u32, Extent3d);
@@ -177,7 +183,7 @@ pub(crate) fn from_host(
         let mut bytes =
             Cow::Borrowed(&bytes[start..][..(height * depth_or_array_layers) as usize * row]);
         if pitch != row {
-            let mut padded = vec![0; bytes.len() / row * pitch];
+            let mut padded = allocate::zeroed(bytes.len() / row * pitch, COPYING)?;
             for (to, from) in padded.chunks_mut(pitch).zip(bytes.chunks(row)) {
                 to[..row].copy_from_slice(from);
             }
@@ -199,7 +205,7 @@ pub(crate) fn read_now(cx: &mut Replay<'_>, rows: Rows, size: Extent3d) -> Resul
     let bytes = cx.read_now(rows.buffer, rows.offset, span as u64)?;
     let starts =
         (0..size.depth_or_array_layers).flat_map(|z| (0..size.height).map(move |y| start(y, z)));
-    Ok(starts.map(|start| &bytes[start..][..row]).collect::<Vec<_>>().concat())
+    allocate::concat(starts.map(|start| &bytes[start..][..row]), COPYING)
 }
 
 /// Visits each band of a box, with scratch rows that can hold it.
@@ -232,7 +238,8 @@ pub(crate) fn padded_bytes(texel: Texel, size: Extent3d) -> u64 {
     padded_row(texel, size) * u64::from(size.height) * u64::from(size.depth_or_array_layers)
 }
 
-fn padded_row(texel: Texel, size: Extent3d) -> u64 {
+/// The pitch of scratch rows.
+pub(crate) fn padded_row(texel: Texel, size: Extent3d) -> u64 {
     (u64::from(size.width) * u64::from(texel.bytes)).next_multiple_of(ROW_ALIGNMENT)
 }
 
@@ -241,7 +248,7 @@ fn takes_any_pitch(gpu: &Gpu) -> bool {
 }
 
 /// Cuts a box into pieces of a bounded size, in the order of their rows.
-fn bands(size: Extent3d, bytes_per_row: u64) -> Vec<Band> {
+pub(crate) fn bands(size: Extent3d, bytes_per_row: u64) -> Vec<Band> {
     let Extent3d { height, depth_or_array_layers: depth, .. } = size;
     let rows = (BAND_BYTES / bytes_per_row.max(ROW_ALIGNMENT)).max(1) as u32;
     let images = (rows / height).max(1);
@@ -288,7 +295,7 @@ enum Direction {
 
 impl<'a> Rows<'a> {
     /// Rows for `size` texels, at a pitch that wgpu can copy.
-    fn padded(buffer: &'a GpuBuffer, texel: Texel, size: Extent3d) -> Self {
+    pub fn padded(buffer: &'a GpuBuffer, texel: Texel, size: Extent3d) -> Self {
         let bytes_per_row = padded_row(texel, size);
         let bytes_per_image = bytes_per_row * u64::from(size.height);
         Self { buffer, offset: 0, bytes_per_row, bytes_per_image, texel }

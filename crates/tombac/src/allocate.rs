@@ -1,0 +1,40 @@
+//! Host memory of a size that the program chose. Where Rust's collections would abort the process,
+//! these give [`ErrorKind::OutOfMemory`](crate::ErrorKind::OutOfMemory).
+//!
+//! `activity` completes "out of memory while ...".
+
+use bytemuck::Zeroable;
+
+use crate::error::Result;
+use crate::gpu::out_of_memory;
+
+pub(crate) fn zeroed<T: Zeroable>(count: usize, activity: &str) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(count).map_err(|()| out_of_memory(activity))
+}
+
+/// Makes room for `more` values after those in `values`.
+pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize, activity: &str) -> Result<()> {
+    values.try_reserve(more).map_err(|_| out_of_memory(activity))
+}
+
+pub(crate) fn copy<T: Copy>(values: &[T], activity: &str) -> Result<Vec<T>> {
+    concat([values].into_iter(), activity)
+}
+
+/// The `parts`, one after the other.
+pub(crate) fn concat<'a, T: Copy + 'a>(
+    parts: impl Iterator<Item = &'a [T]> + Clone,
+    activity: &str,
+) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    reserve(&mut values, parts.clone().map(<[T]>::len).sum(), activity)?;
+    parts.for_each(|part| values.extend_from_slice(part));
+    Ok(values)
+}
+
+/// Whether `bytes` could be had at this moment. No page is touched, so asking is cheap.
+pub(crate) fn has_room_for(bytes: usize) -> bool {
+    let mut probe = Vec::<u8>::new();
+    // The optimiser may drop an allocation that nothing uses, and take it to have succeeded.
+    probe.try_reserve_exact(bytes).is_ok() && std::hint::black_box(&probe).capacity() >= bytes
+}
