@@ -1,13 +1,30 @@
-//! `generate_mipmaps`, against means taken on the CPU.
+//! `generate_mipmaps`, against samples taken on the CPU.
 
-use tombac::{PixelFormat, TextureType};
+use tombac::{PixelFormat, Texture, TextureType};
 
 use super::model::{decode, random_texels};
-use super::{READ, READ_WRITE, assert_close, blit, color_formats, fill, mipmapped, texture_with};
+use super::{
+    READ, READ_WRITE, assert_close, blit, color_formats, fill, level_size, mipmapped, texture_with,
+};
 
-fn mean(colors: impl Iterator<Item = [f32; 4]> + Clone) -> [f32; 4] {
-    let count = colors.clone().count() as f32;
-    [0, 1, 2, 3].map(|lane| colors.clone().map(|color| color[lane]).sum::<f32>() / count)
+/// The next level. Each texel is one linear sample at its centre, with weights in 256ths.
+fn halved(mut colors: Vec<[f32; 4]>, mut size: [usize; 3]) -> Vec<[f32; 4]> {
+    for axis in 0..3 {
+        let (side, next) = (size[axis], (size[axis] / 2).max(1));
+        let stride: usize = size[..axis].iter().product();
+        size[axis] = next;
+        let sample = |index: usize| {
+            let (inner, place, outer) =
+                (index % stride, index / stride % next, index / stride / next);
+            let centre = (place as f32 + 0.5) * side as f32 / next as f32 - 0.5;
+            let share = (centre.fract() * 256.0).round() / 256.0;
+            let [a, b] = [centre.floor(), centre.ceil()]
+                .map(|place| colors[inner + stride * (place as usize + side * outer)]);
+            [0, 1, 2, 3].map(|lane| a[lane] * (1.0 - share) + b[lane] * share)
+        };
+        colors = (0..size.iter().product()).map(sample).collect();
+    }
+    colors
 }
 
 /// The largest distance between neighbouring values of each component, for values up to 4.
@@ -22,54 +39,74 @@ fn steps(format: PixelFormat) -> [f32; 4] {
     }
 }
 
-#[test]
-fn every_filterable_format_is_averaged_in_linear_light() {
-    for format in color_formats().filter(|format| !format.is_integer()) {
-        for usage in [READ, READ_WRITE] {
-            let texture = texture_with(TextureType::D2, format, [4, 2, 1], |it| {
-                mipmapped(it);
-                it.usage = usage;
-            });
-            fill(&texture, 0, 0, &random_texels(format, 8, 4));
-            blit(|encoder| encoder.generate_mipmaps(&texture));
-            let [first, second, third] =
-                [0, 1, 2].map(|level| decode(format, &texture.to_vec(level, 0).unwrap()));
-            let expected =
-                [0, 2].map(|x| mean([x, x + 1, x + 4, x + 5].map(|i| first[i]).into_iter()));
-            let pairs =
-                second.iter().zip(expected).chain([(&third[0], mean(second.iter().copied()))]);
-            for (actual, expected) in pairs {
-                let close = (0..4).all(|i| (actual[i] - expected[i]).abs() <= steps(format)[i]);
-                assert!(close, "{format} {usage:?}: {actual:?}, not {expected:?}");
-            }
+/// Generates the levels of random texels, and visits each with what the level before implies.
+fn for_each_level(texture: &Texture, check: impl Fn(&[[f32; 4]], &[[f32; 4]])) {
+    let (format, slices) = (texture.pixel_format(), 0..texture.descriptor().slice_count());
+    let count = texture.width() * texture.height() * texture.depth();
+    for slice in slices.clone() {
+        fill(texture, 0, slice, &random_texels(format, count, slice as u64));
+    }
+    blit(|encoder| encoder.generate_mipmaps(texture));
+    for slice in slices {
+        let colors = |level| decode(format, &texture.to_vec(level, slice).unwrap());
+        for level in 1..texture.mipmap_level_count() {
+            check(
+                &colors(level),
+                &halved(colors(level - 1), level_size(texture, level - 1).into()),
+            );
         }
     }
 }
 
 #[test]
-fn every_type_and_odd_sizes_keep_each_slices_mean() {
+fn every_filterable_format_is_filtered_in_linear_light() {
+    for format in color_formats().filter(|format| !format.is_integer()) {
+        for usage in [READ, READ_WRITE] {
+            let texture = texture_with(TextureType::D2, format, [5, 2, 1], |it| {
+                mipmapped(it);
+                it.usage = usage;
+            });
+            for_each_level(&texture, |actual, expected| {
+                for (actual, expected) in actual.iter().zip(expected) {
+                    let close = (0..4).all(|i| (actual[i] - expected[i]).abs() <= steps(format)[i]);
+                    assert!(close, "{format} {usage:?}: {actual:?}, not {expected:?}");
+                }
+            });
+        }
+    }
+}
+
+#[test]
+fn every_type_is_filtered_at_odd_sizes() {
+    use PixelFormat::{RG32Float, RGBA8Snorm, RGBA8Unorm_sRGB};
     use TextureType::{Cube, CubeArray, D1, D1Array, D2, D2Array, D3};
     let shapes = [(D1, [7, 1, 1]), (D1Array, [8, 1, 2]), (D2, [13, 5, 1]), (D2Array, [3, 10, 3])];
     let shapes =
-        shapes.into_iter().chain([(Cube, [6, 6, 1]), (CubeArray, [4, 4, 2]), (D3, [4, 3, 9])]);
+        shapes.into_iter().chain([(Cube, [6, 6, 1]), (CubeArray, [5, 5, 2]), (D3, [4, 3, 11])]);
     for (kind, size) in shapes {
-        for (format, tolerance) in [(PixelFormat::RG32Float, 1e-5), (PixelFormat::RGBA8Snorm, 0.02)]
+        for (format, tolerance) in [(RG32Float, 1e-5), (RGBA8Snorm, 0.01), (RGBA8Unorm_sRGB, 0.01)]
         {
-            let texture = texture_with(kind, format, size, mipmapped);
-            let count = texture.width() * texture.height() * texture.depth();
-            let slices = 0..texture.descriptor().slice_count();
-            slices.clone().for_each(|slice| {
-                fill(&texture, 0, slice, &random_texels(format, count, slice as u64))
+            for_each_level(&texture_with(kind, format, size, mipmapped), |actual, expected| {
+                assert_close(actual, expected, tolerance, &format!("{kind} {format}"));
             });
-            blit(|encoder| encoder.generate_mipmaps(&texture));
-            for slice in slices {
-                let mean_of = |level| {
-                    mean(decode(format, &texture.to_vec(level, slice).unwrap()).into_iter())
-                };
-                let means: Vec<_> = (0..texture.mipmap_level_count()).map(mean_of).collect();
-                assert_close(&means, &vec![means[0]; means.len()], tolerance, kind.name());
-            }
         }
+    }
+}
+
+/// Measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn an_odd_side_skips_texels() {
+    for (first, second) in [
+        (&[0u8, 0, 240][..], &[0u8][..]),
+        (&[0, 240, 0], &[240]),
+        (&[0, 40, 200, 80, 160], &[30, 100]),
+        (&[0, 0, 240, 0, 240, 0, 0], &[0, 0, 0]),
+    ] {
+        let size = [first.len(), 1, 1];
+        let texture = texture_with(TextureType::D2, PixelFormat::R8Unorm, size, mipmapped);
+        fill(&texture, 0, 0, first);
+        blit(|encoder| encoder.generate_mipmaps(&texture));
+        assert_eq!(texture.to_vec::<u8>(1, 0).unwrap(), second, "{first:?}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! Mipmap generation: each level is the mean of the one before, in linear light.
+//! Mipmap generation: each texel is one linear sample of the level before, in linear light.
 
 use wgpu::{Extent3d, TextureAspect};
 

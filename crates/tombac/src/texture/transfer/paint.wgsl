@@ -24,24 +24,26 @@ fn stencil(in: Fragment, @builtin(sample_index) sample: u32) {
     }
 }
 
-// The mean of the source over a texel of the next level. Along a side of odd length, the texels
-// at the ends count for the part that is covered. The argument is the depth plane.
+// One linear sample of the source at the centre of a texel of the next level, with weights in
+// 256ths, as on Apple's GPUs. Along a side of odd length, some texels therefore count for nothing.
+// The argument is the depth plane.
 @fragment
 fn halve(in: Fragment) -> @location(0) vec4f {
     let size = extent();
     let next = max(size / 2u, vec3(1u));
-    // In units of 1 / next, so that every boundary is an integer.
-    let start = vec3(vec2u(in.position.xy), in.arguments.x) * size;
-    let end = start + size;
+    // From the centre of the source's first texel, in units that make it an integer.
+    let units = 2u * next;
+    let centre = (2u * vec3(vec2u(in.position.xy), in.arguments.x) + 1u) * size - next;
+    let first = centre / units;
+    let share = vec3f((centre % units * 256u + next) / units) / 256.0;
     var sum = vec4f();
-    for (var z = start.z / next.z; z * next.z < end.z; z++) {
-        for (var y = start.y / next.y; y * next.y < end.y; y++) {
-            for (var x = start.x / next.x; x * next.x < end.x; x++) {
-                let texel = vec3(x, y, z);
-                let covered = min(end, (texel + 1u) * next) - max(start, texel * next);
-                let share = vec3f(covered) / vec3f(size);
-                sum += share.x * share.y * share.z * vec4f(fetch(texel, 0u));
-            }
+    for (var corner = 0u; corner < select(4u, 8u, size.z > 1u); corner++) {
+        let step = (vec3(corner) >> vec3(0u, 1u, 2u)) & vec3(1u);
+        let shares = select(1.0 - share, share, step == vec3(1u));
+        let weight = shares.x * shares.y * shares.z;
+        // A texel without weight may be infinite, or lie outside the source.
+        if weight > 0.0 {
+            sum += weight * vec4f(fetch(first + step, 0u));
         }
     }
     return sum;
