@@ -8,6 +8,7 @@ mod depth_values;
 mod draws;
 mod facing;
 mod fetch;
+mod helper_threads;
 mod layered;
 mod lines;
 mod multisampling;

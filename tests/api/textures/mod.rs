@@ -1,8 +1,10 @@
 //! Textures and samplers, and what their tests share.
 
+mod aliasing;
 mod blits;
 mod compressed;
 mod host;
+mod levels;
 mod mipmaps;
 mod model;
 mod reads;

@@ -49,18 +49,20 @@ impl Model {
                 MirrorRepeat if i.div_euclid(n) % 2 == 0 => i.rem_euclid(n),
                 MirrorRepeat => n - 1 - i.rem_euclid(n),
                 _ if (0..n).contains(&i) => i,
-                mode => return self.border(mode, sampler.border_color),
+                _ => return self.border(sampler.border_color),
             };
             index = index * n + wrapped;
         }
         self.levels[level][index as usize]
     }
 
-    fn border(&self, mode: SamplerAddressMode, color: SamplerBorderColor) -> Color {
+    /// Clamping to zero reads the border colour too, as measured on Apple's GPUs by
+    /// steelbrain/metal2vulkan.
+    fn border(&self, color: SamplerBorderColor) -> Color {
         let format = self.texture.pixel_format();
-        let (gray, alpha) = match (mode, color) {
-            (ClampToBorderColor, SamplerBorderColor::OpaqueWhite) => (1.0, 1.0),
-            (ClampToBorderColor, SamplerBorderColor::OpaqueBlack) => (0.0, 1.0),
+        let (gray, alpha) = match color {
+            SamplerBorderColor::OpaqueWhite => (1.0, 1.0),
+            SamplerBorderColor::OpaqueBlack => (0.0, 1.0),
             _ => (0.0, 0.0),
         };
         let lane = |lane| if lane < format.component_count() { gray } else { 0.0 };
@@ -112,8 +114,8 @@ fn random_samplers(random: &mut fastrand::Rng, count: usize) -> Vec<SamplerDescr
     let sampler = |index: usize| {
         let mut it = SamplerDescriptor::default();
         let mode = SamplerAddressMode::ALL[index % 6];
-        // Where two different borders meet, the colour is not defined.
-        let other = *random.choice(&[mode, ClampToEdge, Repeat, MirrorRepeat]).unwrap();
+        let other =
+            *random.choice(&[mode, ClampToZero, ClampToEdge, Repeat, MirrorRepeat]).unwrap();
         let mut modes = [mode, other, mode];
         random.shuffle(&mut modes[..2]);
         [it.s_address_mode, it.t_address_mode, it.r_address_mode] = modes;
@@ -141,7 +143,7 @@ fn every_state_matches_the_model() {
     let cases = [
         (TextureType::D2, PixelFormat::RGBA8Unorm, "texture2d", "p.xy", "", [0; 3]),
         (TextureType::D2, PixelFormat::RG32Float, "texture2d", "p.xy", ", int2(-2, 1)", [-2, 1, 0]),
-        (TextureType::D2, PixelFormat::R8Unorm, "texture2d", "p.xy", ", shift.xy", [3, -9, 0]),
+        (TextureType::D2, PixelFormat::R8Unorm, "texture2d", "p.xy", ", shift.xy", [3, -8, 0]),
         (TextureType::D3, PixelFormat::RGBA16Float, "texture3d", "p.xyz", "", [0; 3]),
     ];
     for (kind, format, name, coordinate, shift, offset) in cases {
@@ -213,6 +215,43 @@ fn rows_arrays_and_integers_are_sampled() {
         0.005,
         "sample",
     );
+}
+
+/// Measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn an_alpha_only_texture_takes_the_red_of_a_border() {
+    let texture = filled(PixelFormat::A8Unorm, 1, READ, &[51u8]);
+    let pipeline = kernel(
+        "texture2d<float> t [[texture(0)]], sampler s [[sampler(0)]]",
+        "constexpr sampler black(address::clamp_to_border, border_color::opaque_black);
+         out[0] = float4(t.sample(s, 0.5).a, t.sample(s, 1.5).a, t.sample(black, 1.5).ra);",
+    );
+    for (color, red) in
+        [(SamplerBorderColor::OpaqueBlack, 0.0), (SamplerBorderColor::OpaqueWhite, 1.0)]
+    {
+        let mut descriptor = SamplerDescriptor::default();
+        (descriptor.s_address_mode, descriptor.border_color) = (ClampToBorderColor, color);
+        let sampler = device().new_sampler_state(&descriptor).unwrap();
+        let sampled =
+            dispatch(&pipeline, &[&texture], [1, 1], |it| it.set_sampler_state(0, &sampler));
+        assert_close(&sampled, &[[0.2, red, 0.0, 0.0]], 1e-4, color.name());
+    }
+}
+
+/// Measured on Apple's GPUs by steelbrain/metal2vulkan.
+#[test]
+fn every_16_bit_depth_is_correctly_rounded() {
+    let codes: Vec<_> = (0..=u16::MAX).collect();
+    let texture = filled(PixelFormat::Depth16Unorm, 256, READ, &codes);
+    let pipeline = kernel(
+        "depth2d<float> d [[texture(0)]]",
+        "uint2 at(i % 256, i / 256);
+         out[i] = float2(d.read(at), d.sample(sampler(coord::pixel), float2(at))).xyxy;",
+    );
+    let read = dispatch(&pipeline, &[&texture], [codes.len(); 2], |_| {});
+    for (code, read) in codes.into_iter().zip(read) {
+        assert_eq!(read, [f32::from(code) / 65535.0; 4], "{code}");
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod addresses;
 mod atomics;
 mod bindings;
 mod control_flow;
+mod helper_threads;
 mod limits;
 mod memory;
 mod narrow_stores;

@@ -159,3 +159,9 @@ pub enum StatusWord {
     /// An indirect dispatch had more threadgroups than a folded grid can count.
     GridTooLarge = 2,
 }
+
+impl StatusWord {
+    /// The word after those, which the host sets to 1. On a target with `faulty_helper_loads`,
+    /// a thread that loads zero from it knows that it is a helper.
+    pub const ALWAYS_ONE: u32 = 3;
+}

@@ -85,6 +85,9 @@ pub struct SamplerBinding {
     pub source: SamplerSource,
     /// Whether it compares depth.
     pub is_comparison: bool,
+    /// Whether the shader gives it a level of detail as a number. If its mip filter is nearest, the
+    /// shader must know that, to round the number as Metal does.
+    pub takes_level: bool,
 }
 
 impl SamplerBinding {

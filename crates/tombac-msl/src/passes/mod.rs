@@ -20,6 +20,7 @@ mod dead_code;
 mod facts;
 mod fxc;
 mod handles;
+mod helper_threads;
 mod inline;
 mod kernel;
 pub(crate) mod loop_cap;
@@ -78,6 +79,8 @@ const PASSES: &[(&str, Pass)] = &[
     ("scalars", scalars::run),
     // What the emitter expects: no dead code, no fall-through, no deep chain of `else`.
     ("simplify", simplify::run),
+    // Where the driver leaves helper threads out of some work, their quad makes up for it.
+    ("helper threads", helper_threads::run),
     // Faults of the compilers that come after naga. Simplifying could undo these.
     ("NaN tests", nan_tests::run),
     ("FXC", fxc::run),

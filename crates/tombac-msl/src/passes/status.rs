@@ -2,21 +2,27 @@
 
 use naga::ResourceBinding;
 
-use crate::ir::{BufferKind, Builder, GlobalId, GlobalKind, Program, StatusFlag};
+use crate::ir::{BufferKind, Builder, Global, GlobalId, GlobalKind, Program, StatusFlag};
 use crate::layout::{Layout, StatusWord};
 
 /// The flag for `word`. The buffer is added to the program the first time.
 pub(crate) fn flag(program: &mut Program, layout: &mut Layout, word: StatusWord) -> StatusFlag {
-    let group = program.interface.stage.buffer_group();
-    let binding = ResourceBinding { group, binding: Layout::STATUS_BINDING };
-    let kind = BufferKind::Storage { binding, writable: true, overflow: None };
-    let is_status = |global: &GlobalKind| matches!(global, GlobalKind::Buffer(it) if *it == kind);
-    let buffer = match program.globals.iter().position(|global| is_status(&global.kind)) {
-        Some(index) => GlobalId(index as u32),
-        None => program.add_buffer("status", 4, kind),
-    };
+    let buffer = buffer(program).unwrap_or_else(|| program.add_buffer("status", 4, kind(program)));
     layout.status = true;
     StatusFlag { buffer, offset: 4 * word as u32, mask: 1 }
+}
+
+/// The status buffer, if the program has it.
+pub(crate) fn buffer(program: &Program) -> Option<GlobalId> {
+    let is_status =
+        |global: &Global| matches!(global.kind, GlobalKind::Buffer(it) if it == kind(program));
+    program.globals.iter().position(is_status).map(|index| GlobalId(index as u32))
+}
+
+fn kind(program: &Program) -> BufferKind {
+    let group = program.interface.stage.buffer_group();
+    let binding = ResourceBinding { group, binding: Layout::STATUS_BINDING };
+    BufferKind::Storage { binding, writable: true, overflow: None }
 }
 
 /// Sets a flag. Threads that race to do so all store the same value.

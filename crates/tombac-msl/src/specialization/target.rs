@@ -33,6 +33,14 @@ pub struct Target {
     pub faulty_min_max: bool,
     /// The driver rounds twice when it converts a `uint` above 2³¹ to a float.
     pub faulty_uint_to_float: bool,
+    /// The driver's anisotropic filter takes the wrong level, so its samplers are all isotropic.
+    pub faulty_anisotropy: bool,
+    /// The driver's anisotropic filter leaves out cubes or 3D textures.
+    pub flat_anisotropy: bool,
+    /// The driver gives a fragment's helper threads zero from storage buffers.
+    pub faulty_helper_loads: bool,
+    /// The driver ends a loop, and skips an image operation, if only helper threads are in it.
+    pub faulty_helper_flow: bool,
     /// In an image of floats narrower than 32 bits, the driver stores infinity as a NaN, and lets a
     /// NaN spoil the next component.
     pub faulty_half_infinity: bool,

@@ -33,6 +33,10 @@ pub struct TextureTraits {
     pub rounding: Option<TexelConversion>,
     /// Its depth is a fraction, so a value that is compared with it is clamped first.
     pub has_fixed_depth: bool,
+    /// It is `Depth16Unorm`, whose fractions drivers give only nearly.
+    pub has_16_bit_depth: bool,
+    /// It is `A8Unorm`, whose one component takes the red of a border colour.
+    pub is_alpha_only: bool,
     /// How it is written. `None` is [`StorageTraits::assumed`].
     pub storage: Option<StorageTraits>,
     /// The width of a texture buffer that is longer than [`Self::FOLD`], and so has several rows.
@@ -154,6 +158,15 @@ impl ConstSampler {
     /// The most that `max_anisotropy` can be.
     pub(crate) const MAX_ANISOTROPY: u8 = 16;
 
+    /// The fraction of a level from which a nearest mip filter reads the next one. Apple's GPUs
+    /// count in 64ths, and round one half down. Other adapters round it either way.
+    #[doc(hidden)]
+    pub const NEXT_LEVEL_FROM: f32 = 33.0 / 64.0;
+
+    /// A fraction for which every adapter reads the finer level, and still minifies.
+    #[doc(hidden)]
+    pub const WITHIN_LEVEL: f32 = 0.25;
+
     /// Whether an adapter's sampler can do all that this one does, so that a shader needn't know
     /// its state.
     #[doc(hidden)]
@@ -161,35 +174,39 @@ impl ConstSampler {
         !self.pixel_coordinates
             && !self.address.contains(&AddressMode::MirrorClampToEdge)
             && self.has_native_border(target)
-            && self.has_native_anisotropy()
+            && self.has_native_anisotropy(target)
     }
 
-    /// The most taps that a sample takes along a stretched footprint.
-    pub(crate) fn anisotropy(&self) -> u8 {
+    /// The most taps that a sample takes along a stretched footprint. Apple's GPUs round the
+    /// number up to a power of two.
+    #[doc(hidden)]
+    pub fn anisotropy(&self) -> u8 {
         let given = self.max_anisotropy.filter(|_| !self.pixel_coordinates);
-        given.unwrap_or(1).clamp(1, Self::MAX_ANISOTROPY)
+        given.unwrap_or(1).clamp(1, Self::MAX_ANISOTROPY).next_power_of_two()
     }
 
     /// An adapter's sampler is anisotropic only if all three of its filters are linear.
     #[doc(hidden)]
-    pub fn has_native_anisotropy(&self) -> bool {
+    pub fn has_native_anisotropy(&self, target: &Target) -> bool {
         let filters = [Some(self.min_filter), Some(self.mag_filter), self.mip_filter];
-        self.anisotropy() == 1 || filters == [Some(Filter::Linear); 3]
+        self.anisotropy() == 1 || filters == [Some(Filter::Linear); 3] && !target.faulty_anisotropy
     }
 
-    /// The colour outside the texture along each axis, unless that axis has none.
+    /// The colour outside the texture, unless no axis has one.
     #[doc(hidden)]
-    pub fn borders(&self) -> [Option<BorderColor>; 3] {
-        self.address.map(|mode| match mode {
-            AddressMode::ClampToZero => Some(BorderColor::TransparentBlack),
-            AddressMode::ClampToBorder => Some(self.border_color),
-            _ => None,
-        })
+    pub fn border(&self) -> Option<BorderColor> {
+        self.address.iter().any(|mode| mode.has_border()).then_some(self.border_color)
     }
 
-    /// An adapter's sampler has one border colour at most.
     pub(crate) fn has_native_border(&self, target: &Target) -> bool {
-        let mut borders = self.borders().into_iter().flatten();
-        borders.next().is_none_or(|first| target.sampler_border && borders.all(|b| b == first))
+        target.sampler_border || self.border().is_none()
+    }
+}
+
+impl AddressMode {
+    /// On Apple's GPUs a sampler that clamps to zero reads its border colour too. That is zero
+    /// unless another is set.
+    pub(crate) fn has_border(self) -> bool {
+        matches!(self, Self::ClampToZero | Self::ClampToBorder)
     }
 }

@@ -15,7 +15,7 @@ const LARGEST_UNIFORM: u64 = 16 << 10;
 pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     let caps = &gpu.caps;
     let has = |feature| caps.features.contains(feature);
-    let mut target = Target::default();
+    let mut target = sampler::target(gpu);
     target.float16 = has(Features::SHADER_F16);
     target.int16 = has(Features::SHADER_I16);
     target.int64 = has(Features::SHADER_INT64);
@@ -23,7 +23,6 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     target.int64_atomics = has(Features::SHADER_INT64_ATOMIC_MIN_MAX);
     target.fences = has(Features::MEMORY_DECORATION_COHERENT);
     target.fences_wait = caps.backend == wgpu::Backend::Metal;
-    target.sampler_border = sampler::has_border(gpu);
     target.faulty_sample_offsets = caps.is_swiftshader;
     target.faulty_half_infinity = caps.is_swiftshader;
     // Software drivers use the instructions of the CPU, which keep a NaN.
@@ -50,6 +49,9 @@ pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
     let can_report = stage != Stage::Vertex || has(Features::VERTEX_WRITABLE_STORAGE);
     target.loop_cap = caps.loop_cap.is_some() && can_report;
     target.shallow_nesting = is_llvmpipe;
+    // Mesa 22 has the first fault and Mesa 26 the second. Those between get both workarounds.
+    target.faulty_helper_loads = caps.is_llvmpipe_in(..26);
+    target.faulty_helper_flow = caps.is_llvmpipe_in(23..);
     target.table_buffer = true;
     target.vertex_writes = has(Features::VERTEX_WRITABLE_STORAGE);
     target.early_depth_test = has(Features::SHADER_EARLY_DEPTH_TEST);

@@ -1,6 +1,6 @@
 //! What is asked of an adapter, and what the resulting device can do.
 
-use std::ops::RangeInclusive;
+use std::ops::{RangeBounds, RangeInclusive};
 
 use wgpu::Features;
 
@@ -113,6 +113,16 @@ impl Capabilities {
             limits.max_vertex_buffers = limits.max_vertex_buffers.min(8);
         }
         self
+    }
+
+    /// Whether the driver is llvmpipe from one of these major `versions` of Mesa, or from one that
+    /// it doesn't name.
+    pub fn is_llvmpipe_in(&self, versions: impl RangeBounds<u32>) -> bool {
+        let version = || {
+            let (_, rest) = self.info.driver_info.split_once("Mesa ")?;
+            rest.split('.').next()?.parse().ok()
+        };
+        self.is_llvmpipe && version().is_none_or(|major| versions.contains(&major))
     }
 }
 

@@ -12,8 +12,13 @@ use super::pool::{Lease, Pool, Purpose};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Gpu, GpuBuffer};
 
-/// The words of the status buffer. They start as zero, and anything else is a report.
+/// The words of the status buffer. Any change from [`NO_REPORT`] is a report.
 type Words = [u32; 4];
+const NO_REPORT: Words = {
+    let mut words = [0; 4];
+    words[StatusWord::ALWAYS_ONE as usize] = 1;
+    words
+};
 const SIZE: u64 = size_of::<Words>() as u64;
 
 /// The status buffer of one submission, with a word for each [`StatusWord`].
@@ -33,9 +38,10 @@ struct Suspects {
 impl Status {
     pub fn new(gpu: &Gpu, pool: &Arc<Pool>) -> Result<Self> {
         let lease = pool.lease(gpu, Purpose::Status, SIZE)?;
-        if let Some(memory) = lease.buffer().mapped() {
+        match lease.buffer().mapped() {
             // SAFETY: the buffer is at least this long, and leased to us alone.
-            unsafe { memory.write_bytes(0, SIZE as usize) };
+            Some(memory) => unsafe { memory.cast::<Words>().write_unaligned(NO_REPORT) },
+            None => gpu.queue.write_buffer(lease.buffer().raw(), 0, bytemuck::bytes_of(&NO_REPORT)),
         }
         let suspects = Suspects {
             functions: Vec::new(),
@@ -56,7 +62,7 @@ impl Status {
         Some(self.lease.buffer()).filter(|buffer| buffer.mapped().is_some())
     }
 
-    /// For a buffer that isn't mapped: has it checked from a copy, and cleared for its next use.
+    /// For a buffer that isn't mapped: has it checked from a copy.
     pub fn encode_read_back(&self, cx: &mut Replay<'_>) -> Result<()> {
         if self.mapped_buffer().is_none() {
             let suspects = self.suspects.clone();
@@ -65,7 +71,6 @@ impl Status {
             })?;
             let status = self.lease.buffer().raw();
             cx.encoder().copy_buffer_to_buffer(status, 0, copy.raw(), 0, SIZE);
-            cx.encoder().clear_buffer(status, 0, Some(SIZE));
         }
         Ok(())
     }

@@ -45,7 +45,8 @@ metal_enum! {
         Repeat = 2,
         /// The texture and its mirror image in turn.
         MirrorRepeat = 3,
-        /// Zero, with an alpha of 1 if the format has none.
+        /// Zero, with an alpha of 1 if the format has none. As on Apple's GPUs, a border colour
+        /// other than the default takes the place of zero.
         ClampToZero = 4,
         /// The sampler's border colour.
         ClampToBorderColor = 5,

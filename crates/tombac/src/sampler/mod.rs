@@ -6,6 +6,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
+use tombac_msl::runtime::Target;
 use tombac_msl::{AddressMode, BorderColor, ConstSampler, Filter};
 
 pub use descriptor::{CompareFunction, SamplerDescriptor};
@@ -160,9 +161,15 @@ impl NativeSampler {
     }
 }
 
-/// Whether the adapter's samplers can clamp to a border colour.
-pub(crate) fn has_border(gpu: &Gpu) -> bool {
-    gpu.caps.features.contains(wgpu::Features::ADDRESS_MODE_CLAMP_TO_BORDER)
+/// A target that says what the adapter's samplers can do, and nothing else.
+pub(crate) fn target(gpu: &Gpu) -> Target {
+    let mut target = Target::default();
+    target.sampler_border =
+        gpu.caps.features.contains(wgpu::Features::ADDRESS_MODE_CLAMP_TO_BORDER);
+    // It ignores gradients, and never blends two levels.
+    target.faulty_anisotropy = gpu.caps.is_llvmpipe_in(..26);
+    target.flat_anisotropy = gpu.caps.is_llvmpipe || gpu.caps.is_swiftshader;
+    target
 }
 
 fn native_descriptor(
@@ -170,7 +177,8 @@ fn native_descriptor(
     state: &ConstSampler,
     is_comparison: bool,
 ) -> wgpu::SamplerDescriptor<'static> {
-    let border = state.borders().into_iter().flatten().next().filter(|_| has_border(gpu));
+    let target = target(gpu);
+    let border = state.border().filter(|_| target.sampler_border);
     let [address_mode_u, address_mode_v, address_mode_w] = state.address.map(|mode| match mode {
         AddressMode::Repeat => wgpu::AddressMode::Repeat,
         AddressMode::MirroredRepeat => wgpu::AddressMode::MirrorRepeat,
@@ -184,13 +192,17 @@ fn native_descriptor(
         Filter::Linear => wgpu::FilterMode::Linear,
     };
     let clamp = state.lod_clamp.map_or([0.0, MAX_LEVEL], |bits| bits.map(f32::from_bits));
-    let [least, most] = clamp.map(|level| if level > 0.0 { level.min(MAX_LEVEL) } else { 0.0 });
-    // Below half a level the nearest is always the first, yet minification is still noticed.
-    let cap = if state.mip_filter.is_some() { MAX_LEVEL } else { 0.25 };
-    let anisotropy = state
-        .max_anisotropy
-        .filter(|_| state.has_native_anisotropy() && !state.pixel_coordinates)
-        .unwrap_or(1);
+    let [least, most] = clamp.map(|level| match state.mip_filter {
+        _ if level.is_nan() || level <= 0.0 => 0.0,
+        // The nearest level is then always the first, yet minification is still noticed.
+        None => ConstSampler::WITHIN_LEVEL,
+        Some(Filter::Nearest) => {
+            let nearest = (level + 1.0 - ConstSampler::NEXT_LEVEL_FROM).floor();
+            (nearest + ConstSampler::WITHIN_LEVEL).min(MAX_LEVEL)
+        }
+        Some(Filter::Linear) => level.min(MAX_LEVEL),
+    });
+    let anisotropy = if state.has_native_anisotropy(&target) { state.anisotropy() } else { 1 };
     wgpu::SamplerDescriptor {
         label: None,
         address_mode_u,
@@ -202,10 +214,10 @@ fn native_descriptor(
             Some(Filter::Linear) => wgpu::MipmapFilterMode::Linear,
             _ => wgpu::MipmapFilterMode::Nearest,
         },
-        lod_min_clamp: least.min(most).min(cap),
-        lod_max_clamp: most.min(cap),
+        lod_min_clamp: least.min(most),
+        lod_max_clamp: most,
         compare: is_comparison.then(|| descriptor::native_comparison(state)),
-        anisotropy_clamp: u16::from(anisotropy).clamp(1, MAX_ANISOTROPY as u16),
+        anisotropy_clamp: anisotropy.into(),
         border_color: border.map(|color| match color {
             BorderColor::TransparentBlack => wgpu::SamplerBorderColor::TransparentBlack,
             BorderColor::OpaqueBlack => wgpu::SamplerBorderColor::OpaqueBlack,

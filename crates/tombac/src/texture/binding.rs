@@ -3,10 +3,10 @@
 
 use smallvec::SmallVec;
 use tombac_msl::runtime::{
-    Channel, Layout, SamplerSource, StorageImage, StorageTraits, TableSlot, Target, TextureBinding,
+    Channel, Layout, SamplerSource, StorageImage, StorageTraits, TableSlot, TextureBinding,
     TextureChoices, TextureClass, TextureTraits, ViewDimension,
 };
-use tombac_msl::{TextureAccess, TextureKind};
+use tombac_msl::{BorderColor, Filter, TextureAccess, TextureKind};
 use wgpu::util::TextureFormatExt;
 use wgpu::{TextureSampleType, TextureUsages, TextureViewDimension};
 
@@ -80,16 +80,31 @@ pub(crate) fn specialize(
         binding.class == TextureClass::Filtered
             && table.texture(&binding.argument).is_some_and(|texture| !texture.is_filterable())
     });
-    let mut target = Target::default();
-    target.sampler_border = sampler::has_border(device.gpu());
+    let has_alpha_only = || {
+        let mut textures = base.textures.iter().filter_map(|it| table.texture(&it.argument));
+        textures.any(|texture| texture.pixel_format() == PixelFormat::A8Unorm)
+    };
+    let has_cube_or_volume = || {
+        let is_flat = |it: &TextureBinding| {
+            matches!(it.dimension, ViewDimension::D2 | ViewDimension::D2Array)
+        };
+        !base.textures.iter().all(is_flat)
+    };
+    let target = sampler::target(device.gpu());
     let bound = base.samplers.iter().filter_map(|binding| match &binding.source {
-        SamplerSource::Argument(slot) => Some((slot, filters_by_hand)),
+        SamplerSource::Argument(slot) => Some((slot, filters_by_hand, binding.takes_level)),
         SamplerSource::Constant(_) => None,
     });
-    for (slot, is_baked) in bound.chain(base.baked_samplers.iter().map(|slot| (slot, true))) {
+    let baked = base.baked_samplers.iter().map(|slot| (slot, true, false));
+    for (slot, is_baked, takes_level) in bound.chain(baked) {
         let state = sampler_in(table, slot)?.state();
+        let must_be_known = is_baked
+            || !state.is_native(&target)
+            || state.anisotropy() > 1 && target.flat_anisotropy && has_cube_or_volume()
+            || takes_level && state.mip_filter == Some(Filter::Nearest)
+            || state.border() == Some(BorderColor::OpaqueBlack) && has_alpha_only();
         let is_listed = choices.samplers.iter().any(|choice| choice.0 == slot.resource);
-        if (is_baked || !state.is_native(&target)) && !is_listed {
+        if must_be_known && !is_listed {
             choices.samplers.push((slot.resource, *state));
         }
     }
@@ -350,6 +365,9 @@ impl Texture {
         traits.has_fixed_depth = binding.declared.is_depth
             && (makes_up_texels || may_filter_by_hand)
             && self.pixel_format().component_type() == Some(ComponentType::Unorm);
+        traits.has_16_bit_depth =
+            (makes_up_texels || is_filtered) && self.pixel_format() == PixelFormat::Depth16Unorm;
+        traits.is_alpha_only = self.pixel_format() == PixelFormat::A8Unorm;
         if !binding.declared.is_depth && (makes_up_texels || is_filtered) {
             traits.swizzle = self.read_swizzle(makes_up_texels);
         }

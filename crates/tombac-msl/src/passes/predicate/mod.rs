@@ -10,6 +10,8 @@
 //! - All else runs only in active threads.
 //!
 //! A kernel whose barriers are already uniform is left alone.
+//!
+//! The same keeps the four threads of a fragment's quad together, where a driver needs that.
 
 mod guard;
 mod outline;
@@ -19,12 +21,15 @@ mod vote;
 
 use std::mem;
 
+pub(super) use outline::Outline;
 use plan::{Facts, Plan};
 use rustc_hash::FxHashMap;
+pub(super) use uniformity::Uniformity;
 use vote::Ballot;
+pub(super) use vote::any_in_quad;
 
 use crate::ir::{BarrierScope, BinaryOp, Block, Builder, Case, Literal, LocalId, Op, Program};
-use crate::ir::{Stmt, StmtKind, Type, Value, any_op};
+use crate::ir::{Stmt, StmtKind, Type, Value, for_each_stmt};
 use crate::specialization::BufferChoices;
 
 /// The flag of [`Op::Barrier`] for threadgroup memory.
@@ -33,14 +38,33 @@ pub(super) const THREADGROUP_MEMORY: u32 = 2;
 /// Gives the `bool` that tells, at each operation that synchronises, whether the source has the
 /// thread there. Without one, all threads are.
 pub(super) fn run(program: &mut Program, buffers: &BufferChoices) -> Option<LocalId> {
-    let body = &program.main.body;
-    let count =
-        1 + body.iter().rposition(|stmt| any_op(std::slice::from_ref(stmt), synchronises))?;
-    let plan = Plan::new(program, buffers, count);
+    let mut synchronising = Vec::new();
+    for_each_stmt(&program.main.body, &mut |stmt| {
+        synchronising.push(stmt.kind.op().is_some_and(synchronises));
+    });
+    predicate(program, buffers, &synchronising, Ballot::of_threadgroup)
+}
+
+/// Makes all threads of a quad run the statements that are marked, by their [`Outline`] numbers.
+pub(super) fn keep_quads_together(program: &mut Program, buffers: &BufferChoices, marks: &[bool]) {
+    predicate(program, buffers, marks, |_| Ballot::Quad);
+}
+
+fn predicate(
+    program: &mut Program,
+    buffers: &BufferChoices,
+    synchronising: &[bool],
+    new_ballot: fn(&mut Program) -> Ballot,
+) -> Option<LocalId> {
+    // What follows the last statement that synchronises stays as it is.
+    let last = synchronising.iter().rposition(|&it| it)?;
+    let outline = Outline::of(&program.main.body);
+    let count = outline.nodes[..=last].iter().filter(|node| node.parent.is_none()).count();
+    let plan = Plan::new(program, buffers, count, synchronising);
     if !plan.is_needed() {
         return None;
     }
-    let ballot = Ballot::new(program);
+    let ballot = new_ballot(program);
     let mut head = mem::take(&mut program.main.body);
     let tail = head.split_off(count);
 
@@ -53,11 +77,7 @@ pub(super) fn run(program: &mut Program, buffers: &BufferChoices) -> Option<Loca
     }
     b.append(tail);
     program.main.body = b.finish();
-    if pass.ballot.used {
-        program.main.prepend(|b| pass.ballot.open(b));
-    } else {
-        program.globals.pop();
-    }
+    pass.ballot.finish(program);
     Some(active)
 }
 

@@ -3,11 +3,11 @@
 use crate::ir::{Stmt, StmtKind};
 
 /// Statements are numbered in the order of the text, each before those nested in it.
-pub(super) struct Outline<'a> {
+pub(crate) struct Outline<'a> {
     pub nodes: Vec<Node<'a>>,
 }
 
-pub(super) struct Node<'a> {
+pub(crate) struct Node<'a> {
     pub kind: &'a StmtKind,
     pub parent: Option<usize>,
     /// The number after those of its nested statements.

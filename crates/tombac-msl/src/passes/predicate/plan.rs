@@ -1,7 +1,7 @@
 //! Decides which statements every thread must run, whether or not it is active.
 
 use super::outline::Outline;
-use super::uniformity::divergent_statements;
+use super::uniformity::Uniformity;
 use crate::ir::{Op, Program, StmtKind, Variable, for_each_stmt};
 use crate::specialization::BufferChoices;
 
@@ -17,7 +17,7 @@ pub(super) struct Facts {
     /// The number after those of its nested statements.
     pub end: usize,
     pub divergent: bool,
-    /// It is or holds an operation that synchronises the threadgroup.
+    /// It is or holds a statement that all threads must reach together.
     pub synchronises: bool,
     /// Inactive threads run it too: it synchronises, or steers uniform control flow that does.
     pub shared: bool,
@@ -30,11 +30,16 @@ pub(super) struct Facts {
 }
 
 impl Plan {
-    /// Covers the first `count` statements of `main`.
-    pub fn new(program: &Program, buffers: &BufferChoices, count: usize) -> Self {
+    /// Covers the first `count` statements of `main`. `synchronising` marks statements by number.
+    pub fn new(
+        program: &Program,
+        buffers: &BufferChoices,
+        count: usize,
+        synchronising: &[bool],
+    ) -> Self {
         let (head, tail) = program.main.body.split_at(count);
         let outline = Outline::of(head);
-        let divergent = divergent_statements(program, buffers, &outline);
+        let divergent = Uniformity::of(program, buffers, &outline).divergent_statements;
         let nodes = outline.nodes.iter().zip(divergent);
         let statements =
             nodes.map(|(node, divergent)| Facts { end: node.end, divergent, ..Facts::default() });
@@ -42,7 +47,7 @@ impl Plan {
             Self { statements: statements.collect(), last_use: vec![0; program.main.values.len()] };
 
         for (number, node) in outline.nodes.iter().enumerate() {
-            if node.kind.op().is_some_and(super::synchronises) {
+            if synchronising[number] {
                 for holder in outline.ancestors(number).chain([number]) {
                     plan.statements[holder].synchronises = true;
                 }

@@ -1,35 +1,40 @@
-//! Finds the branches and loops that the threads of a threadgroup may take differently.
+//! Finds the branches and loops that the threads of a threadgroup, or a quad, may take differently.
 //!
 //! A value is uniform if the threads that compute it together agree on it, however few they are.
 //! So the counter of a plain loop is uniform even after an early return. The sources of uniform
 //! values are among WGSL's, so that what is built on this passes a browser's analysis too.
 
-use naga::{Binding, BuiltIn};
+use naga::{Binding, BuiltIn, Interpolation};
 
 use super::outline::Outline;
-use crate::ir::{Definitions, GlobalKind, Op, Program, Root, StmtKind, Value, Variable};
+use crate::ir::{Definitions, Op, Program, Root, StmtKind, Value, Variable};
+use crate::passes::simplify::is_read_only;
 use crate::specialization::BufferChoices;
 
-/// For each statement, whether it is a divergent `if`, `switch` or loop: one whose condition is
-/// not uniform, or that only some of its threads may jump out of.
-pub(super) fn divergent_statements(
-    program: &Program,
-    buffers: &BufferChoices,
-    outline: &Outline,
-) -> Vec<bool> {
-    let mut analysis = Analysis {
-        program,
-        outline,
-        definitions: Definitions::of(&program.main),
-        homes: homes(outline, program.main.locals.len()),
-        mutable: Vec::new(),
-        values: vec![false; program.main.values.len()],
-        locals: vec![false; program.main.locals.len()],
-        statements: vec![false; outline.nodes.len()],
-    };
-    analysis.find_mutable_buffers(buffers);
-    while (0..outline.nodes.len()).filter(|&node| analysis.visit(node)).count() > 0 {}
-    analysis.statements
+pub(crate) struct Uniformity {
+    /// For each statement, whether it is a divergent `if`, `switch` or loop: one whose condition is
+    /// not uniform, or that only some of its threads may jump out of.
+    pub divergent_statements: Vec<bool>,
+    /// For each value, whether it is not uniform.
+    pub divergent_values: Vec<bool>,
+}
+
+impl Uniformity {
+    pub fn of(program: &Program, buffers: &BufferChoices, outline: &Outline) -> Self {
+        let mut analysis = Analysis {
+            program,
+            outline,
+            definitions: Definitions::of(&program.main),
+            homes: homes(outline, program.main.locals.len()),
+            mutable: Vec::new(),
+            values: vec![false; program.main.values.len()],
+            locals: vec![false; program.main.locals.len()],
+            statements: vec![false; outline.nodes.len()],
+        };
+        analysis.find_mutable_buffers(buffers);
+        while (0..outline.nodes.len()).filter(|&node| analysis.visit(node)).count() > 0 {}
+        Self { divergent_statements: analysis.statements, divergent_values: analysis.values }
+    }
 }
 
 /// The flags say what is known to be divergent, and are only ever set.
@@ -98,12 +103,13 @@ impl Analysis<'_> {
             Op::PortIn(port) => matches!(
                 self.program.native.inputs[*port as usize].binding,
                 Binding::BuiltIn(BuiltIn::WorkGroupId | BuiltIn::NumWorkGroups)
+                    // A quad belongs to one primitive.
+                    | Binding::BuiltIn(BuiltIn::FrontFacing | BuiltIn::PrimitiveIndex)
+                    | Binding::Location { interpolation: Some(Interpolation::Flat), .. }
             ),
             Op::Read(place) => match place.variable {
                 Variable::Local(local) => !self.locals[local.index()],
-                Variable::Global(global) => {
-                    matches!(self.program.globals[global.index()].kind, GlobalKind::Constant(_))
-                }
+                Variable::Global(global) => is_read_only(&self.program.globals[global.index()]),
             },
             Op::Load { pointer, .. } => self.is_read_only(*pointer),
             Op::Call(..) => true,

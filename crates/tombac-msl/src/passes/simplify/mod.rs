@@ -14,6 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use self::places::Contents;
+pub(super) use self::places::is_read_only;
 use super::dead_code;
 use crate::ir::{
     Block, Constant, Function, FunctionId, Global, Literal, LocalId, Op, Program, Stmt, StmtKind,

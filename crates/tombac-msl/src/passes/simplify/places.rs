@@ -6,7 +6,7 @@ use crate::ir::{
 };
 use crate::passes::memory::constant_at;
 
-pub(super) fn is_read_only(global: &Global) -> bool {
+pub(crate) fn is_read_only(global: &Global) -> bool {
     match global.kind {
         GlobalKind::Buffer(BufferKind::Storage { writable, .. }) => !writable,
         GlobalKind::Buffer(_) | GlobalKind::Constant(_) => true,

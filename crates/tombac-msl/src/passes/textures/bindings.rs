@@ -59,6 +59,10 @@ impl Texture {
 
     /// The value that a loaded texel stands for.
     pub fn exact(self, b: &mut Builder, texel: Value) -> Value {
+        if self.traits.has_16_bit_depth {
+            // n / 65535 is (n + n / 65535) / 65536. The driver's error vanishes in that sum.
+            return b.eval(((texel * 65535).rounded() + texel) * (1.0 / 65536.0));
+        }
         self.traits.rounding.map_or(texel, |rounding| convert_texel(b, texel, rounding))
     }
 
@@ -347,9 +351,24 @@ impl<'p> Bindings<'p> {
         }));
         let global =
             self.declare(&name, binding, Some(TypeInner::Sampler { comparison: is_comparison }));
-        self.layout.samplers.push(SamplerBinding { binding, source, is_comparison });
+        self.layout.samplers.push(SamplerBinding {
+            binding,
+            source,
+            is_comparison,
+            takes_level: false,
+        });
         self.samplers.insert((sampler, is_comparison), global);
         global
+    }
+
+    /// Notes that a sampler, which is declared, is given a level of detail as a number.
+    pub fn give_level(&mut self, sampler: Sampler) {
+        for binding in &mut self.layout.samplers {
+            binding.takes_level |= matches!(
+                &binding.source,
+                SamplerSource::Argument(slot) if sampler == Sampler::Argument(slot.resource)
+            );
+        }
     }
 
     /// Completes the layout with what is known only after the last operation.

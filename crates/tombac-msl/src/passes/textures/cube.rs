@@ -1,9 +1,12 @@
 //! The mapping between directions and the faces of a cube.
 
 use super::formula::{Formula, Operand};
-use crate::ir::{Builder, Scalar, Value};
+use crate::ir::{BinaryOp, Builder, Scalar, Value};
 
-/// The face that a direction points at.
+/// The largest factor below 1 that changes every float.
+const JUST_BELOW_ONE: f64 = 1.0 - f32::EPSILON as f64;
+
+/// The face that a direction points at. On an edge, Apple's GPUs prefer x to y, and y to z.
 #[derive(Clone, Copy)]
 pub(super) struct Face {
     direction: Value,
@@ -20,7 +23,7 @@ impl Face {
     pub fn of(b: &mut Builder, direction: Value) -> Self {
         let sizes = b.eval(direction.magnitude());
         let [x, y, z] = [0, 1, 2].map(|lane| b.extract(sizes, lane));
-        let (is_y, is_z) = (b.eval(x.at_most(y)), b.eval(x.at_most(z) & y.at_most(z)));
+        let (is_y, is_z) = (b.eval(x.below(y)), b.eval(x.below(z) & y.below(z)));
         let distance = b.eval(x.raised_to(y).raised_to(z));
         let mut face = Self { direction, is_y, is_z, sign: distance, distance };
         let major = face.major(b, direction);
@@ -69,4 +72,17 @@ impl Face {
     fn by_axis(self, x: impl Operand, y: impl Operand, z: impl Operand) -> Formula {
         self.is_z.pick(z, self.is_y.pick(y, x))
     }
+}
+
+/// Moves a direction that lies on an edge onto its [`Face`], since Vulkan prefers z to y to x.
+pub(super) fn off_the_edge(b: &mut Builder, direction: Value) -> Value {
+    let sizes = b.eval(direction.magnitude());
+    let [x, y, z] = [0, 1, 2].map(|lane| b.extract(sizes, lane));
+    let y_ties = y.binary(BinaryOp::Eq, x) & z.at_most(x);
+    let z_ties = z.binary(BinaryOp::Eq, x.raised_to(y));
+    let mut lanes = b.parts(direction);
+    for (lane, ties) in lanes[1..].iter_mut().zip([y_ties, z_ties]) {
+        *lane = b.eval(ties.pick(*lane * JUST_BELOW_ONE, *lane));
+    }
+    b.vector(&lanes)
 }

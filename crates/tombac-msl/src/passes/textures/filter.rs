@@ -1,6 +1,5 @@
 //! A sampler built from texel loads, for what the adapter's can't do: integer, depth and
-//! unfilterable formats, borders, offsets known only at run time, comparison at a chosen level,
-//! anisotropy without linear filters.
+//! unfilterable formats, borders, offsets known only at run time, comparison at a chosen level.
 //!
 //! Its only branch is the loop over the taps of an anisotropic sample.
 
@@ -8,10 +7,10 @@ use super::Access;
 use super::bindings::{Image, Texture};
 use super::cube::Face;
 use super::formula::{Formula, Operand};
-use super::level::{Footprint, clamp_level};
+use super::level::{clamp_level, nearest_level};
 use crate::ir::{
     AddressMode, BinaryOp, BorderColor, Builder, CompareFunction, ConstSampler, Filter,
-    ImageFunction, Scalar, StmtKind, TextureOp, Type, Value,
+    ImageFunction, Scalar, TextureOp, Type, Value,
 };
 use crate::layout::{TextureClass, ViewDimension};
 
@@ -27,6 +26,9 @@ impl Access<'_, '_> {
             state.mip_filter = state.mip_filter.and(Some(Filter::Nearest));
             state.max_anisotropy = None;
         }
+        if self.has_odd_border(state) {
+            state.border_color = BorderColor::TransparentBlack;
+        }
         self.bindings.make_up_texels(self.texture);
         let image = self.bindings.image(self.texture, TextureClass::Loaded);
 
@@ -37,10 +39,11 @@ impl Access<'_, '_> {
             b.eval((layer.capped_at(layers / faces - 1) * faces).to(Scalar::I32))
         });
         let (op, texture, centre) = (self.op, self.texture, self.coordinate());
+        let offset = op.offset.map(|offset| b.eval(((offset + 8) & 15) - 8));
         let source = |b: &mut Builder, given: Value| {
             let face = texture.is_cube().then(|| Face::of(b, given));
             let coordinate = face.map_or(given, |face| face.coordinate(b));
-            Source { op, texture, image, state, face, layer, coordinate }
+            Source { op, texture, image, state, face, layer, coordinate, offset }
         };
 
         if let Some(component) = gather {
@@ -49,8 +52,8 @@ impl Access<'_, '_> {
         if self.ignores_levels(Some(state)) && state.anisotropy() == 1 {
             return source(b, centre).at(b, None).filter(b, Blend::Always(state.mag_filter));
         }
-        let Footprint { level, taps } = self.footprint(b, state.anisotropy());
-        let level = clamp_level(b, level, state);
+        let footprint = self.footprint(b, state.anisotropy());
+        let level = clamp_level(b, footprint.level, state);
         let blend = match (state.mag_filter, state.min_filter) {
             (Filter::Linear, Filter::Nearest) => Blend::LinearIf(b.eval(level.at_most(0))),
             (Filter::Nearest, Filter::Linear) => Blend::LinearIf(b.eval(0.below(level))),
@@ -58,22 +61,14 @@ impl Access<'_, '_> {
         };
         let last = self.last_level(b);
         let level = b.eval(level.clamped(0, last));
-        let tap = |b: &mut Builder, at: Value| source(b, at).tap(b, [level, last], blend);
-        let Some((count, step)) = taps else { return tap(b, centre) };
+        let lanes = if op.compare.is_some() { 1 } else { 4 };
+        footprint.average(b, centre, lanes, |b, at| source(b, at).tap(b, [level, last], blend))
+    }
 
-        let ty = Type::with_lanes(Scalar::F32, if op.compare.is_some() { 1 } else { 4 });
-        let (sum, most) = (b.local("taps", ty.clone()), b.u32(state.anisotropy().into()));
-        b.set_with(sum, |b| b.zero(ty));
-        b.count_to(most, |b, index| {
-            let index = b.convert(index, Scalar::F32);
-            let is_done = b.eval(count.at_most(index));
-            b.when(is_done, |b| b.push(StmtKind::Break));
-            let at = b.eval(centre + step * ((index + 0.5) / count - 0.5));
-            let (texel, before) = (tap(b, at), b.get(sum));
-            b.set_with(sum, |b| b.eval(before + texel));
-        });
-        let sum = b.get(sum);
-        b.eval(sum / count)
+    /// Whether the texture is `A8Unorm` and the border opaque black. Its alpha then reads the
+    /// border's red, where adapters give 1.
+    pub(super) fn has_odd_border(&self, state: ConstSampler) -> bool {
+        self.texture.traits.is_alpha_only && state.border() == Some(BorderColor::OpaqueBlack)
     }
 }
 
@@ -95,6 +90,8 @@ struct Source<'a> {
     layer: Option<Value>,
     /// In the image or the face.
     coordinate: Value,
+    /// In texels. Only the low four bits of the operation's offset count, as a signed number.
+    offset: Option<Value>,
 }
 
 /// The sample point in one mipmap level.
@@ -117,7 +114,7 @@ impl<'a> Source<'a> {
         };
         match self.state.mip_filter {
             None => self.at(b, None).filter(b, blend),
-            Some(Filter::Nearest) => filter(b, (level - 0.5).math(naga::MathFunction::Ceil)),
+            Some(Filter::Nearest) => filter(b, nearest_level(level)),
             Some(Filter::Linear) => {
                 let finer = filter(b, level.floored());
                 let coarser = filter(b, (level.floored() + 1).capped_at(last));
@@ -187,11 +184,11 @@ impl Point<'_> {
 
     /// A texel that may lie outside the image, or the outcome of comparing with it.
     fn fetch(&self, b: &mut Builder, texel: Value) -> Value {
-        let Source { op, state, face, .. } = self.source;
+        let Source { op, state, face, offset, .. } = self.source;
         let color = match face {
             Some(face) => self.fetch_across_faces(b, face, texel),
             None => {
-                let texel = op.offset.map_or(texel, |offset| b.eval(texel + offset));
+                let texel = offset.map_or(texel, |offset| b.eval(texel + offset));
                 self.fetch_addressed(b, texel)
             }
         };
@@ -237,12 +234,12 @@ impl Point<'_> {
         }
         let texel = b.vector(&lanes);
         let mut color = self.load(b, texel, self.source.layer);
-        for ((index, size), border) in axes.into_iter().zip(state.borders()) {
-            let border = match border {
-                None => continue,
-                Some(BorderColor::TransparentBlack) => [0.0; 4],
-                Some(BorderColor::OpaqueBlack) => [0.0, 0.0, 0.0, 1.0],
-                Some(BorderColor::OpaqueWhite) => [1.0; 4],
+        for ((index, size), _) in axes.into_iter().zip(state.address).filter(|it| it.1.has_border())
+        {
+            let border = match state.border_color {
+                BorderColor::TransparentBlack => [0.0; 4],
+                BorderColor::OpaqueBlack => [0.0, 0.0, 0.0, 1.0],
+                BorderColor::OpaqueWhite => [1.0; 4],
             };
             let border = b.numbers(self.source.texture.image_scalar(), &border);
             color = b.eval((0.at_most(index) & index.below(size)).pick(color, border));

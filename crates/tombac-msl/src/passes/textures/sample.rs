@@ -1,11 +1,14 @@
 //! Sampling and gathering: by the adapter where it gives Metal's answer, else by [`super::filter`].
 
 use super::Access;
+use super::bindings::Image;
+use super::cube::off_the_edge;
 use super::formula::Operand;
+use super::level::for_nearest_filter;
 use crate::interface::Stage;
 use crate::ir::{
-    AddressMode, Builder, ConstSampler, Constant, Filter, ImageFunction, Op, SampleLevel, Scalar,
-    Type, Value,
+    AddressMode, Builder, ConstSampler, Constant, Filter, GlobalId, ImageFunction, Op, SampleLevel,
+    Scalar, TextureFunction, Type, Value,
 };
 use crate::layout::TextureClass;
 use crate::specialization::Channel;
@@ -32,7 +35,7 @@ impl Access<'_, '_> {
         if gather.is_some() || self.op.compare.is_some() { texel } else { self.swizzle(b, texel) }
     }
 
-    /// The offset, if it is one that the adapter takes.
+    /// The offset, if it is constant. Only its low four bits count, as a signed number.
     fn constant_offset(&self) -> Option<[i32; 3]> {
         let Some(offset) = self.op.offset else { return Some([0; 3]) };
         let definitions = self.bindings.definitions;
@@ -48,10 +51,10 @@ impl Access<'_, '_> {
         let mut offset = [0; 3];
         for (lane, constant) in offset.iter_mut().zip(lanes) {
             if let Constant::Scalar(literal) = constant {
-                *lane = literal.to_int() as i32;
+                *lane = (literal.to_int() as i32) << 28 >> 28;
             }
         }
-        offset.iter().all(|lane| (-8..8).contains(lane)).then_some(offset)
+        Some(offset)
     }
 
     fn is_native(&self, state: Option<ConstSampler>, offset: [i32; 3], is_gather: bool) -> bool {
@@ -63,6 +66,7 @@ impl Access<'_, '_> {
                     || self.bindings.level(op.level).is_none()
                         && [op.bias, op.min_level].iter().all(Option::is_none)
                         && op.gradient.is_none()
+                        && self.own_anisotropy(state) == 1
             }
             None => texture.is_filterable(),
         };
@@ -70,20 +74,31 @@ impl Access<'_, '_> {
             // Mirroring the coordinate would also mirror an offset, and the order of a gather.
             let mirrors = state.address.contains(&AddressMode::MirrorClampToEdge);
             state.has_native_border(self.bindings.target())
+                && !self.has_odd_border(state)
                 && !(mirrors && (is_gather || offset != [0; 3]))
         });
         let may_blend_levels =
             !is_gather && state.is_none_or(|it| it.mip_filter == Some(Filter::Linear));
         let offset_suits =
             offset == [0; 3] || !may_blend_levels || !self.bindings.target().faulty_sample_offsets;
-        // A least level reaches the adapter as an exact one, which has no footprint.
-        let anisotropy_suits = is_gather
-            || !self.has_footprint()
-            || match op.min_level {
-                Some(_) => state.is_some_and(|state| state.anisotropy() == 1),
-                None => state.is_none_or(|state| state.has_native_anisotropy()),
-            };
+        // Whether a sample with a least level needs taps depends on the state.
+        let anisotropy_suits =
+            is_gather || !self.has_footprint() || op.min_level.is_none() || state.is_some();
         format_suits && offset_suits && anisotropy_suits && (state_suits || texture.is_cube())
+    }
+
+    /// The most taps that the shader must take itself, or 1 if that is left to the adapter.
+    fn own_anisotropy(&self, state: Option<ConstSampler>) -> u8 {
+        let (target, is_flat) =
+            (self.bindings.target(), !self.texture.is_cube() && self.texture.axes() < 3);
+        let is_ours = |state: &ConstSampler| {
+            // A least level reaches the adapter as an exact one, which has no footprint.
+            self.op.min_level.is_some()
+                || !state.has_native_anisotropy(target)
+                || target.flat_anisotropy && !is_flat
+        };
+        let has_taps = self.op.function == TextureFunction::Sample && self.has_footprint();
+        state.filter(|state| has_taps && is_ours(state)).map_or(1, |state| state.anisotropy())
     }
 
     /// Whether the level of detail changes nothing.
@@ -105,18 +120,53 @@ impl Access<'_, '_> {
         let class = if compare.is_some() { TextureClass::Compared } else { TextureClass::Filtered };
         let image = self.bindings.image(self.texture, class);
         let sampler = self.bindings.native_sampler(self.sampler(), compare.is_some());
-        let level = match gather.is_some() || self.ignores_levels(state) {
-            true => SampleLevel::Zero,
-            false => self.native_level(b),
-        };
+        let lanes = if compare.is_some() && gather.is_none() { 1 } else { 4 };
+        let tap = Tap { image, sampler, state, offset, gather, lanes };
 
-        let mut lanes = b.parts(self.coordinate());
-        if let Some(state) = state.filter(|_| !self.texture.is_cube()) {
-            let size = state.pixel_coordinates.then(|| image.size(b, None));
+        let is_level_zero = gather.is_some() || self.ignores_levels(state);
+        let anisotropy = self.own_anisotropy(state);
+        if anisotropy == 1 {
+            let level = if is_level_zero { SampleLevel::Zero } else { self.native_level(b, state) };
+            return self.tap(b, &tap, self.coordinate(), level);
+        }
+        let footprint = self.footprint(b, anisotropy);
+        let level = match is_level_zero {
+            true => SampleLevel::Zero,
+            false => self.exact_level(b, state, footprint.level),
+        };
+        footprint.average(b, self.coordinate(), lanes, |b, at| self.tap(b, &tap, at, level))
+    }
+
+    /// One operation of the adapter's sampler.
+    fn tap(&self, b: &mut Builder, tap: &Tap, at: Value, level: SampleLevel) -> Value {
+        let function = ImageFunction::Sample {
+            sampler: tap.sampler,
+            gather: tap.gather,
+            coordinate: self.native_coordinate(b, tap, at),
+            // Drivers take an index from 2^31 up for a negative one.
+            layer: self.op.layer.map(|layer| b.eval(layer.capped_at(u32::from(u16::MAX)))),
+            offset: (tap.offset != [0; 3]).then_some(tap.offset),
+            level,
+            compare: self.op.compare,
+        };
+        b.value(Type::with_lanes(Scalar::F32, tap.lanes), tap.image.op(function))
+    }
+
+    fn native_coordinate(&self, b: &mut Builder, tap: &Tap, coordinate: Value) -> Value {
+        if self.texture.is_cube() {
+            // A linear filter blends the faces that meet at an edge, whichever it starts from.
+            let is_linear =
+                |it: ConstSampler| [it.min_filter, it.mag_filter] == [Filter::Linear; 2];
+            let blends_faces = tap.gather.is_none() && tap.state.is_some_and(is_linear);
+            return if blends_faces { coordinate } else { off_the_edge(b, coordinate) };
+        }
+        let mut lanes = b.parts(coordinate);
+        if let Some(state) = tap.state {
+            let size = state.pixel_coordinates.then(|| tap.image.size(b, None));
             for (axis, lane) in lanes.iter_mut().enumerate() {
                 if let Some(size) = size {
                     // Dividing could move a coordinate on a texel's edge into the texel before.
-                    if gather.is_some() {
+                    if tap.gather.is_some() {
                         *lane = b.eval((*lane + 0.5).floored());
                     } else if state.mag_filter == Filter::Nearest {
                         *lane = b.eval(lane.floored() + 0.5);
@@ -132,33 +182,44 @@ impl Access<'_, '_> {
         if lanes.len() == 1 {
             lanes.push(b.f32(0.5));
         }
-        let function = ImageFunction::Sample {
-            sampler,
-            gather,
-            coordinate: b.vector(&lanes),
-            // Drivers take an index from 2^31 up for a negative one.
-            layer: self.op.layer.map(|layer| b.eval(layer.capped_at(u32::from(u16::MAX)))),
-            offset: (offset != [0; 3]).then_some(offset),
-            level,
-            compare,
-        };
-        let lanes = if compare.is_some() && gather.is_none() { 1 } else { 4 };
-        b.value(Type::with_lanes(Scalar::F32, lanes), image.op(function))
+        b.vector(&lanes)
     }
 
-    fn native_level(&mut self, b: &mut Builder) -> SampleLevel {
+    fn native_level(&mut self, b: &mut Builder, state: Option<ConstSampler>) -> SampleLevel {
         let op = self.op;
         let has_derivatives = self.bindings.stage() == Stage::Fragment;
-        match (op.level, op.gradient, op.bias) {
-            _ if op.min_level.is_some() => SampleLevel::Exact(self.footprint(b, 1).level),
-            (Some(_), ..) => {
-                self.bindings.level(op.level).map_or(SampleLevel::Zero, SampleLevel::Exact)
+        let level = match (op.level, op.gradient, op.bias) {
+            _ if op.min_level.is_some() => Some(self.footprint(b, 1).level),
+            (Some(_), ..) => self.bindings.level(op.level),
+            (_, Some([x, y]), _) => return SampleLevel::Gradient(x, y),
+            (.., bias) if has_derivatives => {
+                return bias.map_or(SampleLevel::Auto, SampleLevel::Bias);
             }
-            (_, Some([x, y]), _) => SampleLevel::Gradient(x, y),
-            (.., Some(bias)) if has_derivatives => SampleLevel::Bias(bias),
-            (.., Some(bias)) => SampleLevel::Exact(bias),
-            _ if has_derivatives => SampleLevel::Auto,
-            _ => SampleLevel::Zero,
-        }
+            (.., bias) => bias,
+        };
+        level.map_or(SampleLevel::Zero, |level| self.exact_level(b, state, level))
     }
+
+    fn exact_level(
+        &mut self,
+        b: &mut Builder,
+        state: Option<ConstSampler>,
+        level: Value,
+    ) -> SampleLevel {
+        self.bindings.give_level(self.sampler());
+        let is_nearest = state.is_some_and(|state| state.mip_filter == Some(Filter::Nearest));
+        SampleLevel::Exact(if is_nearest { for_nearest_filter(b, level) } else { level })
+    }
+}
+
+/// What all the taps of one operation share, when the adapter's sampler takes them.
+struct Tap {
+    image: Image,
+    sampler: GlobalId,
+    /// `None` for an argument that is left to the adapter.
+    state: Option<ConstSampler>,
+    offset: [i32; 3],
+    gather: Option<u8>,
+    /// Those of the result.
+    lanes: u8,
 }
