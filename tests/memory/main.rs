@@ -224,7 +224,7 @@ fn a_texture_copy_that_runs_out_of_memory_says_so() -> Result<()> {
         texture.replace_region(Region::new_2d(0, 0, 4, 4), 0, &[0u8; 64], 0)?;
         texture.get_bytes(&mut [0u8; 64], 0, Region::new_2d(0, 0, 4, 4), 0)?;
         let mut failures = 0;
-        for (value, room) in (1u8..).zip([32, 96, 224]) {
+        for (value, room) in (1u8..).zip([32, 96, 224, 400]) {
             let data = vec![value; format.bytes_per_image(side, side)];
             let limit = Limit::leaving(room << 20);
             let written = texture.replace_region(whole, 0, &data, 0);

@@ -7,6 +7,7 @@ use wgpu::BufferUsages;
 
 use super::mapped::{self, CpuAccess, Mapping};
 use super::{Gpu, Identity, ResourceId, out_of_memory};
+use crate::allocate;
 use crate::error::Result;
 
 /// A shared handle to a wgpu buffer. Its size is a multiple of [`GpuBuffer::GRANULE`], unless
@@ -94,5 +95,14 @@ fn descriptor(gpu: &Gpu, size: u64, usage: BufferUsages) -> Result<wgpu::BufferD
     let size = size.max(1).checked_next_multiple_of(GpuBuffer::GRANULE);
     let size = size.filter(|&size| size <= gpu.caps.limits.max_buffer_size);
     let size = size.ok_or_else(|| out_of_memory(ACTIVITY))?;
+    ensure_mappable(gpu, size, ACTIVITY)?;
     Ok(wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+}
+
+/// A current llvmpipe grants memory that it can't map, and crashes when that is first used.
+pub(super) fn ensure_mappable(gpu: &Gpu, size: u64, activity: &str) -> Result<()> {
+    match gpu.caps.is_llvmpipe_in(23..) {
+        true => allocate::ensure_room_for_wgpu(size, activity),
+        false => Ok(()),
+    }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::allocation::ensure_mappable;
 use super::{Gpu, Identity, ResourceId};
 use crate::cache::Cache;
 use crate::error::Result;
@@ -39,7 +40,9 @@ pub(crate) struct GpuView(Arc<(wgpu::TextureView, Identity, ViewKey)>);
 
 impl GpuTexture {
     pub fn new(gpu: &Gpu, descriptor: &wgpu::TextureDescriptor<'_>) -> Result<Self> {
-        let raw = gpu.checked("creating a texture", || gpu.device.create_texture(descriptor))?;
+        const ACTIVITY: &str = "creating a texture";
+        ensure_mappable(gpu, descriptor.theoretical_memory_footprint(), ACTIVITY)?;
+        let raw = gpu.checked(ACTIVITY, || gpu.device.create_texture(descriptor))?;
         gpu.counters.textures_created.increment();
         Ok(Self::from_wgpu(raw))
     }

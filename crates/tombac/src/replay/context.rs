@@ -257,7 +257,7 @@ impl<'a> Replay<'a> {
         let read_backs = std::mem::take(&mut self.held.read_backs);
         let staging: Vec<_> = read_backs.iter().map(|read_back| read_back.buffer.id()).collect();
         self.close(Held { uses, read_backs, ..Held::default() });
-        self.held.arena.flush(&self.device.gpu().queue);
+        self.held.arena.flush(&self.device.gpu().queue)?;
         for segment in self.segments.drain(..) {
             match segment {
                 Segment::Run(submission) => submission.run_now(self.device)?,

@@ -72,7 +72,7 @@ impl Submission {
             for used in &mut held.uses {
                 used.upload(&gpu.queue, &mut patches);
             }
-            held.arena.flush(&gpu.queue);
+            held.arena.flush(&gpu.queue)?;
             let (first, prelude) = encode_patches(device, &patches)?.unzip();
             let is_patched = first.is_none_or(|first| first.submit(gpu).is_some());
             Ok::<_, Error>((is_patched.then(|| commands.submit(gpu)).flatten(), prelude))
@@ -108,7 +108,7 @@ fn encode_patches(device: &Device, patches: &[Patch]) -> Result<Option<(Commands
     })?;
     let Some(Segment::Run(submission)) = segments.pop() else { return Ok(None) };
     let Submission { commands, mut held } = *submission;
-    held.arena.flush(&device.gpu().queue);
+    held.arena.flush(&device.gpu().queue)?;
     Ok(Some((commands, held)))
 }
 

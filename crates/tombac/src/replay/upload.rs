@@ -12,6 +12,8 @@ const CHUNK: u64 = 256 << 10;
 /// Bytes that follow every upload, so that the largest uniform binding fits at its offset.
 const SLACK: u64 = 64 << 10;
 
+const ACTIVITY: &str = "uploading data";
+
 /// Where uploaded bytes are.
 #[derive(Clone, Copy)]
 pub(crate) struct Upload<'a> {
@@ -56,7 +58,7 @@ impl Arena {
         let flushed = chunk.used - chunk.staged.len() as u64;
         if chunk.lease.buffer().mapped().is_none() {
             let more = (offset + size - chunk.used) as usize;
-            allocate::reserve(&mut chunk.staged, more, "uploading data")?;
+            allocate::reserve(&mut chunk.staged, more, ACTIVITY)?;
         }
         chunk.used = offset + size;
         match chunk.lease.buffer().mapped() {
@@ -75,8 +77,10 @@ impl Arena {
     }
 
     /// Sends what isn't in GPU memory yet, ahead of the next submission.
-    pub fn flush(&mut self, queue: &wgpu::Queue) {
+    pub fn flush(&mut self, queue: &wgpu::Queue) -> Result<()> {
         for chunk in self.chunks.iter_mut().filter(|chunk| !chunk.staged.is_empty()) {
+            // wgpu gives the device up if it has no room to stage the bytes once more.
+            allocate::ensure_room_for_wgpu(chunk.staged.len() as u64, ACTIVITY)?;
             let staged = std::mem::take(&mut chunk.staged);
             queue.write_buffer(
                 chunk.lease.buffer().raw(),
@@ -84,5 +88,6 @@ impl Arena {
                 &staged,
             );
         }
+        Ok(())
     }
 }

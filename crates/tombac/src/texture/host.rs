@@ -20,8 +20,6 @@ use crate::resource::StorageMode;
 
 /// Uploads of fewer bytes than this are not worth asking whether there is room for them.
 const SMALL_UPLOAD: usize = 256 << 10;
-/// What wgpu may allocate beyond an upload's own size, as it takes memory in large blocks.
-const UPLOAD_MARGIN: usize = 512 << 20;
 
 impl Texture {
     /// Copies pixels into a region of slice 0. Rows of `data` start `bytes_per_row` apart, or
@@ -219,5 +217,5 @@ fn has_room_to_upload(storage: &Storage, area: Area) -> bool {
     let (width, height) = (area.size.width as usize, area.size.height as usize);
     let images = area.size.depth_or_array_layers as usize;
     let bytes = storage.stored.bytes_per_image(width, height) * images;
-    bytes < SMALL_UPLOAD || allocate::has_room_for(COPIES * bytes + UPLOAD_MARGIN)
+    bytes < SMALL_UPLOAD || allocate::has_room_for(COPIES * bytes + 2 * allocate::WGPU_BLOCK)
 }
