@@ -8,7 +8,7 @@ use super::word;
 use crate::interface::{DataType, Pointee, Resource, ResourceKind, Usage};
 use crate::ir::{BinaryOp, Builder, Literal, Op, ResourceId, Scalar, Type, Value};
 use crate::layout::DrawParameter;
-use crate::specialization::{AttributeEncoding, AttributeStep};
+use crate::specialization::{AttributeEncoding, AttributeStep, Target};
 
 /// The vertex and the instance of an invocation, with their bases included.
 #[derive(Clone, Copy)]
@@ -163,16 +163,30 @@ fn normalize(b: &mut Builder, stored: Value, width: u32) -> Value {
 
 /// Corrects an attribute that the adapter has fetched. llvmpipe lets a signed fraction go below -1,
 /// unless its buffer steps for each vertex.
-pub(super) fn limit_signed_fraction(
+pub(super) fn correct_fetched(
     b: &mut Builder,
     fetched: Value,
     encoding: AttributeEncoding,
+    target: &Target,
 ) -> Value {
-    let is_signed_fraction = match encoding {
-        AttributeEncoding::Normalized(scalar, _) => scalar.is_signed(),
-        other => other == AttributeEncoding::Snorm10x3With2,
-    };
-    if is_signed_fraction { at_least_minus_one(b, fetched) } else { fetched }
+    use AttributeEncoding::{Normalized, Plain, Snorm10x3With2};
+    match encoding {
+        Normalized(scalar, _) if scalar.is_signed() => at_least_minus_one(b, fetched),
+        Snorm10x3With2 => at_least_minus_one(b, fetched),
+        Plain(Scalar::F16, _) if target.faulty_half_infinity => restore_infinity(b, fetched),
+        _ => fetched,
+    }
+}
+
+/// SwiftShader takes a half's highest exponent for that of an ordinary number, from 65536 up.
+/// Filling the exponent makes an infinity or a NaN of it again.
+fn restore_infinity(b: &mut Builder, fetched: Value) -> Value {
+    let size = b.math(MathFunction::Abs, &[fetched]);
+    let is_special = b.binary_with(BinaryOp::Ge, size, 65536);
+    let bits = b.bitcast(fetched, Type::with_lanes(Scalar::U32, b.lanes(fetched).1));
+    let bits = b.binary_with(BinaryOp::Or, bits, f32::INFINITY.to_bits());
+    let special = b.bitcast(bits, b.ty(fetched).clone());
+    b.select(is_special, special, fetched)
 }
 
 /// Metal's rule: the least signed integer stands for -1, as the one above it does.

@@ -12,8 +12,8 @@ use crate::ir::{
 use crate::layout::{Capture, DrawParameter, Layout, Meaning, Varyings};
 use crate::problem::{Problem, Result};
 use crate::specialization::{
-    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Specialization, VertexChoices,
-    VertexMode,
+    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Specialization, Target,
+    VertexChoices, VertexMode,
 };
 
 /// Where a kernel expects the attributes that its specialisation doesn't place, interleaved.
@@ -51,6 +51,7 @@ pub(super) fn run(
         declared: interface.resources.len(),
         resources: &mut interface.resources,
         attributes: &layout.attributes,
+        target: &specialization.target,
     };
     let (prologue, started) = main.build(|b| {
         let (ids, ordinal) = match &kernel {
@@ -116,6 +117,7 @@ struct Reader<'a> {
     /// How many of them the function declares.
     declared: usize,
     attributes: &'a [Attribute],
+    target: &'a Target,
 }
 
 impl Reader<'_> {
@@ -137,7 +139,7 @@ impl Reader<'_> {
                     let ty = Type::with_lanes(encoding.decoded(), encoding.lanes());
                     let fetched =
                         native.read(b, &input.name, ty, ports::plain_location(location, None));
-                    attributes::limit_signed_fraction(b, fetched, encoding)
+                    attributes::correct_fetched(b, fetched, encoding, self.target)
                 }
                 AttributeSource::Buffer { index, offset, stride, step, align } => {
                     let base = attributes::buffer(b, self.resources, self.declared, index, align);
