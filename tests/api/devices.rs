@@ -16,10 +16,10 @@ fn the_default_device_is_one_object_and_among_all() {
 
 #[test]
 fn an_adapter_is_chosen_by_part_of_its_name() {
-    let name = device().name().to_owned();
+    let name = device().wgpu_adapter().get_info().name;
     let mut descriptor = DeviceDescriptor::default();
     descriptor.adapter = Some(name.chars().skip(1).collect::<String>().to_uppercase());
-    assert_eq!(Device::new(&descriptor).unwrap().name(), name);
+    assert_eq!(Device::new(&descriptor).unwrap().name(), device().name());
 
     descriptor.adapter = Some("Voodoo 2".into());
     let error = Device::new(&descriptor).unwrap_err();

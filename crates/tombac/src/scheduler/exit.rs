@@ -69,8 +69,8 @@ fn halt_from_atexit() {
     extern "C" fn handler() {
         halt_all();
     }
-    static REGISTERED: std::sync::Once = std::sync::Once::new();
-    REGISTERED.call_once(|| _ = atexit(handler));
+    // Once for each device, since a driver or a layer may have added a handler for it.
+    atexit(handler);
 }
 
 fn halt_all() {
