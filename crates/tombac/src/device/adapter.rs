@@ -28,8 +28,13 @@ impl DeviceDescriptor {
     }
 }
 
-const ADVICE: &str = "install your GPU's driver, or a software one: on Debian and Ubuntu, \
-                      `sudo apt-get install mesa-vulkan-drivers`";
+const ADVICE: &str = if cfg!(windows) {
+    // With DXC, wgpu doesn't list a DirectX 12 adapter that lacks shader model 6.
+    "install your GPU's driver; for a GPU without shader model 6, set WGPU_DX12_COMPILER=fxc"
+} else {
+    "install your GPU's driver, or a software one: on Debian and Ubuntu, \
+     `sudo apt-get install mesa-vulkan-drivers`"
+};
 
 /// The process's one instance, since loading the drivers is slow.
 pub(super) fn instance() -> wgpu::Instance {
@@ -44,15 +49,19 @@ fn new_instance() -> wgpu::Instance {
     // Debugging embeds WGSL text in shaders, which older validation layers reject.
     let is_validated = descriptor.flags.contains(wgpu::InstanceFlags::VALIDATION);
     descriptor.flags.set(wgpu::InstanceFlags::DEBUG, cfg!(debug_assertions) && !is_validated);
+    // DXC if `dxcompiler.dll` can be loaded, and otherwise FXC, which is part of Windows.
+    descriptor.backend_options.dx12.shader_compiler = wgpu::Dx12Compiler::Auto;
     wgpu::Instance::new(descriptor.with_env())
 }
 
-/// Every adapter that can run compute shaders, the fastest kind first.
+/// One adapter for each GPU that can run compute shaders, the fastest kind first.
 pub(super) fn ranked(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });
+    let listed: Vec<_> = adapters.iter().map(wgpu::Adapter::get_info).collect();
+    adapters.retain(|adapter| !has_better_api(&adapter.get_info(), &listed));
     adapters.sort_by_cached_key(|adapter| match adapter.get_info().device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::IntegratedGpu => 1,
@@ -61,6 +70,20 @@ pub(super) fn ranked(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
         wgpu::DeviceType::Cpu => 4,
     });
     adapters
+}
+
+/// Whether this is a DirectX 12 adapter whose GPU is among `listed` on Vulkan too.
+///
+/// Vulkan is preferred because it takes SPIR-V directly, while DirectX 12 needs a second compiler,
+/// and has neither 16-bit types nor subgroups unless DXC is installed. The two APIs have only the
+/// PCI identifiers in common, which name a model. Adapters of one API are never compared, so two
+/// GPUs of the same model stay two.
+fn has_better_api(info: &wgpu::AdapterInfo, listed: &[wgpu::AdapterInfo]) -> bool {
+    info.backend == wgpu::Backend::Dx12
+        && listed.iter().any(|other| {
+            other.backend == wgpu::Backend::Vulkan
+                && (other.vendor, other.device) == (info.vendor, info.device)
+        })
 }
 
 pub(super) fn select(instance: &wgpu::Instance, wanted: Option<&str>) -> Result<wgpu::Adapter> {
@@ -108,4 +131,32 @@ pub(super) fn open(
     // wgpu's default is to panic.
     device.on_uncaptured_error(Arc::new(|error| log::error!("{error}")));
     Ok((device, queue))
+}
+
+#[cfg(test)]
+mod tests {
+    use wgpu::Backend::{Dx12, Vulkan};
+
+    use super::has_better_api;
+
+    #[test]
+    fn each_gpu_is_kept_once_and_on_vulkan_if_it_has_that() {
+        let (geforce, other_geforce, warp) = ((0x10de, 0x2684), (0x10de, 0x1c03), (0x1414, 0x8c));
+        let listed = [
+            (Vulkan, geforce),
+            (Vulkan, geforce),
+            (Dx12, geforce),
+            (Dx12, geforce),
+            (Dx12, other_geforce),
+            (Dx12, other_geforce),
+            (Dx12, warp),
+        ]
+        .map(|(backend, (vendor, device))| wgpu::AdapterInfo {
+            vendor,
+            device,
+            ..wgpu::AdapterInfo::new(wgpu::DeviceType::DiscreteGpu, backend)
+        });
+        let kept = listed.each_ref().map(|info| !has_better_api(info, &listed));
+        assert_eq!(kept, [true, true, false, false, true, true, true]);
+    }
 }

@@ -60,8 +60,9 @@ impl Device {
         Self::open(instance, adapter, descriptor.baseline)
     }
 
-    /// A device for each adapter that can be opened, the best first. The list includes
-    /// [`Device::system_default`] itself.
+    /// A device for each GPU that can be opened, the best first. The list includes
+    /// [`Device::system_default`] itself. A GPU that has both Vulkan and DirectX 12 is listed once,
+    /// on Vulkan, unless `WGPU_BACKEND` is `dx12`.
     #[doc(alias = "MTLCopyAllDevices")]
     pub fn all() -> Vec<Self> {
         let baseline = DeviceDescriptor::from_env().baseline;
