@@ -2,6 +2,7 @@
 
 mod allocation;
 mod capabilities;
+mod fxc;
 mod identity;
 mod loop_cap;
 mod mapped;
@@ -102,9 +103,11 @@ impl Gpu {
             Some(error) => {
                 self.probe()?;
                 log::error!("while {activity}: {error}");
-                Err(Error::internal(format_args!(
-                    "the adapter refused a call while {activity}; the log has the details"
-                )))
+                Err(fxc::refusal(&error.to_string()).unwrap_or_else(|| {
+                    Error::internal(format_args!(
+                        "the adapter refused a call while {activity}; the log has the details"
+                    ))
+                }))
             }
         }
     }
