@@ -83,7 +83,8 @@ vertex_formats! {
     UInt2 = 37: Plain(U32, 2), Some(Uint32x2);
     UInt3 = 38: Plain(U32, 3), Some(Uint32x3);
     UInt4 = 39: Plain(U32, 4), Some(Uint32x4);
-    Int1010102Normalized = 40: Snorm10x3With2, Some(Snorm10_10_10_2);
+    // DirectX 12 can't fetch this format, and a Vulkan driver need not.
+    Int1010102Normalized = 40: Snorm10x3With2, None;
     UInt1010102Normalized = 41: Unorm10x3With2, Some(Unorm10_10_10_2);
     UChar4Normalized_BGRA = 42: Bgra8Unorm, Some(Unorm8x4Bgra);
     UChar = 45: Plain(U8, 1), Some(Uint8);
