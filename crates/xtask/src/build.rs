@@ -1,6 +1,7 @@
 //! Builds the workspace, and learns from cargo where the executables are.
 
 use std::path::PathBuf;
+use std::process::Command;
 
 use serde_json::Value;
 
@@ -52,7 +53,8 @@ pub fn bench() -> Result<PathBuf> {
 /// Builds the workspace's libraries, and finds the crates of these names among them and their
 /// dependencies.
 pub fn libraries<const N: usize>(profile: Profile, names: [&str; N]) -> Result<[PathBuf; N]> {
-    let messages = messages(&["build", "--lib", AS_FOR_TESTS, profile.flag()])?;
+    let messages =
+        messages(process::cargo().args(["build", "--lib", AS_FOR_TESTS, profile.flag()]))?;
     let mut paths = names.map(|_| PathBuf::new());
     for (path, name) in paths.iter_mut().zip(names) {
         let found = messages.lines().find_map(|message| library(message, name));
@@ -66,9 +68,9 @@ pub fn program(executables: &[Executable], name: &str) -> Result<PathBuf> {
     Ok(found.ok_or_else(|| format!("cargo built no program named {name}"))?.path.clone())
 }
 
-fn messages(arguments: &[&str]) -> Result<String> {
+fn messages(cargo: &mut Command) -> Result<String> {
     let format = ["--workspace", "--message-format", "json-render-diagnostics"];
-    process::output(process::cargo().args(arguments).args(format))
+    process::output(cargo.args(format))
 }
 
 fn library(message: &str, name: &str) -> Option<PathBuf> {
@@ -78,7 +80,12 @@ fn library(message: &str, name: &str) -> Option<PathBuf> {
 }
 
 fn build(arguments: &[&str]) -> Result<Vec<Executable>> {
-    let mut executables: Vec<_> = messages(arguments)?.lines().filter_map(executable).collect();
+    executables(process::cargo().args(arguments))
+}
+
+/// Runs a command of cargo's on the whole workspace, and gives the executables that it built.
+pub fn executables(cargo: &mut Command) -> Result<Vec<Executable>> {
+    let mut executables: Vec<_> = messages(cargo)?.lines().filter_map(executable).collect();
     executables.sort_by(|a, b| a.source.cmp(&b.source));
     Ok(executables)
 }

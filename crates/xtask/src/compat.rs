@@ -6,7 +6,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::build::Profile;
 use crate::process::{self, Result, announce};
@@ -137,21 +137,11 @@ impl Workshop {
 /// Runs a program to a good end, and gives its standard output and its standard error.
 fn execute(program: &Path) -> Result<[String; 2]> {
     let [out, err] = ["out", "err"].map(|extension| program.with_extension(extension));
-    let mut child =
-        Command::new(program).stdout(File::create(&out)?).stderr(File::create(&err)?).spawn()?;
-    let start = Instant::now();
-    while child.try_wait()?.is_none() {
-        if start.elapsed() > PATIENCE {
-            child.kill()?;
-            child.wait()?;
-            return Err(format!("it was still running after {PATIENCE:?}").into());
-        }
-        std::thread::sleep(Duration::from_millis(20));
-    }
-    let (status, logged) = (child.wait()?, fs::read_to_string(err)?);
-    if !status.success() {
-        return Err(format!("{status}\n{logged}").into());
-    }
+    let mut command = Command::new(program);
+    command.stdout(File::create(&out)?).stderr(File::create(&err)?);
+    let ending = process::run_within(&mut command, PATIENCE);
+    let logged = fs::read_to_string(err)?;
+    ending.map_err(|error| format!("{error}\n{logged}"))?;
     Ok([fs::read_to_string(out)?, logged])
 }
 

@@ -12,6 +12,7 @@ mod setup;
 mod suite;
 mod tint;
 mod validation;
+mod windows;
 mod wine;
 
 use std::ffi::OsString;
@@ -31,6 +32,9 @@ Usage: cargo xtask CHORE
   profiles [NAME...]
                  Run the tests as amd, nvidia, dx12 and metal adapters present themselves
   compat         Build and run the `metal` crate's examples on tombac-metal
+  windows [PART...]
+                 Build for Windows, and run the tests under Wine on Vulkan and DirectX 12;
+                 the parts are adapters, faults, jobs, scenes and tests
   package        Install and run the packages and the last commit, outside the checkout
   gallery        Render the README's pictures into docs/gallery
   setup          Only install what `test` uses; the current lavapipe takes micromamba
@@ -47,6 +51,7 @@ fn main() -> ExitCode {
         ["test", "--full"] => suite::run(true).map(|()| ExitCode::SUCCESS),
         ["profiles", ref names @ ..] => suite::profiles(names).map(|()| ExitCode::SUCCESS),
         ["compat"] => compat::run(),
+        ["windows", ref parts @ ..] => windows::run(parts),
         ["package"] => package::run().map(|()| ExitCode::SUCCESS),
         ["gallery"] => pictures::gallery().map(|()| ExitCode::SUCCESS),
         ["setup"] => suite::set_up().map(|()| ExitCode::SUCCESS),

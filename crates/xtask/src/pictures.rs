@@ -33,7 +33,11 @@ pub fn gallery() -> Result {
     let folder = process::workspace().join("docs/gallery");
     std::fs::create_dir_all(&folder)?;
     for scene in scenes(&viewer)?.lines() {
-        process::run(&mut render(&viewer, scene, &folder.join(format!("{scene}.jpg"))))?;
+        process::run(&mut render(
+            Command::new(&viewer),
+            scene,
+            &folder.join(format!("{scene}.jpg")),
+        ))?;
     }
     Ok(())
 }
@@ -46,7 +50,8 @@ pub fn compare(viewer: &Path, configurations: &[Configuration]) -> Result {
         let mut pictures = Vec::new();
         for configuration in configurations {
             let path = folder.join(format!("{scene}-{}.png", configuration.name));
-            process::output(configuration.apply(&mut render(viewer, scene, &path)))?;
+            let mut command = render(Command::new(viewer), scene, &path);
+            process::output(configuration.apply(&mut command))?;
             pictures.push(read_png(&path)?);
         }
         eprint!("{scene:12}");
@@ -65,14 +70,25 @@ pub fn compare(viewer: &Path, configurations: &[Configuration]) -> Result {
     Err(format!("below {LEAST_PSNR} dB: {}; see {}", differing.join(", "), folder.display()).into())
 }
 
-fn scenes(viewer: &Path) -> Result<String> {
+/// Fails unless two pictures agree as two adapters' must, and gives their PSNR.
+pub fn ensure_alike(a: &Path, b: &Path) -> Result<f64> {
+    let pixels = [read_png(a)?, read_png(b)?];
+    let psnr = psnr(&pixels[0], &pixels[1]);
+    if pixels[0].len() != pixels[1].len() || psnr < LEAST_PSNR {
+        return Err(format!("{} differs from {}: {psnr:.1} dB", b.display(), a.display()).into());
+    }
+    Ok(psnr)
+}
+
+/// The names of the viewer's scenes, one a line.
+pub fn scenes(viewer: &Path) -> Result<String> {
     process::output(Command::new(viewer).arg("--list"))
 }
 
-fn render(viewer: &Path, scene: &str, path: &Path) -> Command {
-    let mut command = Command::new(viewer);
-    command.args([scene, "--size", SIZE, "--time", TIME, "--out"]).arg(path);
-    command
+/// Completes a command that runs the viewer, so that it writes a picture of `scene` to `path`.
+pub fn render(mut viewer: Command, scene: &str, path: &Path) -> Command {
+    viewer.args([scene, "--size", SIZE, "--time", TIME, "--out"]).arg(path);
+    viewer
 }
 
 /// The red, green and blue of each pixel.

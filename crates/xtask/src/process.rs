@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 pub type Result<T = (), E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
@@ -48,6 +49,21 @@ pub fn output(command: &mut Command) -> Result<String> {
         return Err(format!("`{line}` failed ({})", output.status).into());
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Runs a command, and fails if it does or if it takes longer than `patience`.
+pub fn run_within(command: &mut Command, patience: Duration) -> Result {
+    let (mut child, start) = (command.spawn()?, Instant::now());
+    while child.try_wait()?.is_none() {
+        if start.elapsed() > patience {
+            child.kill()?;
+            child.wait()?;
+            return Err(format!("it was still running after {patience:?}").into());
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    let status = child.wait()?;
+    if status.success() { Ok(()) } else { Err(status.to_string().into()) }
 }
 
 pub fn is_on_path(program: &str) -> bool {

@@ -135,10 +135,10 @@ fn static_and_dynamic_threadgroup_memory_share_the_limit() {
             threadgroup int fixed[256];
             fixed[i] = i; dynamic[i] = i;
             threadgroup_barrier(mem_flags::mem_threadgroup);
-            *out = fixed[1 - i] + dynamic[i];
+            out[i] = fixed[1 - i] + dynamic[i];
         }",
     );
-    let (out, fixed) = (zeroed::<i32>(1), pipeline.static_threadgroup_memory_length());
+    let (out, fixed) = (zeroed::<i32>(2), pipeline.static_threadgroup_memory_length());
     assert!((1024..1100).contains(&fixed), "{fixed}");
     let with_length = |length| {
         try_encode(&pipeline, |encoder| {
@@ -150,5 +150,5 @@ fn static_and_dynamic_threadgroup_memory_share_the_limit() {
     let limit = device().max_threadgroup_memory_length();
     assert_mentions(&with_length(limit).unwrap_err(), &["exceeds the maximum threadgroup memory"]);
     with_length(limit - fixed).unwrap();
-    assert_eq!(out.to_vec::<i32>().unwrap(), [1]);
+    assert_eq!(out.to_vec::<i32>().unwrap(), [1, 1]);
 }
