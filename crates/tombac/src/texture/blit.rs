@@ -167,7 +167,7 @@ impl BlitCommandEncoder {
         });
     }
 
-    /// Fills every level after the first with the mean of the level before.
+    /// Fills every level after the first with linear samples of the level before, one a texel.
     #[doc(alias = "generateMipmapsForTexture")]
     pub fn generate_mipmaps(&mut self, texture: &Texture) {
         self.recorder.record("generate_mipmaps", |pass, device| {
