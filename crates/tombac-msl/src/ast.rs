@@ -361,7 +361,10 @@ pub(crate) enum TemplateParameterKind {
     Type,
     /// Includes functions, as in `void (*f)(int)`.
     Value(TypeExpr),
-    Template,
+    Template {
+        /// Whether its own parameters end in a pack.
+        is_variadic: bool,
+    },
 }
 
 #[derive(Debug)]

@@ -70,6 +70,11 @@ struct Shares : EmptyLeft, EmptyRight { int n; };
 struct Padded { Made made; char c; };
 struct InPadding : Padded { char d; };
 
+struct Counter { static int start() { return 4; } };
+struct FirstCounter : Counter {};
+struct SecondCounter : Counter {};
+struct Counters : FirstCounter, SecondCounter {};
+
 TEST {
     Both b;
     b.Left::v = one;
@@ -108,4 +113,7 @@ TEST {
 
     CHECK(sizeof(TwoEmpty) == 2 && sizeof(Holds) == 8 && sizeof(Shares) == 4);
     CHECK(sizeof(InPadding) == 8);
+
+    // A static member needs no one subobject of a repeated base.
+    CHECK(Counters().Counter::start() == 4);
 }

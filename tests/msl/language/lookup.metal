@@ -55,6 +55,12 @@ template <typename... T> static int captured(T... values) {
     return [values...] { return (0 + ... + values); }() + [=] { return (0 + ... + values); }();
 }
 
+namespace outer {
+    namespace inner { enum { level = 1 }; }
+}
+enum { level = 2 };
+namespace relay { using namespace outer::inner; }
+namespace outer { using namespace relay; static int seen_level() { return level; } }
 namespace far { enum { distant = 7 }; }
 namespace near { inline namespace latest { using namespace far; } }
 
@@ -94,4 +100,6 @@ TEST {
 
     // A using-directive in an inline namespace counts for the namespace around it.
     CHECK(near::distant == 7);
+    // One that is reached through another counts as if it stood in the place of that one.
+    CHECK(outer::seen_level() == 1);
 }

@@ -28,6 +28,12 @@ struct Any {
     template <typename T> operator Box<T>() const { return {2}; }
 };
 
+template <class... T> struct Many {};
+template <class T> int tail(Many<T>) { return 1; }
+template <class... Rest> int tail(Many<int, Rest...>) { return 2; }
+template <class T> int single(T) { return 1; }
+template <template <class> class Outer> int single(Outer<int>) { return 2; }
+
 TEST {
     Box<float> a{1}, b{2};
     int n = one;
@@ -47,4 +53,7 @@ TEST {
     int plain = Any();
     Box<int> boxed = Any();
     CHECK(plain == 1 && boxed.v == 2);
+
+    // A trailing pack that the other template has nothing for is left out of the comparison.
+    CHECK(tail(Many<int>()) == 2 && single(Many<int>()) == 1);
 }

@@ -65,6 +65,15 @@ struct Lender { A object; operator thread A&() { return object; } };
 static int lent(thread A&) { return 1; }
 static int lent(thread A&&) { return 2; }
 
+struct Sum {
+    int n;
+    Sum(int n) : n(n) {}
+    operator int() const { return n; }
+    void operator+=(const thread Sum& other) { n += other.n; }
+};
+static int similar(const thread int* const thread&) { return 1; }
+static int similar(const thread int* thread&&) { return 2; }
+
 TEST {
     CHECK(id<char>() == 1 && id<signed char>() == 2 && id<int8_t>() == 2 && id<uchar>() == 0);
     int8_t tiny = -one;
@@ -97,4 +106,9 @@ TEST {
 
     // Neither an explicit constructor nor a copy of an lvalue makes a candidate viable.
     CHECK(braced({1}, n) == 2 && lent(Lender()) == 1);
+
+    // No built-in `+=` takes a class that converts only to a value.
+    Sum sum = one;
+    sum += 2;
+    CHECK(sum.n == 3 && similar(p) == 1 && !nullptr);
 }

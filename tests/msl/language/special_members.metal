@@ -37,6 +37,15 @@ struct Unique { Unique() {} Unique(const thread Unique&) = delete; };
 static Marked take(thread Marked&& marked) { return marked; }
 static NeedsMutable pass(NeedsMutable value) { return value; }
 
+struct Numeric {
+    int value = 1;
+    Numeric() {}
+    explicit Numeric(int) : value(2) {}
+    Numeric(thread Numeric&) : value(3) {}
+    operator int() const { return value; }
+};
+static Numeric pass(Numeric value) { return value; }
+
 TEST {
     // A defaulted copy passes on the kind of reference that it takes.
     HalfDefaulted first, second = first;
@@ -56,10 +65,13 @@ TEST {
     Marked marked;
     const Marked fixed;
     CHECK(take(Marked()).marks == 3);
-    CHECK((one ? static_cast<thread Marked&&>(marked) : fixed).marks == 0);
+    CHECK((one ? static_cast<thread Marked&&>(marked) : fixed).marks == 1);
     CHECK((one ? Marked() : fixed).kind() == 2 && (one ? Marked() : marked).kind() == 1);
 
     // A lambda copies only what it names.
     Unique unique;
     CHECK([=] { return fixed.marks; }() == 1);
+
+    // An explicit constructor is no way to move a result.
+    CHECK(pass(Numeric()).value == 3);
 }

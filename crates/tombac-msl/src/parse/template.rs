@@ -41,9 +41,9 @@ impl Parser<'_> {
             let outer = self.scopes.current();
             self.scopes.open(ScopeKind::Template);
             self.require(Kind::Less)?;
-            self.template_parameters()?;
+            let is_variadic = self.template_parameters()?.iter().any(|inner| inner.is_pack);
             self.scopes.resume(outer);
-            (TemplateParameterKind::Template, NameKind::TypeTemplate)
+            (TemplateParameterKind::Template { is_variadic }, NameKind::TypeTemplate)
         } else if self.at_type_parameter() {
             (TemplateParameterKind::Type, NameKind::Type)
         } else {

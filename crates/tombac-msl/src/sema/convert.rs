@@ -11,7 +11,7 @@ use super::rank::{Binding, Cost, Rank, Route};
 use super::scope::Callable;
 use super::template::Compared;
 use crate::ast::{AddressSpace, Qualifiers, RefQualifier};
-use crate::ir::{BinaryOp, Constant, FunctionId, Op, Scalar, Value};
+use crate::ir::{BinaryOp, Constant, FunctionId, Literal, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 
@@ -50,6 +50,9 @@ impl Sema {
     pub(super) fn cost(&mut self, from: &Expr, to: Ty, user: UserConversions) -> Option<Cost> {
         if self.characters_for(from, to).is_some() {
             return Some(Cost::EXACT);
+        }
+        if tests_nullptr(from, to, user) {
+            return Some(Cost::TO_BOOL);
         }
         if let Kind::Reference { to, is_rvalue } = to.kind {
             return self.binding_cost(from, self.types.get(to), is_rvalue, user);
@@ -261,12 +264,22 @@ impl Sema {
     }
 
     fn referring_cost(&mut self, from: Ty, binding: Binding) -> Option<Cost> {
-        Some(Cost { qualifies: None, ..self.pointer_cost(from, binding.to)? }.bound(binding))
+        // What the reference itself adds is ranked with the binding, and what a pointer gains here.
+        let gains = from.kind != binding.to.kind && from.is_pointer();
+        let qualifies = self.types.pointee(binding.to).filter(|_| gains);
+        Some(Cost { qualifies, ..self.pointer_cost(from, binding.to)? }.bound(binding))
     }
 
+    /// Whether a reference to `to` takes `from` itself or nothing, and never a converted copy.
     fn binds_directly(&mut self, from: &Expr, to: Ty) -> bool {
+        let is_similar = match (from.ty.kind, to.kind, from.category) {
+            (Kind::Pointer(a), Kind::Pointer(b), Category::Place) => {
+                self.types.get(a).kind == self.types.get(b).kind
+            }
+            _ => false,
+        };
         (from.is_addressable() || from.is_value() && from.ty.class().is_some())
-            && self.derivation_cost(from.ty, to).is_some()
+            && (is_similar || self.derivation_cost(from.ty, to).is_some())
     }
 
     /// The cost of calling `method` on `object`, as a member of the class `acting`.
@@ -471,6 +484,9 @@ impl Sema {
         if let Some(characters) = self.characters_for(&from, to) {
             return self.list_value(to, characters, span);
         }
+        if tests_nullptr(&from, to, user) {
+            return Ok(from.then(Expr::literal(Literal::from_bits(Scalar::Bool, 0), span)));
+        }
         if let ExprKind::List(items) = from.kind {
             return self.list_value(to, items, span);
         }
@@ -595,4 +611,9 @@ impl Sema {
             _ => format!("'{}'", self.show(value.ty.unqualified())),
         }
     }
+}
+
+/// `nullptr` becomes `false` in a condition or a cast, and not implicitly.
+fn tests_nullptr(from: &Expr, to: Ty, user: UserConversions) -> bool {
+    from.ty.kind == Kind::Nullptr && to.kind == Ty::BOOL.kind && user == UserConversions::Explicit
 }

@@ -198,8 +198,11 @@ impl Sema {
         };
         let scope = self.member_qualifier(self.class(class).scope, name)?;
         match scope.and_then(|scope| self.class_of(scope)) {
-            Some(named) => self.subobject(object, named),
-            None => Ok(object),
+            // Only a member that needs its object makes a repeated base an error.
+            Some(named) if self.types.base(class, named).is_none_or(|base| base.paths == 1) => {
+                self.subobject(object, named)
+            }
+            _ => Ok(object),
         }
     }
 

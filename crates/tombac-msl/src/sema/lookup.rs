@@ -100,7 +100,15 @@ impl Sema {
         let mut inherited = None;
         while let Some(scope) = next {
             next = self.scope(scope).parent;
+            // The directives in a used namespace count as if they stood here.
+            let mut index = used.len();
             used.extend(self.used_by(scope));
+            while let Some(&target) = used.get(index) {
+                index += 1;
+                let mut further = self.used_by(target);
+                further.retain(|scope| !used.contains(scope));
+                used.extend(further);
+            }
             // Most scopes are blocks, which have only their own names.
             if !self.is_namespace(scope)
                 && self.scope(scope).included.is_empty()
@@ -124,14 +132,9 @@ impl Sema {
             let mut found = self.find_inside(scope, name, types_only)?;
             if self.is_namespace(scope) {
                 // A used namespace's names appear in the nearest namespace that also holds it.
-                let mut index = 0;
-                while let Some(&target) = used.get(index) {
-                    index += 1;
+                for &target in &used {
                     if next.is_none() || self.enclosing(target).any(|outer| outer == scope) {
                         found = combine(found, self.find_inside(target, name, types_only)?);
-                        let mut further = self.used_by(target);
-                        further.retain(|scope| !used.contains(scope));
-                        used.extend(further);
                     }
                 }
             }

@@ -4,6 +4,7 @@ use super::Sema;
 use super::convert::UserConversions;
 use super::decl::is_qualified;
 use super::scope::Entity;
+use super::special_members::Copier;
 use crate::ast::{self, StmtKind};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
@@ -78,9 +79,12 @@ impl Sema {
     fn can_move(&mut self, moved: &Expr, result: Ty) -> bool {
         let is_copy = self.cost(moved, result, UserConversions::None).is_some();
         match result.class().filter(|_| is_copy) {
-            Some(class) => {
-                matches!(self.probe(|this| this.copier(class, None, moved)), Ok(Ok(Some(_))))
-            }
+            Some(class) => match self.probe(|this| this.copier(class, None, moved)) {
+                Ok(Ok(Some(Copier::Declared(function)))) => {
+                    !self.function(function).written().specifiers.is_explicit
+                }
+                found => matches!(found, Ok(Ok(Some(_)))),
+            },
             None => self.converts(moved, result),
         }
     }

@@ -117,12 +117,16 @@ impl Sema {
 
     /// The target of a built-in operator such as `+=`: what a class converts to a reference to.
     fn assignable(&mut self, target: Expr) -> Result<Expr> {
-        let ty = target.ty.class().and_then(|_| self.arithmetic_type(&target));
-        match ty.map(|ty| self.types.reference(ty, false)).filter(|&to| self.converts(&target, to))
-        {
+        match self.assignable_reference(&target) {
             Some(reference) => self.convert(target, reference).map(|it| self.dereferenced(it)),
             None => Ok(target),
         }
+    }
+
+    /// The reference to a number that `target`, an object of a class, converts to.
+    pub(super) fn assignable_reference(&mut self, target: &Expr) -> Option<Ty> {
+        let ty = target.ty.class().and_then(|_| self.arithmetic_type(target))?;
+        Some(self.types.reference(ty, false)).filter(|&to| self.converts(target, to))
     }
 
     /// The assignment that a type has without declaring one.

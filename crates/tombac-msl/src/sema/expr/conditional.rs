@@ -18,8 +18,8 @@ impl Sema {
             return self.select_lanes([condition, then, otherwise], lanes, span);
         }
         let condition = self.condition(condition)?;
-        let then = bound_beside(then, &otherwise);
-        let otherwise = bound_beside(otherwise, &then);
+        let then = as_const_as(then, &otherwise);
+        let otherwise = as_const_as(otherwise, &then);
         let is_one_place = then.is_addressable()
             && otherwise.is_addressable()
             && then.category == otherwise.category;
@@ -130,13 +130,11 @@ impl Sema {
     }
 }
 
-/// Beside a `const` lvalue of its class, clang binds an xvalue as a `const` reference does, so that
-/// neither arm is copied.
-fn bound_beside(arm: Expr, other: &Expr) -> Expr {
+/// Beside a `const` lvalue of its class, clang makes an xvalue `const` too, so it is not moved from.
+fn as_const_as(arm: Expr, other: &Expr) -> Expr {
     let binds = arm.category == Category::Expiring
         && other.category == Category::Place
         && arm.ty.class().is_some()
-        && arm.ty != other.ty
         && arm.ty.constant() == other.ty;
-    if binds { Expr { ty: other.ty, category: Category::Place, ..arm } } else { arm }
+    if binds { Expr { ty: other.ty, ..arm } } else { arm }
 }

@@ -44,7 +44,11 @@ impl Sema {
         let user = if has_class { UserConversions::Implicit } else { UserConversions::None };
         let call = Call { is_operator: true, user, ..Call::new(operands, span) };
         // The built-in operator is a candidate too: it wins over overloads that need conversions.
-        let has_builtin = operands.iter().all(|operand| self.arithmetic_type(operand).is_some());
+        let assigns = spelling.ends_with('=') && !["==", "!=", "<=", ">="].contains(&spelling);
+        let has_builtin = operands.iter().all(|operand| self.arithmetic_type(operand).is_some())
+            && !(assigns
+                && operands[0].ty.class().is_some()
+                && self.assignable_reference(&operands[0]).is_none());
         let best = match self.best_viable(&candidates, &call) {
             Err(_) if has_builtin => None,
             best => best?,

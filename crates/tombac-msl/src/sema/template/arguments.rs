@@ -217,8 +217,8 @@ impl Sema {
             (TemplateParameterKind::Type, Arg::Unknown) => return Ok(Arg::Type(Ty::UNKNOWN)),
             (_, Arg::Param(_) | Arg::Unknown | Arg::Expansion(_))
             | (TemplateParameterKind::Type, Arg::Type(_))
-            | (TemplateParameterKind::Template, Arg::Template(_)) => return Ok(arg),
-            (TemplateParameterKind::Template, Arg::Type(ty))
+            | (TemplateParameterKind::Template { .. }, Arg::Template(_)) => return Ok(arg),
+            (TemplateParameterKind::Template { .. }, Arg::Type(ty))
                 if let Some((template, _)) =
                     ty.class().and_then(|class| self.class(class).instance) =>
             {
@@ -233,7 +233,7 @@ impl Sema {
             }
             (TemplateParameterKind::Type, _) => "a type",
             (TemplateParameterKind::Value(_), _) => "a value",
-            (TemplateParameterKind::Template, _) => "a template",
+            (TemplateParameterKind::Template { .. }, _) => "a template",
         };
         Err(Problem::error(at, format!("this template argument must be {expected}"))
             .note(parameter.span, "the parameter is here"))

@@ -20,6 +20,8 @@ pub(super) struct Deduction {
     has_char_lanes: bool,
     /// Whether a class is being matched, where the given arguments tell its bases apart.
     checks_given: bool,
+    /// Whether a trailing pack is passed over if the pattern has nothing for it.
+    pub ignores_extra_pack: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +34,14 @@ pub(super) enum Match {
 impl Deduction {
     pub fn new(template: TemplateId, slots: Vec<Option<Arg>>) -> Self {
         let given = slots.iter().take_while(|slot| slot.is_some()).count();
-        Self { template, slots, given, has_char_lanes: false, checks_given: false }
+        Self {
+            template,
+            slots,
+            given,
+            has_char_lanes: false,
+            checks_given: false,
+            ignores_extra_pack: false,
+        }
     }
 
     fn is_open(&self, param: ParamId) -> bool {
@@ -325,7 +334,10 @@ impl Sema {
                 return false;
             }
         }
-        pattern.len() == actual.len()
+        match actual[pattern.len()..] {
+            [Arg::Expansion(_)] => deduction.ignores_extra_pack,
+            ref extra => extra.is_empty(),
+        }
     }
 
     fn match_arg(
@@ -348,10 +360,19 @@ impl Sema {
                 mode,
             ),
             (Arg::Param(param), _) if param.template == deduction.template => {
-                deduction.set(param, actual)
+                !self.is_too_variadic(actual, param) && deduction.set(param, actual)
             }
             _ => is_same(pattern, actual),
         }
+    }
+
+    /// Clang does not take a template with a pack for a template parameter without one.
+    fn is_too_variadic(&self, actual: Arg, param: ParamId) -> bool {
+        let Arg::Template(template) = actual else { return false };
+        let parameter = self.template(param.template).parameters.get(usize::from(param.index));
+        parameter.is_some_and(|it| {
+            matches!(it.kind, ast::TemplateParameterKind::Template { is_variadic: false })
+        }) && self.template(template).parameters.iter().any(|it| it.is_pack)
     }
 
     fn match_type(

@@ -1,5 +1,6 @@
 //! Which of two function templates is more specialised: C++'s [temp.func.order].
 
+use super::deduce::{Deduction, Match};
 use crate::ast::{Qualifiers, RefQualifier};
 use crate::problem::Result;
 use crate::sema::Sema;
@@ -28,9 +29,15 @@ impl Sema {
         else {
             return false;
         };
-        self.is_as_specialized((a, &first), (b, &second))
-            && (!self.is_as_specialized((b, &second), (a, &first))
-                || self.ends_in_pack(b) && !self.ends_in_pack(a))
+        // `List<int, Rest...>` is more specialised than `List<T>`, since a pack that the other has
+        // nothing for is ignored. It counts only in a tie, as between `List<T, Rest...>` and that.
+        for ignores_extra_pack in [true, false] {
+            let forwards = self.is_as_specialized((a, &first), (b, &second), ignores_extra_pack);
+            if !forwards || !self.is_as_specialized((b, &second), (a, &first), ignores_extra_pack) {
+                return forwards;
+            }
+        }
+        self.ends_in_pack(b) && !self.ends_in_pack(a)
     }
 
     fn compared_types(
@@ -67,11 +74,15 @@ impl Sema {
         &mut self,
         special: (TemplateId, &[Arg]),
         general: (TemplateId, &[Arg]),
+        ignores_extra_pack: bool,
     ) -> bool {
         let [own, other] = [special.1, general.1]
             .map(|types| types.iter().map(|&arg| self.bare(arg)).collect::<Vec<_>>());
+        let mut deduction =
+            Deduction::new(general.0, vec![None; self.template(general.0).parameters.len()]);
+        deduction.ignores_extra_pack = ignores_extra_pack;
         // Of two references to the same type, the one that binds less is the more specialised.
-        self.covers(general.0, &other, &own)
+        self.match_list(&other, &own, &mut deduction, Match::Exact)
             && (0..own.len().min(other.len())).all(|index| {
                 !self.binds_less(general.1[index], special.1[index])
                     || !self.covers(special.0, &own[index..=index], &other[index..=index])
