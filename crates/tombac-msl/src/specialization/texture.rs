@@ -35,6 +35,8 @@ pub struct TextureTraits {
     pub has_fixed_depth: bool,
     /// It is `Depth16Unorm`, whose fractions drivers give only nearly.
     pub has_16_bit_depth: bool,
+    /// It holds 32-bit floats, and the shader samples it as halves.
+    pub has_floats_for_halves: bool,
     /// It is `A8Unorm`, whose one component takes the red of a border colour.
     pub is_alpha_only: bool,
     /// How it is written. `None` is [`StorageTraits::assumed`].

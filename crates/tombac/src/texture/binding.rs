@@ -6,7 +6,7 @@ use tombac_msl::runtime::{
     Channel, Layout, SamplerSource, StorageImage, StorageTraits, TableSlot, TextureBinding,
     TextureChoices, TextureClass, TextureTraits, ViewDimension,
 };
-use tombac_msl::{BorderColor, Filter, TextureAccess, TextureKind};
+use tombac_msl::{BorderColor, Filter, Scalar, TextureAccess, TextureKind};
 use wgpu::util::TextureFormatExt;
 use wgpu::{TextureSampleType, TextureUsages, TextureViewDimension};
 
@@ -367,6 +367,9 @@ impl Texture {
             && self.pixel_format().component_type() == Some(ComponentType::Unorm);
         traits.has_16_bit_depth =
             (makes_up_texels || is_filtered) && self.pixel_format() == PixelFormat::Depth16Unorm;
+        traits.has_floats_for_halves = (makes_up_texels || is_filtered)
+            && binding.declared.scalar == Scalar::F16
+            && self.pixel_format().texel().is_some_and(|texel| texel.bits[0] == 32);
         traits.is_alpha_only = self.pixel_format() == PixelFormat::A8Unorm;
         if !binding.declared.is_depth && (makes_up_texels || is_filtered) {
             traits.swizzle = self.read_swizzle(makes_up_texels);

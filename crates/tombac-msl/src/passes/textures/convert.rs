@@ -51,6 +51,12 @@ pub(crate) fn convert_for_driver(
     }
 }
 
+/// Rounds one or four floats toward zero, to floats that a half holds exactly.
+pub(super) fn truncate_to_halves(b: &mut Builder, texel: Value) -> Value {
+    let texel = if b.lanes(texel).1 == 1 { b.splat(texel, 4) } else { texel };
+    to_small_floats(b, texel, [16; 4])
+}
+
 /// Drivers may take it that there is no NaN, so this looks at the bits.
 fn zero_nan(b: &mut Builder, texel: Value) -> Value {
     let words = b.bitcast(texel, UINT4);

@@ -68,6 +68,11 @@ impl Access<'_, '_> {
     /// Texels come back as four 32-bit lanes.
     fn lower(mut self, b: &mut Builder) -> Option<Value> {
         match self.op.function {
+            // Apple's GPUs round such a sample toward zero, though a read goes to the nearest half.
+            TextureFunction::Sample if self.texture.traits.has_floats_for_halves => {
+                let texel = self.sample(b, None);
+                Some(convert::truncate_to_halves(b, texel))
+            }
             TextureFunction::Sample => Some(self.sample(b, None)),
             TextureFunction::Gather(component) => Some(self.gather(b, component)),
             TextureFunction::Read => Some(self.read(b)),
