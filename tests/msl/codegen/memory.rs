@@ -134,6 +134,50 @@ fn a_buffer_is_bound_at_an_offset_that_does_not_suit_the_type_it_is_cast_to() {
     }
 }
 
+/// Copies a column of `ushort`s to a column of `uint`s.
+const STRIDED_COPY: &str = "
+    struct Args { uint rows; ulong from, to; };
+    kernel void k(constant Args& args, device const char* in, device char* out) {
+        for (uint row = 0; row < args.rows; row++, out += args.to) {
+            *(device uint*)out = *(device const ushort*)(in + row * args.from);
+        }
+    }";
+
+#[test]
+fn strides_that_the_host_finds_aligned_need_no_test() {
+    let entry = super::entry_point(STRIDED_COPY).unwrap();
+    let mut choices = tombac_msl::runtime::Specialization::default();
+    let strides = entry.specialize(&choices).unwrap().layout.strides;
+    let listed: Vec<_> = strides.iter().map(|it| (it.index, it.offset, it.align)).collect();
+    assert_eq!(listed, [(0, 16, 4), (0, 8, 2)]);
+    assert!(super::wgsl_for(STRIDED_COPY, &choices).contains("atomic<"));
+    choices.buffers.aligned_strides = strides;
+    assert!(!super::wgsl_for(STRIDED_COPY, &choices).contains("atomic<"));
+}
+
+#[test]
+fn strides_and_offsets_change_alignment_between_dispatches() {
+    let (kernel, input) = (kernel::compile(STRIDED_COPY, "k"), Vec::from_iter(1..=32_u8));
+    let steps = [(2, 4, 0), (3, 4, 0), (2, 8, 0), (2, 6, 0), (4, 4, 0), (4, 4, 1), (6, 4, 4)];
+    let (source, outs) = (buffer(&input), steps.map(|_| buffer(&[0_u8; 32])));
+    crate::fixture::run(|commands| {
+        let mut encoder = commands.new_compute_command_encoder();
+        encoder.set_compute_pipeline_state(&kernel.0);
+        for (&(from, to, offset), out) in steps.iter().zip(&outs) {
+            encoder.set_bytes(0, &[3, from as u64, to as u64]);
+            encoder.set_buffers(1, [(&source, offset), (out, offset)]);
+            encoder.dispatch_threads([1, 1, 1], [1, 1, 1]);
+        }
+    });
+    for ((from, to, offset), out) in steps.into_iter().zip(outs) {
+        let mut expected = [0; 32];
+        for row in 0..3 {
+            expected[offset + row * to..][..2].copy_from_slice(&input[offset + row * from..][..2]);
+        }
+        assert_eq!(out.to_vec::<u8>().unwrap(), expected, "from {from} to {to} at {offset}");
+    }
+}
+
 #[test]
 fn only_an_address_that_counts_bytes_is_tested_for_alignment() {
     let is_tested = |statement: &str| {

@@ -74,3 +74,19 @@ pub struct BufferArgument {
     /// How many bytes from its start the shader can reach, if that is known.
     pub extent: Option<u32>,
 }
+
+/// An integer in a buffer argument that counts the bytes of an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Stride {
+    /// The argument's index in the buffer table.
+    pub index: u32,
+    /// Where its lowest byte lies in the argument.
+    pub offset: u32,
+    /// What it should be a multiple of.
+    pub align: u32,
+}
+
+impl Stride {
+    /// The largest [`Stride::align`].
+    pub const MAX_ALIGN: u32 = 4;
+}

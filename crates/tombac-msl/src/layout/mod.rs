@@ -5,7 +5,7 @@ mod draw;
 mod member;
 mod varyings;
 
-pub use buffer::{BufferArgument, BufferBinding, BufferSpace, InlinedArgument};
+pub use buffer::{BufferArgument, BufferBinding, BufferSpace, InlinedArgument, Stride};
 pub use draw::{Capture, DEPTH_SQUEEZE, DrawParameter, FIRST_FETCH_TEXTURE, GATE_TEXTURE};
 pub use member::{Member, MemberKind};
 pub use varyings::{LinkError, LinkOptions, Location, Meaning, Varying, Varyings};
@@ -32,6 +32,9 @@ pub struct Layout {
     pub inlined_buffers: Vec<InlinedArgument>,
     /// A bit for each index of the table whose argument could be immediate data.
     pub inlinable: u32,
+    /// For a kernel: the strides whose alignment would make it faster, as
+    /// [`BufferChoices::aligned_strides`](crate::runtime::BufferChoices::aligned_strides).
+    pub strides: Vec<Stride>,
     /// The images of the texture group, in order of their numbers.
     pub textures: Vec<TextureBinding>,
     /// The samplers of the texture group, in order of their numbers.

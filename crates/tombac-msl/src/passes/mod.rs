@@ -53,6 +53,8 @@ const PASSES: &[(&str, Pass)] = &[
     ("facts", facts::run),
     // SIMD-groups outside kernels: `Simd` becomes `Subgroup`.
     ("subgroups", simd::graphics),
+    // Accesses at strides that the host has found aligned need no test.
+    ("strides", memory::strides::run),
     // Vertex and fragment stages: `Input` and `Output` become ports.
     ("stage", stage::run),
     // Textures: `Texture` becomes `Image`; no texture or sampler value is used afterwards.

@@ -1,5 +1,7 @@
 //! What a shader must know about the buffers bound to it.
 
+use crate::layout::Stride;
+
 /// The facts about bound buffers that decide their bindings. Arguments are named by
 /// [`BufferArgument::resource`](crate::runtime::BufferArgument::resource).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -14,6 +16,9 @@ pub struct BufferChoices {
     pub null: Vec<u32>,
     /// The arguments whose offset suits their own type, but not a type that they are cast to.
     pub misaligned: Vec<u32>,
+    /// The strides that are known to be aligned. If there are any, the offset of every argument is
+    /// a multiple of [`Stride::MAX_ALIGN`].
+    pub aligned_strides: Vec<Stride>,
     /// The arguments whose buffer goes on past the largest binding, each with the number of
     /// windows that cover all of it. Where the adapter hasn't as many bindings, an access beyond
     /// those that it has sets [`StatusWord::PastBinding`](crate::runtime::StatusWord::PastBinding).

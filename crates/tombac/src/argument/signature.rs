@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tombac_msl::Stage;
 use tombac_msl::runtime::{
     BufferArgument, BufferChoices, BufferOffsets, BufferSpace, Layout, SamplerSource,
-    Specialization, TableSlot, TextureChoices,
+    Specialization, Stride, TableSlot, TextureChoices,
 };
 
 use super::members;
@@ -39,15 +39,18 @@ impl ArgumentChoices {
         specialization.buffers.host_bytes = self.host_bytes;
         // Vertex functions get a new offset with most draws, and immediates are the cheapest way.
         let immediate = !specialization.target.limits.immediate_words.is_empty();
-        let storage_only =
-            self.storage_only || self.buffers.is_some() || (stage == Stage::Vertex && immediate);
+        // With other bindings, other arguments might be uniform than those that were checked.
+        let BufferChoices { aliases, null, overlong, .. } = &specialization.buffers;
+        let rebinds = !(aliases.is_empty() && null.is_empty() && overlong.is_empty());
+        let storage_only = self.storage_only || rebinds || (stage == Stage::Vertex && immediate);
         specialization.buffers.offsets =
             if storage_only { BufferOffsets::Any } else { BufferOffsets::AnyInStorage };
         specialization.textures = self.textures.as_deref().cloned().unwrap_or_default();
         specialization
     }
 
-    /// Whether every buffer argument is bound, apart from the others and within one binding.
+    /// Whether every buffer argument is bound, apart from the others and within one binding, and
+    /// the variant depends on no offset or stride.
     #[inline]
     pub fn has_plain_buffers(&self) -> bool {
         self.buffers.is_none()
@@ -105,6 +108,11 @@ impl Signature {
         let with = |host_bytes| ArgumentChoices { host_bytes, ..self.usual_choices() };
         let mut choices = vec![with(0), with(self.layout.inlinable)];
         choices.dedup();
+        if !self.layout.strides.is_empty() {
+            let mut aligned = with(self.layout.inlinable);
+            aligned.buffers().aligned_strides.clone_from(&self.layout.strides);
+            choices.push(aligned);
+        }
         choices
     }
 
@@ -226,7 +234,21 @@ impl Signature {
         if is_unforeseen || !table.inlines_bytes {
             choices.host_bytes = 0;
         }
+        if !self.layout.strides.is_empty() && !is_unforeseen && self.has_aligned_strides(table) {
+            choices.buffers().aligned_strides.clone_from(&self.layout.strides);
+        }
         Ok(())
+    }
+
+    /// Whether the strides are all in the host's bytes, and they and all offsets are aligned.
+    fn has_aligned_strides(&self, table: &Table) -> bool {
+        let is_aligned = |&Stride { index, offset, align }: &Stride| {
+            let bytes = table.buffer(index).and_then(BufferSlot::bytes).unwrap_or_default();
+            bytes.get(offset as usize).is_some_and(|&low| u32::from(low).is_multiple_of(align))
+        };
+        let mut slots = self.buffers().filter_map(|argument| table.argument(argument));
+        self.layout.strides.iter().all(is_aligned)
+            && slots.all(|slot| slot.offset.is_multiple_of(Stride::MAX_ALIGN.into()))
     }
 
     /// Notes the arguments in `written`, if there are several.

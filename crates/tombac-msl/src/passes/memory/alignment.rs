@@ -5,8 +5,12 @@
 //! only the alignment that its address can be shown to have, which for plain indexing is all of it.
 //! An address that counts bytes at run time shows none, and its access tests the low bits.
 
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
 use crate::ir::{
-    BinaryOp, Constant, Function, Literal, Op, Place, Scalar, Type, UnaryOp, Value, Variable,
+    BinaryOp, Constant, Function, Literal, Op, Place, Scalar, Step, Type, UnaryOp, Value, Variable,
     any_op, for_each_op, for_each_stmt_mut,
 };
 use crate::passes::handles::Handles;
@@ -33,7 +37,7 @@ pub(in crate::passes) fn run(function: &mut Function, handles: Option<&Handles>)
     if handles.is_none() && !any_op(&function.body, moves) {
         return;
     }
-    let factors = Factors::of(function, handles);
+    let factors = Factors::of(function, handles, &FxHashMap::default());
     for_each_stmt_mut(&mut function.body, &mut |stmt| {
         if let Some(Op::Load { pointer, align } | Op::Store { pointer, align, .. }) =
             stmt.kind.op_mut()
@@ -44,13 +48,15 @@ pub(in crate::passes) fn run(function: &mut Function, handles: Option<&Handles>)
 }
 
 /// A power of two that divides each integer, and the offset of each pointer from its root.
-struct Factors<'a> {
+pub(super) struct Factors<'a> {
     function: &'a Function,
     handles: Option<&'a Handles>,
+    /// The factors of some integers that are loaded.
+    given: &'a FxHashMap<Value, u32>,
     values: Vec<u32>,
     /// The value of each constant that is a count within the width of any integer; else zero.
     shifts: Vec<u8>,
-    /// For all that is written to each local; and last, for every pointer that is stored.
+    /// For all that is written to the [slots](slots_of) of each local; and last, for every pointer that is stored.
     slots: Vec<u32>,
     /// Whether each slot has been read in this round.
     was_read: Vec<bool>,
@@ -59,11 +65,16 @@ struct Factors<'a> {
 
 impl<'a> Factors<'a> {
     /// Starts from the best case and goes on until nothing changes, which sees through loops.
-    fn of(function: &'a Function, handles: Option<&'a Handles>) -> Vec<u32> {
-        let count = function.locals.len() + 1;
+    pub fn of(
+        function: &'a Function,
+        handles: Option<&'a Handles>,
+        given: &'a FxHashMap<Value, u32>,
+    ) -> Vec<u32> {
+        let count = 2 * function.locals.len() + 1;
         let mut factors = Self {
             function,
             handles,
+            given,
             values: vec![1; function.values.len()],
             shifts: vec![0; function.values.len()],
             slots: vec![MOST; count],
@@ -86,8 +97,11 @@ impl<'a> Factors<'a> {
     fn visit(&mut self, op: &Op, result: Option<Value>) {
         let stored = self.slots.len() - 1;
         match (op, result) {
-            (Op::Write(Place { variable: Variable::Local(local), .. }, value), _) => {
-                self.write(local.index(), *value);
+            (Op::Write(place, value), _) => {
+                slots_of(place).for_each(|slot| self.write(slot, *value))
+            }
+            (Op::Load { .. }, Some(result)) if let Some(&factor) = self.given.get(&result) => {
+                self.values[result.index()] = factor;
             }
             (Op::Store { value, .. }, _) if *self.function.ty(*value) == Type::Pointer => {
                 self.write(stored, *value);
@@ -144,7 +158,7 @@ impl<'a> Factors<'a> {
                 BinaryOp::Shl => of(a) << self.shifts[b.index()],
                 _ => 1,
             },
-            Op::Read(Place { variable: Variable::Local(local), .. }) => self.read(local.index()),
+            Op::Read(place) => slots_of(place).map(|slot| self.read(slot)).min().unwrap_or(1),
             _ => 1,
         };
         factor.min(MOST)
@@ -161,5 +175,17 @@ impl<'a> Factors<'a> {
             self.slots[slot] = factor;
             self.is_stale |= self.was_read[slot];
         }
+    }
+}
+
+/// The slots that stand for a place in a local. Its second part has one to itself, since that is
+/// where a resolved pointer keeps its offset.
+pub(super) fn slots_of(place: &Place) -> Range<usize> {
+    let Variable::Local(local) = place.variable else { return 0..0 };
+    let first = 2 * local.index();
+    match place.path.first() {
+        Some(Step::Fixed(1)) => first + 1..first + 2,
+        Some(Step::Fixed(_)) => first..first + 1,
+        _ => first..first + 2,
     }
 }

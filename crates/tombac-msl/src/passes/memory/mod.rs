@@ -12,6 +12,7 @@ mod data;
 mod fields;
 mod locals;
 mod storage;
+pub(super) mod strides;
 
 pub(super) use self::address::{Addresses, sum};
 pub(super) use self::alignment::Alignments;
