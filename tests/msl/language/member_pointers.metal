@@ -27,6 +27,8 @@ template <typename T> struct Owner;
 template <typename T, typename C> struct Owner<T C::*> { using type = C; };
 template <typename T, thread int* = nullptr> static int with_null(T) { return 1; }
 
+struct Handle { Point p; int operator->*(int Point::*member) const { return -(p.*member); } };
+
 TEST {
     Point p = {3 * one, 4, 0.5f};
     CHECK(get<&Point::b>(p) == 4 && any<&Point::c>(p) == 0.5f && call<&Point::which>(p) == 2);
@@ -40,7 +42,7 @@ TEST {
     CHECK(!none && fields[0] && fields[one] == &Point::b && fields[0] != fields[one] && none == 0);
     device Point* stored = (device Point*)scratch;
     stored->*fields[one] = 9;
-    CHECK(stored->b == 9);
+    CHECK(stored->b == 9 && Handle{p}->*fields[one] == -5);
 
     Tagged tagged = {{'t'}, p};
     int Tagged::*derived = fields[one], Tagged::*still_none = none;

@@ -21,6 +21,7 @@ TEST {
     CHECK(sizeof("abc") == 4 && sizeof "a" "b" == 3 && sizeof("\xff\0") == 3 && sizeof("\u00e9") == 3);
     CHECK("abc"[one] == 'b' && *"abc" == 'a' && *("abc" + one) == 'b' && size_of("four") == 5);
     CHECK(length_of(one ? "yes" : "no") == 3 && extent_v<remove_reference_t<decltype("ab")>> == 3);
+    CHECK(sizeof(u8"abc") == 4 && sizeof(__func__) == 5 && __func__[one] == 'e');
     static_assert(true && "a string is not null", "");
     char words[2][4] = {"ab", {"cde"}};
     int sum = 0;

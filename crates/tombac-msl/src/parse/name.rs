@@ -106,6 +106,7 @@ impl Parser<'_> {
             (OpenParen, CloseParen) => ("()", 2),
             (OpenBracket, CloseBracket) => ("[]", 2),
             (HalfShift, _) => (">>", 2),
+            (Arrow, Star) => ("->*", 2),
             (Assign | Bang | Tilde | Increment | Decrement | Arrow | Comma, _) => {
                 (kind.spelling(), 1)
             }

@@ -30,6 +30,10 @@ impl Parser<'_> {
         let start = self.span();
         let kind = match self.kind() {
             Number | Character | True | False | Nullptr | This => self.literal()?,
+            // A literal is UTF-8 with or without that prefix.
+            Identifier if self.peek(1) == String && self.eat_word("u8") => {
+                ExprKind::String(self.string()?)
+            }
             String => ExprKind::String(self.string()?),
             Identifier | Scope | Operator => self.named_operand()?,
             Decltype if self.kind_at(self.after_group(self.position + 1)) == Scope => {

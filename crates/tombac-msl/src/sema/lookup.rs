@@ -89,6 +89,7 @@ impl Sema {
             Some(Entity::Pack(pack)) if self.cx.expansion.is_some() => {
                 self.pack_element(&pack, name).map(Some)
             }
+            None if scope.is_none() => Ok(self.name_of_function(name)),
             found => Ok(found),
         }
     }

@@ -43,9 +43,7 @@ impl Sema {
                 self.call(inner, arguments, span)
             }
             ast::ExprKind::PointedMember { base, is_arrow, pointer } => {
-                let (object, pointer) = (self.member_base(base, *is_arrow)?, self.expr(pointer)?);
-                let arguments = self.arguments(arguments)?;
-                self.call_pointed_member(object, pointer, arguments, span)
+                self.member_operator(base, *is_arrow, pointer, Some(arguments), span)
             }
             _ => {
                 let (callee, arguments) = (self.expr(callee)?, self.arguments(arguments)?);

@@ -4,6 +4,8 @@
 //! [`FunctionId`] plus one. A call through one that is not a constant chooses among the methods
 //! that have its type.
 
+use std::sync::Arc;
+
 use crate::ast::{self, AddressSpace, FunctionBody, Qualifiers};
 use crate::ir::{BinaryOp, FunctionId, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
@@ -209,6 +211,32 @@ impl Sema {
         })
     }
 
+    /// `base.*pointer` or `base->*pointer`, which is called if there are `arguments`.
+    pub(super) fn member_operator(
+        &mut self,
+        base: &ast::Expr,
+        is_arrow: bool,
+        pointer: &ast::Expr,
+        arguments: Option<&[Arc<ast::Expr>]>,
+        span: Span,
+    ) -> Result<Expr> {
+        let mut operands = vec![self.expr(base)?, self.expr(pointer)?];
+        let arguments = arguments.map(|written| self.arguments(written)).transpose()?;
+        let overloaded = if is_arrow { self.overloaded("->*", &mut operands, span)? } else { None };
+        if let Some(result) = overloaded {
+            return match arguments {
+                Some(arguments) => self.call_value(result, arguments, span),
+                None => Ok(result),
+            };
+        }
+        let (pointer, base) = (operands.swap_remove(1), operands.swap_remove(0));
+        let object = if is_arrow { self.dereference(base, span)? } else { base };
+        match arguments {
+            Some(arguments) => self.call_pointed_member(object, pointer, arguments, span),
+            None => self.pointed_member(object, pointer, span),
+        }
+    }
+
     /// The operands of `.*`: the subobject that the pointer is for, and the pointer's value.
     fn pointed_operands(
         &mut self,
@@ -240,12 +268,7 @@ impl Sema {
     }
 
     /// `object.*pointer`
-    pub(super) fn pointed_member(
-        &mut self,
-        object: Expr,
-        pointer: Expr,
-        span: Span,
-    ) -> Result<Expr> {
+    fn pointed_member(&mut self, object: Expr, pointer: Expr, span: Span) -> Result<Expr> {
         let (object, pointer, target) = self.pointed_operands(object, pointer, span)?;
         if target.is_method() {
             return Err(Problem::error(span, "the method that this points to must be called"));
@@ -270,7 +293,7 @@ impl Sema {
     }
 
     /// `(object.*pointer)(arguments)`
-    pub(super) fn call_pointed_member(
+    fn call_pointed_member(
         &mut self,
         object: Expr,
         pointer: Expr,

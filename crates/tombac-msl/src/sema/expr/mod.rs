@@ -48,6 +48,7 @@ impl Sema {
             E::String(text) => Ok(self.string(text, span)),
             E::Nullptr => Ok(Expr::zero(Kind::Nullptr.into(), span)),
             E::This => self.this(None, span).map(|object| self.address_of(object, span)),
+
             E::Name(name) => {
                 self.named_entity(name).and_then(|entity| self.entity_value(entity, name))
             }
@@ -87,8 +88,7 @@ impl Sema {
                 self.member_base(base, *is_arrow).and_then(|base| self.member(base, name, span))
             }
             E::PointedMember { base, is_arrow, pointer } => {
-                let (object, pointer) = (self.member_base(base, *is_arrow)?, self.expr(pointer)?);
-                self.pointed_member(object, pointer, span)
+                self.member_operator(base, *is_arrow, pointer, None, span)
             }
             E::Cast(kind, ty, operand) => {
                 let (ty, operand) = (self.resolve_concrete(ty)?, self.expr(operand)?);

@@ -4,6 +4,7 @@ use crate::ast::{AddressSpace, Ident, Qualifiers};
 use crate::ir::{Constant, Literal, Scalar};
 use crate::sema::Sema;
 use crate::sema::decl::GlobalSource;
+use crate::sema::scope::Entity;
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind, Item};
@@ -23,6 +24,16 @@ impl Sema {
         );
         self.strings.insert(global, text.to_vec());
         Expr::place(ExprKind::Global(global), ty, span)
+    }
+
+    /// What `name` stands for, if it is `__func__`.
+    pub(in crate::sema) fn name_of_function(&mut self, name: Ident) -> Option<Entity> {
+        let asks = matches!(name.symbol.as_str(), "__func__" | "__FUNCTION__");
+        let text =
+            self.cx.body.as_ref().filter(|_| asks)?.written.name.last.ident.symbol.to_string();
+        let string = self.string(text.as_bytes(), name.span);
+        let ty = string.ty;
+        Some(Entity::value(string, ty, None))
     }
 
     /// The text of `value`, if it is a string literal.
