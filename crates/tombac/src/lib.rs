@@ -62,6 +62,9 @@ mod geometry;
 mod gpu;
 mod handle;
 mod heap;
+#[cfg(feature = "judge")]
+#[doc(hidden)]
+pub mod judge;
 mod label;
 mod layer;
 mod library;

@@ -42,6 +42,11 @@ pub fn tests(profile: Profile) -> Result<Vec<Executable>> {
     build(&["test", "--no-run", profile.flag()])
 }
 
+/// Builds the targets that these flags of cargo's name, as they are built for the tests.
+pub fn targets(flags: &[&str]) -> Result<Vec<Executable>> {
+    build(&[&["build", AS_FOR_TESTS], flags].concat())
+}
+
 pub fn viewer() -> Result<PathBuf> {
     program(&build(&["build", "--bin", "tombac-viewer", AS_FOR_TESTS])?, "tombac-viewer")
 }

@@ -3,6 +3,7 @@
 mod build;
 mod compat;
 mod download;
+mod judge;
 mod manual;
 mod package;
 mod pictures;
@@ -35,6 +36,9 @@ Usage: cargo xtask CHORE
   windows [PART...]
                  Build for Windows, and run the tests under Wine on Vulkan and DirectX 12;
                  the parts are adapters, faults, jobs, scenes and tests
+  judge [--sample N] [--back-ends A,B] [FOLDER...]
+                 Give our shaders, or those in FOLDER, to spirv-val, DXC and FXC;
+                 the back ends are vulkan13, vulkan11, dxc, fxc and metal
   package        Install and run the packages and the last commit, outside the checkout
   gallery        Render the README's pictures into docs/gallery
   setup          Only install what `test` uses; the current lavapipe takes micromamba
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
         ["profiles", ref names @ ..] => suite::profiles(names).map(|()| ExitCode::SUCCESS),
         ["compat"] => compat::run(),
         ["windows", ref parts @ ..] => windows::run(parts),
+        ["judge", ref arguments @ ..] => judge::run(arguments),
         ["package"] => package::run().map(|()| ExitCode::SUCCESS),
         ["gallery"] => pictures::gallery().map(|()| ExitCode::SUCCESS),
         ["setup"] => suite::set_up().map(|()| ExitCode::SUCCESS),

@@ -33,7 +33,7 @@ fn install_adapters() -> Result<PathBuf> {
     setup::swiftshader()
 }
 
-fn configuration(name: &'static str, driver: PathBuf, baseline: bool) -> Configuration {
+pub fn configuration(name: &'static str, driver: PathBuf, baseline: bool) -> Configuration {
     let variables = vec![
         ("VK_ICD_FILENAMES", driver.clone().into()),
         ("VK_DRIVER_FILES", driver.into()),

@@ -27,3 +27,5 @@ pub(crate) use signature::{ArgumentChoices, Signature};
 pub(crate) use slot::BufferSlot;
 pub(crate) use stage::{CompiledStage, pipeline_layout};
 pub(crate) use table::Table;
+#[cfg(feature = "judge")]
+pub(crate) use target::target_for;

@@ -45,8 +45,21 @@ impl CompiledStage {
         Self::from_shader(
             device,
             &entry_point.interface().name,
-            entry_point.specialize(specialization)?,
+            Self::translate(device, entry_point, specialization)?,
         )
+    }
+
+    /// Every function that runs is translated here.
+    #[cfg_attr(not(feature = "judge"), expect(unused_variables))]
+    pub fn translate(
+        device: &Device,
+        entry_point: &EntryPoint,
+        specialization: &Specialization,
+    ) -> Result<Shader> {
+        #[cfg(feature = "judge")]
+        return crate::judge::specialize(device, entry_point, specialization);
+        #[cfg(not(feature = "judge"))]
+        Ok(entry_point.specialize(specialization)?)
     }
 
     pub fn from_shader(device: &Device, name: &str, shader: Shader) -> Result<Self> {

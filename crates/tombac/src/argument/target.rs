@@ -13,7 +13,11 @@ pub(super) const IMMEDIATE_WORDS: usize = 32;
 const LARGEST_UNIFORM: u64 = 16 << 10;
 
 pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
-    let caps = &gpu.caps;
+    target_for(gpu, &gpu.caps, stage)
+}
+
+/// The target of an adapter that has `caps` in place of its own.
+pub(crate) fn target_for(gpu: &Gpu, caps: &Capabilities, stage: Stage) -> Target {
     let has = |feature| caps.features.contains(feature);
     let mut target = sampler::target(gpu);
     target.float16 = has(Features::SHADER_F16);

@@ -82,7 +82,12 @@ impl Bindings {
     }
 }
 
-fn module(gpu: &Gpu, label: &str, source: &str) -> wgpu::ShaderModule {
+/// Compiles a shader of Tombac's own. Call it within [`Gpu::checked`].
+pub(crate) fn module(gpu: &Gpu, label: &str, source: &str) -> wgpu::ShaderModule {
+    #[cfg(feature = "judge")]
+    if let Err(error) = crate::judge::record_wgsl(source) {
+        log::error!("{error}");
+    }
     let source = wgpu::ShaderSource::Wgsl(source.into());
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }

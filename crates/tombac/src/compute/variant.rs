@@ -190,7 +190,8 @@ impl Kernel {
 
     fn compile(&self, key: &VariantKey) -> Result<Variant> {
         let (device, name) = (&self.device, &self.entry_point.interface().name);
-        let shader = self.entry_point.specialize(&specialization(device, &self.fixed, key))?;
+        let choices = specialization(device, &self.fixed, key);
+        let shader = CompiledStage::translate(device, &self.entry_point, &choices)?;
         ensure_memory_fits(device, name, &shader.layout)?;
         let stage = CompiledStage::from_shader(device, name, shader)?;
         let gpu = device.gpu();

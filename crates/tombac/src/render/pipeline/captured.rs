@@ -46,9 +46,8 @@ impl DrawFacts {
 impl Passthrough {
     pub fn new(device: &Device, varyings: &Varyings, shape: Shape, samples: u32) -> Result<Self> {
         let gpu = device.gpu();
-        let source = wgpu::ShaderSource::Wgsl(source(varyings, shape, samples).into());
-        let descriptor = wgpu::ShaderModuleDescriptor { label: Some("captured vertices"), source };
-        let create = || gpu.device.create_shader_module(descriptor);
+        let source = source(varyings, shape, samples);
+        let create = || crate::auxiliary::module(gpu, "captured vertices", &source);
         Ok(Self {
             module: gpu.checked("creating a render pipeline", create)?,
             buffers: storage_group(device, ShaderStages::VERTEX, &[(0, true), (1, true)])?,
