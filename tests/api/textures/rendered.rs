@@ -154,6 +154,30 @@ fn each_pixel_of_a_quad_can_pick_its_own_level() {
     assert_eq!(target.to_vec::<[u8; 4]>(0, 0).unwrap(), [[51; 4], [102; 4], [153; 4], [204; 4]]);
 }
 
+/// The coordinates change so fast that an automatic level would be the last.
+#[test]
+fn level_zero_holds_whatever_the_derivatives() {
+    let [color, depth] = [PixelFormat::R32Float, PixelFormat::Depth32Float].map(|format| {
+        let texture = texture_with(TextureType::D2, format, [2, 2, 1], mipmapped);
+        fill(&texture, 0, 0, &[0.25_f32; 4]);
+        fill(&texture, 1, 0, &[0.75_f32]);
+        texture
+    });
+    let target = texture_2d(PixelFormat::RGBA32Float, 1, 1, TARGET);
+    let fragment =
+        "fragment float4 f(float4 p [[position]], texture2d<float> t, depth2d<float> d) {
+        constexpr sampler s(mip_filter::nearest), less(mip_filter::nearest, compare_func::less);
+        float2 at = 4 * p.xy;
+        return float4(t.sample(s, at, level(0)).r, t.sample(s, at).r,
+                      d.sample_compare(less, at, 0.5, level(0)), d.sample_compare(less, at, 0.5));
+    }";
+    draw(&target, &cover(&target, fragment, |_| {}), |encoder| {
+        encoder.set_fragment_texture(0, &color);
+        encoder.set_fragment_texture(1, &depth);
+    });
+    assert_eq!(target.to_vec::<[f32; 4]>(0, 0).unwrap(), [[0.25, 0.75, 0.0, 1.0]]);
+}
+
 #[test]
 fn samples_resolve_into_a_texture_that_is_stored_otherwise() {
     for format in [PixelFormat::BGRA8Unorm_sRGB, PixelFormat::R8Unorm, PixelFormat::A8Unorm] {

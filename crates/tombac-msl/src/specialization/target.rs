@@ -69,6 +69,8 @@ pub struct Target {
     pub early_depth_test: bool,
     /// A fragment shader can't rely on reading its sample mask.
     pub faulty_sample_mask: bool,
+    /// A depth comparison at level 0 gets the automatic level, as naga's MSL leaves the level out.
+    pub faulty_compare_level: bool,
     /// The compiler that follows naga takes it that no float is a NaN or infinite.
     pub forced_fast_math: bool,
     /// The compiler that follows naga may be FXC, the older of the two for DX12.

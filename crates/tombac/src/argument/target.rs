@@ -61,6 +61,7 @@ pub(crate) fn target_for(gpu: &Gpu, caps: &Capabilities, stage: Stage) -> Target
     target.early_depth_test = has(Features::SHADER_EARLY_DEPTH_TEST);
     // naga's SPIR-V for the built-in is not valid.
     target.faulty_sample_mask = caps.info.backend == wgpu::Backend::Vulkan;
+    target.faulty_compare_level = caps.backend == wgpu::Backend::Metal;
     target.forced_fast_math = caps.baseline || caps.backend != wgpu::Backend::Vulkan;
     target.may_use_fxc = caps.baseline || caps.backend == wgpu::Backend::Dx12;
     target.limits = limits(caps, stage);

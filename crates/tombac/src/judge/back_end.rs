@@ -3,6 +3,8 @@
 //! Unlike a [`Profile`](crate::gpu::Profile), these run nothing. So they may have what the real
 //! adapter lacks, and need none of its workarounds.
 
+use std::ops::RangeInclusive;
+
 use naga::back::hlsl::ShaderModel;
 use naga::proc::BoundsCheckPolicy;
 use wgpu::{Backend, DeviceType, Features};
@@ -13,8 +15,7 @@ pub(super) struct BackEnd {
     pub name: &'static str,
     pub language: Language,
     pub lacks: Features,
-    /// The least and the greatest width of a subgroup.
-    subgroup_widths: (u32, u32),
+    subgroup_widths: RangeInclusive<u32>,
 }
 
 /// What naga writes for a back end.
@@ -41,19 +42,19 @@ static BACK_ENDS: [BackEnd; 5] = [
         name: "vulkan13",
         language: Language::SpirV { version: (1, 6), checks: BoundsCheckPolicy::Unchecked },
         lacks: Features::empty(),
-        subgroup_widths: (32, 32),
+        subgroup_widths: 32..=32,
     },
     BackEnd {
         name: "vulkan11",
         language: Language::SpirV { version: (1, 3), checks: BoundsCheckPolicy::Restrict },
         lacks: OTHER_WIDTHS.union(Features::SHADER_FLOAT32_ATOMIC),
-        subgroup_widths: (32, 64),
+        subgroup_widths: 32..=64,
     },
     BackEnd {
         name: "dxc",
         language: Language::Hlsl(ShaderModel::V6_6),
         lacks: NOT_ON_DX12,
-        subgroup_widths: (32, 32),
+        subgroup_widths: 32..=32,
     },
     BackEnd {
         name: "fxc",
@@ -62,13 +63,13 @@ static BACK_ENDS: [BackEnd; 5] = [
             .union(OTHER_WIDTHS)
             .union(Features::SHADER_BARYCENTRICS)
             .union(Features::SUBGROUP),
-        subgroup_widths: (4, 128),
+        subgroup_widths: 4..=128,
     },
     BackEnd {
         name: "metal",
         language: Language::Msl,
         lacks: Features::empty(),
-        subgroup_widths: (4, 64),
+        subgroup_widths: 4..=64,
     },
 ];
 
@@ -89,7 +90,6 @@ impl BackEnd {
             Language::Msl => Backend::Metal,
         };
         let (device_type, features) = (DeviceType::DiscreteGpu, Features::all() - self.lacks);
-        let (least, most) = self.subgroup_widths;
         Capabilities {
             info: wgpu::AdapterInfo::new(device_type, backend),
             name: self.name.to_owned(),
@@ -100,8 +100,9 @@ impl BackEnd {
             loop_cap: None,
             is_swiftshader: false,
             is_llvmpipe: false,
-            subgroup_width: (features.contains(Features::SUBGROUP) && least == most)
-                .then_some(least),
+            subgroup_widths: features
+                .contains(Features::SUBGROUP)
+                .then(|| self.subgroup_widths.clone()),
             ..real.clone()
         }
     }

@@ -60,6 +60,7 @@ impl Access<'_, '_> {
     fn is_native(&self, state: Option<ConstSampler>, offset: [i32; 3], is_gather: bool) -> bool {
         let (texture, op) = (self.texture, self.op);
         let format_suits = match op.compare {
+            Some(_) if !is_gather && self.would_lose_level(state) => false,
             // WebGPU compares at the automatic level, or at level 0.
             Some(_) => {
                 self.ignores_levels(state)
@@ -99,6 +100,14 @@ impl Access<'_, '_> {
         };
         let has_taps = self.op.function == TextureFunction::Sample && self.has_footprint();
         state.filter(|state| has_taps && is_ours(state)).map_or(1, |state| state.anisotropy())
+    }
+
+    /// Whether a comparison that names its level would get the automatic one.
+    fn would_lose_level(&self, state: Option<ConstSampler>) -> bool {
+        self.bindings.target().faulty_compare_level
+            && self.bindings.stage() == Stage::Fragment
+            && self.op.level.is_some()
+            && !self.ignores_levels(state)
     }
 
     /// Whether the level of detail changes nothing.
