@@ -75,7 +75,7 @@ impl Origin<'_> {
         let target = &mut choices.target;
         target.clone_from(&first.target);
         (target.loop_cap, target.table_buffer) = (false, false);
-        (target.centred_w, target.faulty_centres) = (false, false);
+        target.faulty_centres = false;
         (target.faulty_sample_offsets, target.faulty_storage_layers) = (false, false);
         (target.fences_wait, target.limits.uniform_size) = (false, u32::MAX);
         (target.limits.storage_buffers, target.limits.uniform_buffers) = (u32::MAX, u32::MAX);
