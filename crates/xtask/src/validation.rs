@@ -17,7 +17,8 @@ const GREETING: &str = "Khronos Validation Layer Active";
 /// Two messages about wgpu's own output. naga gives private arrays a stride, which drivers ignore and
 /// wgpu mutes too. And wgpu's barrier for a 3D render target draws advice on what it would mean with
 /// an extension that wgpu doesn't enable.
-const MUTED: &str = "VUID-StandaloneSpirv-None-10684,WARNING-VkImageSubresourceRange-layerCount-compatibility";
+const MUTED: &str =
+    "VUID-StandaloneSpirv-None-10684,WARNING-VkImageSubresourceRange-layerCount-compatibility";
 const END: &str = "end of the test run";
 const MOST_SHOWN: usize = 10;
 

@@ -28,4 +28,4 @@ pub(crate) use slot::BufferSlot;
 pub(crate) use stage::{CompiledStage, pipeline_layout};
 pub(crate) use table::Table;
 #[cfg(feature = "judge")]
-pub(crate) use target::target_for;
+pub(crate) use target::target;

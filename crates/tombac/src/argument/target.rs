@@ -4,7 +4,7 @@ use tombac_msl::Stage;
 use tombac_msl::runtime::{SubgroupBarrier, Target, TargetLimits};
 use wgpu::Features;
 
-use crate::gpu::{Capabilities, Gpu};
+use crate::gpu::Capabilities;
 use crate::sampler;
 
 /// The words of immediate data that a pipeline uses at most.
@@ -12,14 +12,9 @@ pub(super) const IMMEDIATE_WORDS: usize = 32;
 /// Larger objects would not fit behind an upload, and gain nothing from being uniform.
 const LARGEST_UNIFORM: u64 = 16 << 10;
 
-pub(super) fn target(gpu: &Gpu, stage: Stage) -> Target {
-    target_for(gpu, &gpu.caps, stage)
-}
-
-/// The target of an adapter that has `caps` in place of its own.
-pub(crate) fn target_for(gpu: &Gpu, caps: &Capabilities, stage: Stage) -> Target {
+pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     let has = |feature| caps.features.contains(feature);
-    let mut target = sampler::target(gpu);
+    let mut target = sampler::target(caps);
     target.float16 = has(Features::SHADER_F16);
     target.int16 = has(Features::SHADER_I16);
     target.int64 = has(Features::SHADER_INT64);

@@ -21,7 +21,7 @@ use tombac_msl::runtime::Specialization;
 use tombac_msl::{EntryPoint, Shader};
 
 use self::back_end::BackEnd;
-use crate::argument::target_for;
+use crate::argument::target;
 use crate::device::Device;
 use crate::error::{Error, Result, guarded};
 
@@ -49,7 +49,7 @@ pub fn record(
     for back_end in BackEnd::chosen() {
         let mut choices = choices.clone();
         let caps = back_end.capabilities(device.caps());
-        choices.target = target_for(device.gpu(), &caps, entry_point.interface().stage);
+        choices.target = target(&caps, entry_point.interface().stage);
         let output = guarded("compiling a function", || match entry_point.specialize(&choices) {
             Ok(shader) => writer::write(back_end, &shader.module, 0),
             Err(errors) if errors.to_string().contains("internal compiler error") => {

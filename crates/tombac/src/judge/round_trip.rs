@@ -75,7 +75,9 @@ impl Origin<'_> {
         let target = &mut choices.target;
         target.clone_from(&first.target);
         (target.loop_cap, target.table_buffer) = (false, false);
-        target.faulty_centres = false;
+        (target.faulty_centres, target.faulty_compare_level) = (false, false);
+        (target.faulty_helper_loads, target.faulty_helper_flow) = (false, false);
+        (target.faulty_anisotropy, target.flat_anisotropy) = (false, false);
         (target.faulty_sample_offsets, target.faulty_storage_layers) = (false, false);
         (target.fences_wait, target.limits.uniform_size) = (false, u32::MAX);
         (target.limits.storage_buffers, target.limits.uniform_buffers) = (u32::MAX, u32::MAX);
@@ -128,6 +130,9 @@ impl Origin<'_> {
     fn rebind(&self, module: &mut Module, layout: &Layout, interface: &Interface) -> Result<()> {
         if let Some(needed) = layout.parameters.iter().find(|it| **it != Parameter::Zero) {
             return Err(Error::internal(format_args!("naga's MSL needs {needed:?}")));
+        }
+        if layout.status {
+            return Err(Error::internal("naga's MSL needs a status buffer"));
         }
         let mut sizes = None;
         for (handle, global) in module.global_variables.iter_mut() {

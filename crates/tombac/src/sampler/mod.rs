@@ -16,7 +16,7 @@ pub use descriptor::{SamplerMinMagFilter, SamplerMipFilter};
 use crate::cache::Cache;
 use crate::device::Device;
 use crate::error::{Result, ensure};
-use crate::gpu::{Gpu, Identity, ResourceId};
+use crate::gpu::{Capabilities, Gpu, Identity, ResourceId};
 use crate::handle::WeakHandle;
 
 const MAX_ANISOTROPY: usize = 16;
@@ -162,13 +162,12 @@ impl NativeSampler {
 }
 
 /// A target that says what the adapter's samplers can do, and nothing else.
-pub(crate) fn target(gpu: &Gpu) -> Target {
+pub(crate) fn target(caps: &Capabilities) -> Target {
     let mut target = Target::default();
-    target.sampler_border =
-        gpu.caps.features.contains(wgpu::Features::ADDRESS_MODE_CLAMP_TO_BORDER);
+    target.sampler_border = caps.features.contains(wgpu::Features::ADDRESS_MODE_CLAMP_TO_BORDER);
     // It ignores gradients, and never blends two levels.
-    target.faulty_anisotropy = gpu.caps.is_llvmpipe_in(..26);
-    target.flat_anisotropy = gpu.caps.is_llvmpipe || gpu.caps.is_swiftshader;
+    target.faulty_anisotropy = caps.is_llvmpipe_in(..26);
+    target.flat_anisotropy = caps.is_llvmpipe || caps.is_swiftshader;
     target
 }
 
@@ -177,7 +176,7 @@ fn native_descriptor(
     state: &ConstSampler,
     is_comparison: bool,
 ) -> wgpu::SamplerDescriptor<'static> {
-    let target = target(gpu);
+    let target = target(&gpu.caps);
     let border = state.border().filter(|_| target.sampler_border);
     let [address_mode_u, address_mode_v, address_mode_w] = state.address.map(|mode| match mode {
         AddressMode::Repeat => wgpu::AddressMode::Repeat,

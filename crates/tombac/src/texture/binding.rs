@@ -90,7 +90,7 @@ pub(crate) fn specialize(
         };
         !base.textures.iter().all(is_flat)
     };
-    let target = sampler::target(device.gpu());
+    let target = sampler::target(device.caps());
     let bound = base.samplers.iter().filter_map(|binding| match &binding.source {
         SamplerSource::Argument(slot) => Some((slot, filters_by_hand, binding.takes_level)),
         SamplerSource::Constant(_) => None,

@@ -33,8 +33,8 @@ const API_TESTS: [&str; 11] = [
     "textures::sampling::",
 ];
 
-/// The test of the viewer that presents to a window in the least time.
-const WINDOW_TEST: &str = "window::a_hidpi_window";
+/// The test of the viewer that makes the shader that stretches a drawable over its window.
+const WINDOW_TEST: &str = "layer::a_layer_shows_every_format";
 
 /// Shaders that are counted together.
 pub struct Set {
@@ -94,7 +94,7 @@ impl Recorder {
         tally.step("the kit's kernels", self.compile_own(&runtime, "crates/tombac-kit/src"));
         tally.step("each of the runtime's .wgsl files was used", ensure_all_wgsl_used(&runtime));
 
-        // Many of these take FXC minutes, which is why the manual advises DXC.
+        // Some of these take FXC minutes, so its rejections are only listed.
         let candle = new_set("candle", Some(0))?;
         let sources = download::package(CANDLE.0, CANDLE.1, &process::scratch("judge/candle")?)?;
         let sources = sources.join("src/metal_src");
