@@ -145,7 +145,9 @@ impl Cells {
         let (unit, size) = (self.cell.scalar.size(), scalar.size());
         let natural = size.min(unit);
         if at.align() < natural {
-            let Step::Dynamic(excess) = at.remainder(b, natural) else {
+            // A thread's own memory gains nothing from a second way to store.
+            let (Step::Dynamic(excess), true) = (at.remainder(b, natural), self.cell.is_atomic)
+            else {
                 return self.store_misaligned(b, at, value);
             };
             let is_aligned = b.binary_with(BinaryOp::Eq, excess, 0);

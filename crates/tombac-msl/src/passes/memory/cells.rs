@@ -76,7 +76,9 @@ impl Survey {
 
     /// For memory that only one thread sees, where any store may rewrite its neighbours.
     pub fn private_cell(&self) -> Cell {
-        self.vector_of(self.only_scalar().unwrap_or(Scalar::U32), u32::MAX)
+        // Misaligned accesses pick lanes at run time, which llvmpipe is very slow to compile.
+        let limit = if self.misaligned { 4 } else { u32::MAX };
+        self.vector_of(self.only_scalar().unwrap_or(Scalar::U32), limit)
     }
 
     pub fn word_cell(&self) -> Cell {
