@@ -113,6 +113,15 @@ fn a_union_turns_a_pointer_into_its_address_and_back() {
 }
 
 #[test]
+fn a_variable_holds_an_address_and_then_what_is_left_of_it() {
+    let body = "ulong at = (ulong)in;
+                for (int i = 0; i < x; i++) at += 4;
+                if (x > 2) at -= (ulong)in; else at &= 7;
+                return at;";
+    assert_eq!(map("", body, &[1, 2, 3]), [4, 0, 12]);
+}
+
+#[test]
 fn the_low_bits_of_an_address_do_not_make_its_buffer_written() {
     let text = wgsl(
         "kernel void k(device const char* in, device char* out) {

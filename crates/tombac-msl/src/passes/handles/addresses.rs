@@ -18,8 +18,8 @@ use crate::problem::{Problem, Result};
 /// The distance between the addresses of variables, which is twice the size of the largest.
 const VARIABLE_SPACING: u64 = 1 << 25;
 
-/// For each value, whether it is a whole address: one that may have been moved or rounded, but not
-/// reduced to its low bits or to a distance. What passes through memory or calls is not followed.
+/// For each value, whether it is sure to be a whole address: one that may have been moved or
+/// rounded, but not reduced to its low bits or to a distance. Memory and calls are not followed.
 pub(super) fn find(main: &Function) -> Vec<bool> {
     let mut is_address = vec![false; main.values.len()];
     if !any_op(&main.body, |op| matches!(op, Op::AddressOf(_))) {
@@ -30,21 +30,25 @@ pub(super) fn find(main: &Function) -> Vec<bool> {
         Some(Op::Unary(UnaryOp::Not | UnaryOp::Negate, _)) => true,
         _ => definitions.literal(mask).is_some_and(|mask| mask.bits >> 31 != 0),
     };
-    let mut locals = vec![false; main.locals.len()];
+    // For each local that has been written, whether it has held only addresses.
+    let mut locals: Vec<Option<bool>> = vec![None; main.locals.len()];
     let mut is_stale = true;
     while std::mem::take(&mut is_stale) {
         for_each_op(&main.body, &mut |op, result, _| {
             let of = |value: &Value| is_address[value.index()];
             let found = match op {
                 Op::Write(Place { variable: Variable::Local(local), .. }, value) => {
-                    is_stale |= of(value) && !std::mem::replace(&mut locals[local.index()], true);
+                    let held = locals[local.index()].get_or_insert(of(value));
+                    is_stale |= !of(value) && std::mem::take(held);
                     return;
                 }
-                Op::Read(Place { variable: Variable::Local(local), .. }) => locals[local.index()],
+                Op::Read(Place { variable: Variable::Local(local), .. }) => {
+                    locals[local.index()] == Some(true)
+                }
                 Op::AddressOf(_) => true,
                 Op::Convert(a) | Op::Bitcast(a) | Op::Splat(a) => of(a),
                 Op::Compose(parts) => parts.iter().any(of),
-                Op::Select { then, otherwise, .. } => of(then) || of(otherwise),
+                Op::Select { then, otherwise, .. } => of(then) && of(otherwise),
                 Op::Binary(BinaryOp::Add | BinaryOp::Or | BinaryOp::Xor, a, b) => of(a) != of(b),
                 Op::Binary(BinaryOp::Sub, a, b) => of(a) && !of(b),
                 Op::Binary(BinaryOp::And, a, b) => {
