@@ -44,6 +44,19 @@ struct Numeric {
     Numeric(thread Numeric&) : value(3) {}
     operator int() const { return value; }
 };
+struct Counting {
+    Counting() {}
+    Counting(int) {}
+    Counting(thread Counting&) {}
+    operator int() const { return 0; }
+};
+struct HoldsCounting {
+    Counting part;
+    int copies = 0;
+    HoldsCounting() {}
+    HoldsCounting(const thread HoldsCounting&) : copies(1) {}
+    HoldsCounting(thread HoldsCounting&&) = default;
+};
 static Numeric pass(Numeric value) { return value; }
 
 TEST {
@@ -74,4 +87,7 @@ TEST {
 
     // An explicit constructor is no way to move a result.
     CHECK(pass(Numeric()).value == 3);
+    // Nor is a conversion a way to move a part.
+    HoldsCounting counting, taken = static_cast<thread HoldsCounting&&>(counting);
+    CHECK(taken.copies == 1);
 }

@@ -79,6 +79,15 @@ fn a_factor_of_zero_keeps_a_nan_without_fast_math() {
 }
 
 #[test]
+fn an_infinity_does_not_cancel_its_negation_without_fast_math() {
+    for ty in ["float", "half"] {
+        let body =
+            format!("{ty} x = {ty}(in[0]); put(x + -x); put(-x + x); put(-x - -x); put(x / -x);");
+        check(false, &[f32::INFINITY], &body, &[f32::NAN; 4]);
+    }
+}
+
+#[test]
 fn a_fused_product_does_not_overflow() {
     let (huge, infinity) = (2_f32.powi(127), f32::INFINITY);
     for fast_math in [false, true] {

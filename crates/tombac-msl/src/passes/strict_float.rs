@@ -9,8 +9,8 @@ use naga::MathFunction::{Cross, Determinant, Dot, FaceForward, Fma, Reflect, Ref
 
 use crate::ir::BinaryOp::{Add, Div, Mul, Sub, Xor};
 use crate::ir::{
-    Builder, Constant, Definitions, Function, Op, Program, Root, Scalar, StmtKind, Type, Value,
-    any_op, for_each_op,
+    Builder, Constant, Definitions, Function, Op, Program, Root, Scalar, StmtKind, Type, UnaryOp,
+    Value, any_op, for_each_op,
 };
 use crate::layout::{Layout, Parameter};
 use crate::problem::Result;
@@ -119,7 +119,12 @@ impl Known {
             matches!(operator, Mul | Div) && may_be_zero(value) && constant(other).is_none()
         };
         let hides_left = is_zero(*left) || drops(*left, *right);
-        let hides_right = is_zero(*right) || drops(*right, *left) || left == right;
+        // `x + -x` cancels as `x - x` does. Hiding both sides would leave them alike.
+        let is_negated =
+            |value| matches!(self.definitions.op(value), Some(Op::Unary(UnaryOp::Negate, _)));
+        let may_cancel =
+            left == right || *operator != Mul && (is_negated(*left) || is_negated(*right));
+        let hides_right = is_zero(*right) || drops(*right, *left) || may_cancel;
         for (operand, hides) in [(left, hides_left), (right, hides_right)] {
             if hides {
                 *operand = hide(b, *operand, mask);

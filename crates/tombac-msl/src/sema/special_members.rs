@@ -250,7 +250,10 @@ impl Sema {
         let value = source.view(object.clone());
         match self.probe(|this| this.copier(class, target, &value)) {
             Ok(Ok(Some(Copier::Declared(function)))) => {
+                // A generated function never converts a part to something else first.
+                let parameter = self.function(function).parameters[0];
                 !matches!(self.function(function).written().body, FunctionBody::Deleted)
+                    && self.cost(&value, parameter, UserConversions::None).is_some()
             }
             Ok(Ok(Some(Copier::Generated(source)))) => {
                 self.generated(class, copying)[source as usize] == Generated::Usable
