@@ -1,58 +1,40 @@
 //! Random kernels, run on the adapter and, compiled as C++ by clang, on the CPU.
 //!
-//! `TOMBAC_SEEDS=first..end` picks the programs, to repeat a failure or to go further.
+//! A seed picks one of the [`areas`], and everything about its program.
+//! `TOMBAC_SEEDS=first..end` picks the seeds, to repeat a failure or to go further.
 
-mod expression;
+mod adapter;
+mod areas;
+mod clang;
+mod dice;
 mod program;
-mod statement;
 
 use std::ops::Range;
-use std::process::Command;
+use std::sync::Mutex;
+use std::thread;
 
-use self::program::{INPUTS, Program};
-use crate::fixture::{buffer, scaled, zeroed};
-use crate::kernel::try_compile;
-
-const THREADS: usize = 8;
+use self::clang::Answer;
+use self::program::Program;
+use crate::fixture::scaled;
 
 /// How many programs one run of clang compiles.
-const BATCH: usize = 100;
-
-/// What makes the programs C++. They have no undefined behaviour but signed overflow, which wraps.
-const HOST_PRELUDE: &str = "
-extern \"C\" int printf(const char*, ...);
-#define thread
-#define device
-using uchar = unsigned char;
-using ushort = unsigned short;
-using uint = unsigned;
-using ulong = unsigned long;
-";
+const BATCH: usize = 50;
 
 #[test]
 fn random_kernels_agree_with_clang() {
-    let seeds = std::env::var("TOMBAC_SEEDS").map_or(0..scaled(40, 200), |text| parse_range(&text));
-    let mut failures = Vec::new();
-    for batch in Vec::from_iter(seeds).chunks(BATCH) {
-        let programs: Vec<_> = batch.iter().map(|&seed| Program::new(seed)).collect();
-        for (program, expected) in programs.iter().zip(on_cpu(&programs)) {
-            let fault = match on_adapter(program) {
-                Ok(actual) if actual == expected => continue,
-                Ok(actual) => {
-                    let at = actual.iter().zip(&expected).take_while(|(a, e)| a == e).count();
-                    let (thread, output) = (at / program.outputs, at % program.outputs);
-                    format!(
-                        "thread {thread} has out[{output}] = {:#x} for {:#x}",
-                        actual[at], expected[at]
-                    )
-                }
-                Err(error) => error.to_string(),
-            };
-            let source = if failures.is_empty() { &program.source } else { "" };
-            failures.push(format!("seed {}: {fault}\n{source}", program.seed));
-        }
-    }
-    assert!(failures.is_empty(), "{} programs differ:\n{}", failures.len(), failures.concat());
+    let seeds =
+        std::env::var("TOMBAC_SEEDS").map_or(0..scaled(300, 2000), |text| parse_range(&text));
+    let seeds = Vec::from_iter(seeds);
+    let batches = Mutex::new(seeds.chunks(BATCH));
+    let next_batch = || batches.lock().unwrap().next();
+    let work = || Vec::from_iter(std::iter::from_fn(next_batch).flat_map(failures_among));
+    let failures: Vec<String> = thread::scope(|scope| {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let workers = Vec::from_iter((0..cores).map(|_| scope.spawn(work)));
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
+    let (failed, all) = (failures.len(), seeds.len());
+    assert!(failed == 0, "{failed} of {all} programs differ:\n{}", failures.concat());
 }
 
 fn parse_range(text: &str) -> Range<u64> {
@@ -60,59 +42,34 @@ fn parse_range(text: &str) -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-fn inputs(program: &Program) -> Vec<u64> {
-    let mut random = fastrand::Rng::with_seed(!program.seed);
-    (0..THREADS * INPUTS).map(|_| (random.i64(..) >> (8 * random.u32(..8))) as u64).collect()
-}
+/// Describes each of these programs that differs.
+fn failures_among(seeds: &[u64]) -> Vec<String> {
+    let mut programs = Vec::from_iter(seeds.iter().map(|&seed| areas::program(seed)));
+    let answers = clang::answers(&mut programs);
+    let mut cases = Vec::from_iter(programs.into_iter().zip(answers));
 
-fn on_adapter(program: &Program) -> tombac::Result<Vec<u64>> {
-    let Program { source, outputs, .. } = program;
-    let source = format!(
-        "{source}
-        kernel void k(device const ulong* in, device Memory* memory, device ulong* out,
-                      uint i [[thread_position_in_grid]]) {{
-            run(in + i * {INPUTS}, memory[i], out + i * {outputs});
-        }}"
-    );
-    // Each scalar of `Memory` is an output, and takes at most 16 bytes with its padding.
-    let (memory, out) = (zeroed::<u128>(THREADS * outputs), zeroed::<u64>(THREADS * outputs));
-    let kernel = try_compile(&source, "k", |_| {})?;
-    let launch = kernel.launch().buffer(&buffer(&inputs(program))).buffer(&memory).buffer(&out);
-    launch.try_threads(THREADS, THREADS)?;
-    out.to_vec()
-}
-
-fn on_cpu(programs: &[Program]) -> Vec<Vec<u64>> {
-    let (mut text, mut calls) = (HOST_PRELUDE.to_owned(), String::new());
-    for program in programs {
-        let Program { seed, source, outputs } = program;
-        let inputs: String = inputs(program).iter().map(|input| format!("{input}ul, ")).collect();
-        text += &format!(
-            "namespace p{seed} {{ {source}
-            const ulong in[] = {{ {inputs} }};
-            Memory memory[{THREADS}];
-            ulong out[{THREADS} * {outputs}];
-            void print() {{
-                for (int i = 0; i < {THREADS}; ++i) run(in + i * {INPUTS}, memory[i], out + i * {outputs});
-                for (ulong value : out) printf(\"%lu \", value);
-                printf(\"\\n\");
-            }} }}\n"
-        );
-        calls += &format!("p{seed}::print();");
+    // Much of a driver's time goes on a kernel whatever its size, so programs share one.
+    cases.sort_by_key(|(program, _)| program.fast_math);
+    let modes = cases.chunk_by(|(a, _), (b, _)| a.fast_math == b.fast_math);
+    let mut failures = Vec::new();
+    for together in modes.flat_map(|cases| cases.chunks(adapter::PROGRAMS_PER_KERNEL)) {
+        let Err(fault) = adapter::compare(together) else { continue };
+        let alone =
+            together.chunks(1).filter_map(|one| Some(describe(one, &adapter::compare(one).err()?)));
+        match Vec::from_iter(alone) {
+            culprits if culprits.is_empty() => failures.push(describe(together, &fault)),
+            culprits => failures.extend(culprits),
+        }
     }
-    let directory = tempfile::tempdir().unwrap();
-    let (file, executable) = (directory.path().join("batch.cpp"), directory.path().join("batch"));
-    std::fs::write(&file, format!("{text} int main() {{ {calls} }}")).unwrap();
-    let flags = ["-std=c++17", "-w", "-fwrapv", "-fsigned-char", "-fno-strict-aliasing", "-o"];
-    let compile = |name| Command::new(name).args(flags).args([&executable, &file]).output().ok();
-    let compiled = ["clang++-16", "clang++"].into_iter().find_map(compile);
-    let compiled = compiled.expect("this test needs clang++: run `cargo xtask setup`");
-    assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+    failures
+}
 
-    let run = Command::new(&executable).output().unwrap();
-    assert!(run.status.success(), "the CPU's run ended with {}", run.status);
-    let values = |line: &str| line.split_whitespace().map(|value| value.parse().unwrap()).collect();
-    let results: Vec<_> = String::from_utf8(run.stdout).unwrap().lines().map(values).collect();
-    assert_eq!(results.len(), programs.len());
-    results
+/// Saves the source of the kernel, and says where.
+fn describe(cases: &[(Program, Answer)], fault: &str) -> String {
+    let programs = Vec::from_iter(cases.iter().map(|(program, _)| program));
+    let file = clang::directory().join(format!("{}.metal", programs[0].seed));
+    std::fs::write(&file, adapter::source(&programs)).unwrap();
+    let seeds =
+        programs.iter().map(|program| format!("seed {} ({}), ", program.seed, program.area));
+    format!("{}{}: {fault}\n", String::from_iter(seeds), file.display())
 }

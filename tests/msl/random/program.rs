@@ -1,199 +1,119 @@
-//! A random program's types, variables and outline.
+//! A program that is both MSL and C++, and what it may rely on.
+//!
+//! Its statements see these names:
+//!
+//! - `x0` to `x3`, the `uint` inputs of the thread;
+//! - `memory`, `shared` and `table`, the thread's own `Memory` in the `device`, `threadgroup` and
+//!   `constant` address spaces;
+//! - `SHOW(value)`, which makes a `uint` a result, and the rest of [`PRELUDE`].
 
-use fastrand::Rng;
+use super::dice::Dice;
 
-/// The number of `ulong` inputs of a thread.
+pub const THREADS: usize = 8;
+
+/// The number of inputs of a thread.
 pub const INPUTS: usize = 4;
 
-/// Their names and sizes.
-pub const SCALARS: [(&str, usize); 9] = [
-    ("bool", 1),
-    ("char", 1),
-    ("uchar", 1),
-    ("short", 2),
-    ("ushort", 2),
-    ("int", 4),
-    ("uint", 4),
-    ("long", 8),
-    ("ulong", 8),
-];
+/// The size of the arrays that `memory` and `table` are elements of.
+pub const MEMORY_BYTES: usize = 4096;
 
-const HELPERS: &str = "
-template <typename A, typename B> auto quotient(A a, B b) { return b == 0 || b == B(-1) ? a + 0 * b : a / b; }
-template <typename A, typename B> auto rest(A a, B b) { return b == 0 || b == B(-1) ? a + 0 * b : a % b; }
+/// What both languages declare before a program. Each has its own `Trace`.
+pub const PRELUDE: &str = "
+#define SHOW(...) trace.add(__LINE__, uint((__VA_ARGS__)))
+inline uint folded(ulong wide) { return uint(wide) + uint(wide >> 32) * 0x9e3779b1u; }
 ";
 
-/// Source that is both MSL and C++. It defines the type `Memory` and the function
-/// `run(device const ulong* in, device Memory& memory, device ulong* out)`.
+/// Ends a line that may be invalid. Such a line is dropped if clang rejects it, which spares the
+/// generator from knowing the very rules that it tests.
+const OPTIONAL: &str = " // optional";
+
 pub struct Program {
     pub seed: u64,
-    pub source: String,
-    pub outputs: usize,
+    pub area: &'static str,
+    pub inputs: [[u32; INPUTS]; THREADS],
+    /// The definition of the type that `memory`, `shared` and `table` have.
+    pub memory_type: String,
+    pub memory: Memory,
+    pub fast_math: bool,
+    definitions: Vec<String>,
+    statements: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Type {
-    /// An index into [`SCALARS`].
-    Scalar(usize),
-    /// A member that has no address.
-    BitField(usize),
-    Array(Box<Type>, usize),
-    Struct(usize),
-}
-
-/// An lvalue.
-#[derive(Clone)]
-pub struct Place {
-    pub text: String,
-    pub ty: Type,
-    pub space: &'static str,
-}
-
-pub struct Generator {
-    pub random: Rng,
-    /// The members of each struct, which are named `m0`, `m1` and so on.
-    pub structs: Vec<Vec<Type>>,
-    /// What is in scope, outermost first.
-    pub variables: Vec<Place>,
-    /// Loop counters and inputs, which are only read.
-    pub constants: Vec<String>,
-    /// Struct and function definitions.
-    pub definitions: String,
-    /// How many more statements may be nested ones.
-    pub budget: usize,
-    names: usize,
+/// What `memory` holds at the start. `table` always holds noise, and `shared` is not initialised.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Memory {
+    Zeros,
+    Noise,
+    /// Noise, and every byte is a result at the end. The program must not copy padding into it.
+    ComparedNoise,
 }
 
 impl Program {
-    pub fn new(seed: u64) -> Self {
-        let mut generator = Generator {
-            random: Rng::with_seed(seed),
-            structs: Vec::new(),
-            variables: Vec::new(),
-            constants: (0..INPUTS).map(|index| format!("in[{index}]")).collect(),
-            definitions: HELPERS.to_owned(),
-            budget: 6,
-            names: 0,
-        };
-        generator.define_struct();
-        let memory = generator.define_struct();
-        generator.definitions += &format!("using Memory = {};\n", type_name(&memory));
-        generator.variables.push(Place { text: "memory".to_owned(), ty: memory, space: "device" });
-
-        let mut body: String = (0..4).map(|_| generator.variable()).collect();
-        let mut results = Vec::new();
-        for variable in &generator.variables {
-            generator.scalars_of(&variable.text, &variable.ty, &mut results);
+    pub fn new(seed: u64, area: &'static str, dice: &Dice) -> Self {
+        // The inputs have every magnitude, and both signs.
+        let input = |_| (dice.word() as i32 >> dice.pick(&[0, 0, 8, 16, 24, 28])) as u32;
+        Self {
+            seed,
+            area,
+            inputs: std::array::from_fn(|_| std::array::from_fn(input)),
+            memory_type: "uint".to_owned(),
+            memory: Memory::Zeros,
+            // Integers must not depend on it. An area with floats chooses for itself.
+            fast_math: dice.one_in(2),
+            definitions: Vec::new(),
+            statements: Vec::new(),
         }
-        results.push("sizeof(Memory)".to_owned());
-        body += &generator.statements(8, Default::default());
-        for (index, result) in results.iter().enumerate() {
-            body += &format!("out[{index}] = {result};\n");
-        }
-        let head = "void run(device const ulong* in, device Memory& memory, device ulong* out)";
-        let source = format!("{}{head} {{\n{body}}}\n", generator.definitions);
-        Self { seed, source, outputs: results.len() }
-    }
-}
-
-/// The name of a type that is not an array, or of an array's innermost element.
-pub fn type_name(ty: &Type) -> String {
-    match ty {
-        Type::Scalar(index) | Type::BitField(index) => SCALARS[*index].0.to_owned(),
-        Type::Array(element, _) => type_name(element),
-        Type::Struct(index) => format!("S{index}"),
-    }
-}
-
-/// Declares `declarator`, such as `x` or `(&x)`, with the type `ty`.
-pub fn declaration(ty: &Type, declarator: &str) -> String {
-    match ty {
-        Type::Array(element, length) => declaration(element, &format!("{declarator}[{length}]")),
-        _ => format!("{} {declarator}", type_name(ty)),
-    }
-}
-
-impl Generator {
-    pub fn name(&mut self, prefix: &str) -> String {
-        self.names += 1;
-        format!("{prefix}{}", self.names)
     }
 
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.random.usize(..count) == 0
+    /// Adds lines at namespace scope.
+    pub fn define(&mut self, text: impl AsRef<str>) {
+        self.definitions.extend(text.as_ref().lines().map(str::to_owned));
     }
 
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.random.usize(..choices.len())].clone()
+    /// Adds a line at namespace scope, if clang accepts it.
+    pub fn try_define(&mut self, line: impl AsRef<str>) {
+        self.define(format!("{}{OPTIONAL}", line.as_ref()));
     }
 
-    pub fn scalar(&mut self) -> Type {
-        Type::Scalar(self.random.usize(..SCALARS.len()))
+    /// Adds lines to the function that each thread runs.
+    pub fn run(&mut self, text: impl AsRef<str>) {
+        self.statements.extend(text.as_ref().lines().map(str::to_owned));
     }
 
-    fn any_type(&mut self, structs: usize) -> Type {
-        let element = if structs > 0 && self.one_in(4) {
-            Type::Struct(self.random.usize(..structs))
-        } else {
-            self.scalar()
-        };
-        if self.one_in(4) { Type::Array(element.into(), self.random.usize(2..4)) } else { element }
+    /// Adds a line to the function that each thread runs, if clang accepts it.
+    pub fn try_run(&mut self, line: impl AsRef<str>) {
+        self.run(format!("{}{OPTIONAL}", line.as_ref()));
     }
 
-    fn define_struct(&mut self) -> Type {
-        let index = self.structs.len();
-        let (mut members, mut text) = (Vec::new(), String::new());
-        for member in 0..self.random.usize(2..5) {
-            let is_bit_field = self.one_in(8);
-            let ty = if is_bit_field {
-                Type::BitField(self.random.usize(1..7))
-            } else {
-                self.any_type(index)
-            };
-            let width =
-                if is_bit_field { format!(" : {}", self.random.u8(1..8)) } else { String::new() };
-            text += &format!("{}{width}; ", declaration(&ty, &format!("m{member}")));
-            members.push(ty);
-        }
-        self.definitions += &format!("struct S{index} {{ {text}}};\n");
-        self.structs.push(members);
-        Type::Struct(index)
+    /// The inputs, if all threads have the same. The kernel then has them as literals, and it is the
+    /// compiler that does the arithmetic.
+    pub fn constant_inputs(&self) -> Option<[u32; INPUTS]> {
+        self.inputs.iter().all(|inputs| *inputs == self.inputs[0]).then_some(self.inputs[0])
     }
 
-    /// Declares a new local variable.
-    pub fn variable(&mut self) -> String {
-        let (name, ty) = (self.name("v"), self.any_type(self.structs.len()));
-        let text = format!("{} = {};\n", declaration(&ty, &name), self.initializer(&ty));
-        self.variables.push(Place { text: name, ty, space: "thread" });
-        text
-    }
-
-    /// Lists may stop short, which zeroes the rest.
-    fn initializer(&mut self, ty: &Type) -> String {
-        let mut parts = match ty {
-            Type::Array(element, length) => vec![(**element).clone(); *length],
-            Type::Struct(index) => self.structs[*index].clone(),
-            _ => return format!("{}({})", type_name(ty), self.expression(1)),
-        };
-        parts.truncate(self.random.usize(..5));
+    pub fn source(&self) -> String {
         format!(
-            "{{{}}}",
-            Vec::from_iter(parts.iter().map(|part| self.initializer(part))).join(", ")
+            "{}\nusing Memory = {}; void run(thread Trace& trace, uint x0, uint x1, uint x2, uint x3, \
+             device Memory& memory, threadgroup Memory& shared, constant Memory& table) {{\n{}\n}}\n",
+            self.definitions.join("\n"),
+            self.memory_type,
+            self.statements.join("\n")
         )
     }
 
-    fn scalars_of(&self, text: &str, ty: &Type, out: &mut Vec<String>) {
-        match ty {
-            Type::Array(element, length) => {
-                (0..*length)
-                    .for_each(|index| self.scalars_of(&format!("{text}[{index}]"), element, out));
-            }
-            Type::Struct(index) => {
-                for (member, ty) in self.structs[*index].iter().enumerate() {
-                    self.scalars_of(&format!("{text}.m{member}"), ty, out);
-                }
-            }
-            _ => out.push(text.to_owned()),
-        }
+    /// Empties the line of [`Self::source`] with this number, if it is optional.
+    pub fn drop_line(&mut self, number: usize) -> bool {
+        let line = match number.checked_sub(self.definitions.len().max(1) + 2) {
+            Some(index) => self.statements.get_mut(index),
+            None => self.definitions.get_mut(number - 1),
+        };
+        line.filter(|line| line.ends_with(OPTIONAL)).map(String::clear).is_some()
     }
+}
+
+/// The bytes of all threads' `table`, which are the same for every program.
+pub fn noise() -> Vec<u8> {
+    let mut bytes = vec![0; MEMORY_BYTES];
+    fastrand::Rng::with_seed(0).fill(&mut bytes);
+    bytes
 }

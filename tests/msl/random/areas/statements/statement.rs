@@ -1,6 +1,6 @@
 //! Random statements: assignments, pointers, branches, bounded loops and calls.
 
-use super::program::{Generator, Place, Type, declaration, type_name};
+use super::{Generator, Place, Type, declaration, type_name};
 
 /// The jumps that are allowed at a place.
 #[derive(Clone, Copy, Default)]
@@ -10,7 +10,7 @@ pub struct Jumps {
     can_return: bool,
 }
 
-impl Generator {
+impl Generator<'_> {
     /// What the statements declare is out of scope afterwards.
     pub fn statements(&mut self, count: usize, jumps: Jumps) -> String {
         let outer = self.variables.len();
@@ -20,14 +20,14 @@ impl Generator {
     }
 
     fn block(&mut self, jumps: Jumps) -> String {
-        let count = self.random.usize(1..4);
+        let count = self.dice.roll(1..4);
         format!("{{\n{}}}\n", self.statements(count, jumps))
     }
 
     fn statement(&mut self, jumps: Jumps) -> String {
-        if self.budget > 0 && self.one_in(3) {
+        if self.budget > 0 && self.dice.one_in(3) {
             self.budget -= 1;
-            return match self.random.u8(..8) {
+            return match self.dice.roll(..8) {
                 0 => format!("if ({}) {}", self.condition(), self.block(jumps)),
                 1 => format!(
                     "if ({}) {}else {}",
@@ -40,7 +40,7 @@ impl Generator {
                 _ => self.call(),
             };
         }
-        match self.random.u8(..14) {
+        match self.dice.roll(..14) {
             0 => self.variable(),
             1 => self.pointer(),
             2 => self.walk(),
@@ -54,20 +54,20 @@ impl Generator {
         }
     }
 
-    fn assignment(&mut self) -> String {
+    fn assignment(&self) -> String {
         let (Place { text, ty, .. }, value) = (self.scalar_place(1), self.expression(2));
-        match self.random.u8(..12) {
-            0 if ty != Type::Scalar(0) => format!("{text}{};\n", self.pick(&["++", "--"])),
-            1 => format!("{text} {} {value} & 7;\n", self.pick(&["<<=", ">>="])),
-            2 => format!("{text} {} ({value} & 127) + 1;\n", self.pick(&["/=", "%="])),
+        match self.dice.roll(..12) {
+            0 if ty != Type::Scalar(0) => format!("{text}{};\n", self.dice.pick(&["++", "--"])),
+            1 => format!("{text} {} {value} & 7;\n", self.dice.pick(&["<<=", ">>="])),
+            2 => format!("{text} {} ({value} & 127) + 1;\n", self.dice.pick(&["/=", "%="])),
             _ => format!(
                 "{text} {} {value};\n",
-                self.pick(&["=", "=", "+=", "-=", "*=", "^=", "|="])
+                self.dice.pick(&["=", "=", "+=", "-=", "*=", "^=", "|="])
             ),
         }
     }
 
-    fn copy(&mut self) -> String {
+    fn copy(&self) -> String {
         let target = self.object();
         if matches!(target.ty, Type::Array(..)) {
             return self.assignment();
@@ -82,7 +82,7 @@ impl Generator {
         let (Place { space, ty, .. }, second) = (&first, self.object_like(&first));
         let (pointee, condition) = (format!("(*{name})"), self.condition());
         let (a, b, pointer) = (&first.text, &second.text, declaration(ty, &pointee));
-        let (text, place) = match self.random.u8(..3) {
+        let (text, place) = match self.dice.roll(..3) {
             0 => (format!("{space} {} = {a};\n", declaration(ty, &format!("(&{name})"))), name),
             1 => (format!("{space} {pointer} = {condition} ? &{a} : &{b};\n"), pointee),
             _ => (format!("{space} {pointer} = &{a};\nif ({condition}) {name} = &{b};\n"), pointee),
@@ -108,12 +108,12 @@ impl Generator {
     }
 
     fn switch(&mut self, jumps: Jumps) -> String {
-        let mut labels = ["case 0", "case 1", "case 3: case 4", "default"];
-        self.random.shuffle(&mut labels);
+        let labels = ["case 0", "case 1", "case 3: case 4", "default"];
         let mut text = format!("switch (uint({}) % 6) {{\n", self.expression(1));
-        for label in &labels[..self.random.usize(1..=4)] {
+        for label in self.dice.several(1..=4, &labels) {
             let body = self.block(Jumps { can_break: true, ..jumps });
-            text += &format!("{label}: {body}{}", if self.one_in(3) { "" } else { "break;\n" });
+            text +=
+                &format!("{label}: {body}{}", if self.dice.one_in(3) { "" } else { "break;\n" });
         }
         text + "}\n"
     }
@@ -123,7 +123,7 @@ impl Generator {
         self.constants.push(i.clone());
         let body = self.block(Jumps { can_break: true, can_continue: true, ..jumps });
         self.constants.pop();
-        match self.random.u8(..4) {
+        match self.dice.roll(..4) {
             0 => format!("int {i} = 0;\nwhile ({i}++ <= {bound}) {body}"),
             1 => format!("uchar {i} = 0;\ndo {body}while (++{i} < {bound});\n"),
             _ => format!("for (int {i} = 0; {i} <= {bound}; ++{i}) {body}"),
@@ -155,7 +155,7 @@ impl Generator {
         (self.variables, self.constants) = (variables, constants);
 
         let mut text = String::new();
-        for _ in 0..self.random.usize(1..3) {
+        for _ in 0..self.dice.roll(1..3) {
             let (p, r) = (self.object_like(&pointee).text, self.object_like(&referent).text);
             let arguments = format!("&{p}, {r}, {}, {}", self.expression(1), self.expression(0));
             text += &format!("{} ^= {name}({arguments});\n", self.scalar_place(1).text);
