@@ -1,8 +1,9 @@
 // `metal::fast`: the adapter's own functions, with the least mending that real shaders need.
 
 // The sine or cosine r of x. Apple's GPUs give zero from 2^22 quarter turns on, and for a NaN.
+// This compares bits, since a driver may take it that no float is a NaN.
 template <typename F> F __unless_angle_is_lost(F x, F r) {
-    return __select<F>(__math<F>("Abs", x) < 0x1.921fb6p22f, r, F(0));
+    return __select<F>((__bits(x) & 0x7fffffffu) < 0x4ac90fdbu, r, F(0));
 }
 
 namespace metal {
