@@ -18,9 +18,9 @@ mod buffers;
 mod control;
 mod dead_code;
 mod facts;
-mod fxc;
 mod handles;
 mod helper_threads;
+mod hlsl;
 mod inline;
 mod kernel;
 pub(crate) mod loop_cap;
@@ -85,7 +85,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("helper threads", helper_threads::run),
     // Faults of the compilers that come after naga. Simplifying could undo these.
     ("NaN tests", nan_tests::run),
-    ("FXC", fxc::run),
+    ("HLSL", hlsl::run),
     ("nesting", nesting::run),
 ];
 

@@ -73,8 +73,8 @@ pub struct Target {
     pub faulty_compare_level: bool,
     /// The compiler that follows naga takes it that no float is a NaN or infinite.
     pub forced_fast_math: bool,
-    /// The compiler that follows naga may be FXC, the older of the two for DX12.
-    pub may_use_fxc: bool,
+    /// naga writes the shader as HLSL, for DXC or FXC.
+    pub becomes_hlsl: bool,
     /// What one stage may use.
     pub limits: TargetLimits,
 }

@@ -58,7 +58,7 @@ pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     target.faulty_sample_mask = caps.info.backend == wgpu::Backend::Vulkan;
     target.faulty_compare_level = caps.backend == wgpu::Backend::Metal;
     target.forced_fast_math = caps.baseline || caps.backend != wgpu::Backend::Vulkan;
-    target.may_use_fxc = caps.baseline || caps.backend == wgpu::Backend::Dx12;
+    target.becomes_hlsl = caps.baseline || caps.backend == wgpu::Backend::Dx12;
     target.limits = limits(caps, stage);
     target
 }

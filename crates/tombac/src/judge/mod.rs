@@ -50,7 +50,11 @@ pub fn record(
         let mut choices = choices.clone();
         let caps = back_end.capabilities(device.caps());
         choices.target = target(&caps, entry_point.interface().stage);
+        let most_memory = choices.target.limits.workgroup_memory;
         let output = guarded("compiling a function", || match entry_point.specialize(&choices) {
+            Ok(shader) if shader.layout.threadgroup_memory > most_memory => {
+                Ok(Output { kind: "refused", bytes: "it takes too much threadgroup memory".into() })
+            }
             Ok(shader) => writer::write(back_end, &shader.module, 0),
             Err(errors) if errors.to_string().contains("internal compiler error") => {
                 Err(errors.into())

@@ -186,7 +186,7 @@ fn float_to_64(b: &mut Builder, float: Value, to: Scalar) -> Value {
 }
 
 /// `None` if the cast is a simple one already.
-pub(super) fn bitcast(b: &mut Builder, value: Value, ty: &Type) -> Option<Value> {
+pub(in crate::passes) fn bitcast(b: &mut Builder, value: Value, ty: &Type) -> Option<Value> {
     let ((from, _), (to, lanes)) = (b.lanes(value), ty.lanes()?);
     if from.size() == 4 && to.size() == 4 {
         return None;

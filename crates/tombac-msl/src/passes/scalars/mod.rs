@@ -24,6 +24,7 @@ mod rounding;
 
 use std::sync::Arc;
 
+pub(super) use self::convert::bitcast;
 use crate::ir::{Member, Program, Scalar, StructType, Type};
 use crate::layout::Layout;
 use crate::problem::Result;

@@ -1,7 +1,9 @@
-//! Rewrites what FXC can't compile. It is the compiler that wgpu uses on DX12 where DXC is missing.
+//! Rewrites what can't get through to DX12: what naga can't write as HLSL, and what DXC or FXC can't
+//! compile. wgpu doesn't tell which of the two it uses, so both get the same.
 
 use naga::MathFunction;
 
+use super::scalars;
 use crate::ir::BinaryOp::{And, Eq};
 use crate::ir::{
     Builder, GlobalKind, Op, Place, Program, Rewrite, Scalar, Step, Type, Value, Variable,
@@ -9,22 +11,33 @@ use crate::ir::{
 use crate::layout::Layout;
 use crate::problem::Result;
 use crate::specialization::Specialization;
+use crate::symbol::Symbol;
+
+/// DXC declares these namespaces, and naga doesn't know to avoid their names.
+const NAMESPACES: [&str; 3] = ["dx", "hlsl", "vk"];
 
 pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layout) -> Result<()> {
-    if !choices.target.may_use_fxc {
+    if !choices.target.becomes_hlsl {
         return Ok(());
     }
+    avoid_namespaces(program);
     // FXC keeps a thread's own variables in registers. Memory that threads share has addresses.
     let private: Vec<Option<Type>> = (program.globals.iter())
         .map(|global| matches!(global.kind, GlobalKind::Private).then(|| global.ty.clone()))
         .collect();
     for function in program.all_functions_mut() {
-        function.rewrite_ops(|b, op, _| {
+        function.rewrite_ops(|b, op, result| {
             Ok(match *op {
                 Op::Math(MathFunction::Abs, ref operands)
                     if b.lanes(operands[0]).0 == Scalar::F32 =>
                 {
                     Rewrite::Replace(clear_sign(b, operands[0]))
+                }
+                Op::Bitcast(value) => {
+                    let ty = result.map(|result| b.ty(result).clone());
+                    let ty = ty.filter(|ty| !has_bitcast(b.ty(value), ty));
+                    let by_shifts = ty.and_then(|ty| scalars::bitcast(b, value, &ty));
+                    by_shifts.map_or(Rewrite::Keep, Rewrite::Replace)
                 }
                 Op::Write(ref place, value) => {
                     let whole = match place.variable {
@@ -40,6 +53,26 @@ pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layou
         })?;
     }
     Ok(())
+}
+
+fn avoid_namespaces(program: &mut Program) {
+    let renamed = |name: &str| NAMESPACES.contains(&name).then(|| format!("own_{name}"));
+    if let Some(name) = renamed(&program.interface.name) {
+        program.interface.name = name;
+    }
+    let globals = program.globals.iter_mut().map(|global| &mut global.name);
+    for name in globals.chain(program.functions.iter_mut().map(|function| &mut function.name)) {
+        if let Some(new) = renamed(name.as_str()) {
+            *name = Symbol::new(&new);
+        }
+    }
+}
+
+/// naga's HLSL changes the number of lanes only between halves and 32-bit words.
+fn has_bitcast(from: &Type, to: &Type) -> bool {
+    let (Some((from, _)), Some((to, _))) = (from.lanes(), to.lanes()) else { return true };
+    let is_packing = |narrow: Scalar, wide: Scalar| narrow == Scalar::F16 && wide.size() == 4;
+    from.size() == to.size() || is_packing(from, to) || is_packing(to, from)
 }
 
 /// FXC makes `abs` a modifier of the instruction that uses it. Where that works on the bits, as in
