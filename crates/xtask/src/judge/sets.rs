@@ -19,7 +19,7 @@ const CANDLE_SAMPLE: usize = 40;
 
 /// Filters for the API tests that make the runtime's own shaders, and for those that sample in ways
 /// that a job file can't ask for, such as from mipmaps.
-const API_TESTS: [&str; 11] = [
+const API_TESTS: [&str; 12] = [
     "buffer_blits::",
     "compute::grids::an_indirect_dispatch",
     "render::multisampling::",
@@ -27,6 +27,7 @@ const API_TESTS: [&str; 11] = [
     "render::varyings::",
     "render::visibility::a_boolean",
     "render::visibility::a_count",
+    "textures::aliasing::",
     "textures::blits::",
     "textures::mipmaps::",
     "textures::rendered::",
