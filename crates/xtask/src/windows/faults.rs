@@ -49,6 +49,7 @@ static FAULTS: [Fault; 5] = [
             "render::depth_stencil::each_outcome_has_its_operation_under_the_write_mask",
             "render::depth_stencil::every_stencil_operation_changes_the_value_as_it_should",
             "render::depth_stencil::faces_have_their_own_masks_and_references_and_keep_their_order",
+            "render::depth_stencil::random_tests_come_out_alike_in_either_combined_format",
             "render::depth_stencil::separate_textures_are_loaded_and_stored_each_by_its_own_actions",
             "render::passes::a_pass_without_draws_clears_with_the_default_values",
             "textures::blits::the_planes_of_combined_formats_are_copied_apart_and_together",
