@@ -19,7 +19,7 @@ fn the_adapter_describes_the_shared_exponent_format() {
 #[test]
 fn a_copy_of_the_stencil_has_the_stencil() {
     let gpu = Gpu::open();
-    let texture = gpu.texture(TextureFormat::Depth24PlusStencil8, 1);
+    let texture = gpu.texture(TextureFormat::Depth24PlusStencil8, [1, 1, 1]);
     let mut encoder = gpu.encoder();
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
@@ -35,19 +35,10 @@ fn a_copy_of_the_stencil_has_the_stencil() {
 #[test]
 fn clearing_the_first_layer_leaves_the_second() {
     let gpu = Gpu::open();
-    let texture = gpu.texture(TextureFormat::R8Uint, 2);
+    let texture = gpu.texture(TextureFormat::R8Uint, [1, 1, 2]);
     let mut encoder = gpu.encoder();
-    for (index, color) in [(1, wgpu::Color::RED), (0, wgpu::Color::BLACK)] {
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &layer(&texture, index),
-                depth_slice: None,
-                resolve_target: None,
-                ops: clear(color),
-            })],
-            ..Default::default()
-        });
-    }
+    clearing(&mut encoder, &layer(&texture, 1), wgpu::Color::RED);
+    clearing(&mut encoder, &layer(&texture, 0), wgpu::Color::BLACK);
     assert_eq!(gpu.texel(encoder, &texture, 1, TextureAspect::All), 1, "a wrong layer");
 }
 
@@ -59,23 +50,15 @@ fn an_indirect_dispatch_knows_its_size() {
         fn main(@builtin(num_workgroups) size: vec3u) { out = size.x; }";
 
     let gpu = Gpu::open();
-    let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
     let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
-        module: &gpu
-            .device
-            .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+        module: &gpu.module(SOURCE),
         entry_point: None,
         compilation_options: Default::default(),
         cache: None,
     });
-    let out = gpu.buffer(&[0], BufferUsages::STORAGE | BufferUsages::COPY_SRC);
-    let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: None,
-        layout: &pipeline.get_bind_group_layout(0),
-        entries: &[wgpu::BindGroupEntry { binding: 0, resource: out.as_entire_binding() }],
-    });
+    let (out, group) = gpu.output(&pipeline.get_bind_group_layout(0));
     let mut encoder = gpu.encoder();
     let mut pass = encoder.begin_compute_pass(&Default::default());
     pass.set_pipeline(&pipeline);
@@ -84,6 +67,55 @@ fn an_indirect_dispatch_knows_its_size() {
     drop(pass);
     let size = gpu.read(encoder, |encoder, to| encoder.copy_buffer_to_buffer(&out, 0, to, 0, 4));
     assert_eq!(size, 3, "a wrong size");
+}
+
+#[test]
+fn a_shallow_line_has_one_pixel_in_each_column() {
+    const SOURCE: &str = "
+        @group(0) @binding(0) var<storage, read_write> pixels: atomic<u32>;
+        @vertex fn end(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
+            return select(vec4f(-1, -0.87, 0, 1), vec4f(1, 0.83, 0, 1), index == 1);
+        }
+        @fragment fn count() -> @location(0) u32 { return atomicAdd(&pixels, 1); }";
+
+    let gpu = Gpu::open();
+    let (module, texture) = (&gpu.module(SOURCE), gpu.texture(TextureFormat::R8Uint, [32, 32, 1]));
+    let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: None,
+        layout: None,
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            buffers: &[],
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            targets: &[Some(texture.format().into())],
+        }),
+        primitive: wgpu::PrimitiveState {
+            topology: wgpu::PrimitiveTopology::LineList,
+            ..Default::default()
+        },
+        depth_stencil: None,
+        multisample: Default::default(),
+        multiview_mask: None,
+        cache: None,
+    });
+    let (out, group) = gpu.output(&pipeline.get_bind_group_layout(0));
+    let mut encoder = gpu.encoder();
+    let mut pass = clearing(&mut encoder, &layer(&texture, 0), wgpu::Color::BLACK);
+    pass.set_pipeline(&pipeline);
+    pass.set_bind_group(0, &group, &[]);
+    pass.draw(0..2, 0..1);
+    drop(pass);
+    let pixels = gpu.read(encoder, |encoder, to| encoder.copy_buffer_to_buffer(&out, 0, to, 0, 4));
+    // Direct3D and Metal prescribe the diamond-exit rule. Vulkan also allows a rectangle that is one
+    // pixel wide, whose area is 42 pixels here.
+    let most = if adapter().get_info().backend == wgpu::Backend::Vulkan { 44 } else { 32 };
+    assert!((31..=most).contains(&pixels), "a wrong line, of {pixels} pixels");
 }
 
 /// The adapter that `WGPU_BACKEND` chooses.
@@ -96,6 +128,23 @@ fn adapter() -> wgpu::Adapter {
 
 fn clear<T>(value: T) -> wgpu::Operations<T> {
     wgpu::Operations { load: wgpu::LoadOp::Clear(value), store: wgpu::StoreOp::Store }
+}
+
+fn clearing<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    view: &wgpu::TextureView,
+    color: wgpu::Color,
+) -> wgpu::RenderPass<'a> {
+    let attachment = wgpu::RenderPassColorAttachment {
+        view,
+        depth_slice: None,
+        resolve_target: None,
+        ops: clear(color),
+    };
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &[Some(attachment)],
+        ..Default::default()
+    })
 }
 
 fn layer(texture: &wgpu::Texture, index: u32) -> wgpu::TextureView {
@@ -132,11 +181,28 @@ impl Gpu {
         })
     }
 
-    /// A render target with one texel in each layer.
-    fn texture(&self, format: TextureFormat, layers: u32) -> wgpu::Texture {
+    fn module(&self, source: &str) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
+    }
+
+    /// A buffer of one zero for a shader to write, and the group that binds it.
+    fn output(&self, layout: &wgpu::BindGroupLayout) -> (wgpu::Buffer, wgpu::BindGroup) {
+        let buffer = self.buffer(&[0], BufferUsages::STORAGE | BufferUsages::COPY_SRC);
+        let entries = &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }];
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries,
+        });
+        (buffer, group)
+    }
+
+    /// A render target.
+    fn texture(&self, format: TextureFormat, [width, height, layers]: [u32; 3]) -> wgpu::Texture {
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
-            size: wgpu::Extent3d { width: 1, height: 1, depth_or_array_layers: layers },
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,

@@ -18,14 +18,14 @@ pub struct Fault {
     proof: (&'static str, &'static str),
     /// A message that only this fault causes. It excuses any case that fails with it.
     message: Option<&'static str>,
-    /// The cases that get a wrong value from it, and so fail an assertion.
+    /// The cases that get a wrong value from it, and so fail an assertion or an expectation.
     cases: &'static [&'static str],
 }
 
 /// What wgpu panics with when the driver won't describe a format.
 const NO_SUCH_FORMAT: &str = "`Err` value: Error { code: HRESULT(0x80070057)";
 
-static FAULTS: [Fault; 5] = [
+static FAULTS: [Fault; 6] = [
     Fault {
         what: "Wine denies that depth buffers can be multisampled",
         proof: ("a_depth_buffer_can_have_four_samples", "no multisampling"),
@@ -51,6 +51,8 @@ static FAULTS: [Fault; 5] = [
             "render::depth_stencil::faces_have_their_own_masks_and_references_and_keep_their_order",
             "render::depth_stencil::random_tests_come_out_alike_in_either_combined_format",
             "render::depth_stencil::separate_textures_are_loaded_and_stored_each_by_its_own_actions",
+            "render::facing::whatever_the_fragment_function_reads",
+            "render::facing::whatever_the_vertex_function_does",
             "render::passes::a_pass_without_draws_clears_with_the_default_values",
             "textures::blits::the_planes_of_combined_formats_are_copied_apart_and_together",
             "textures::host::depth_and_stencil_take_whole_and_partial_writes",
@@ -78,13 +80,28 @@ static FAULTS: [Fault; 5] = [
             "render::random::assembled_primitives_give_the_same_picture",
         ],
     },
+    Fault {
+        what: "Wine draws lines as Vulkan's rectangles",
+        proof: ("a_shallow_line_has_one_pixel_in_each_column", "a wrong line"),
+        message: None,
+        cases: &[
+            "render/diagonal_line.toml",
+            "render::facing::lines_face_the_front_and_are_never_culled",
+            "render::lines::a_line_has_its_first_pixel_but_not_its_last",
+            "render::lines::a_shallow_line_has_one_pixel_in_each_column",
+            "render::lines::random_lists_of_lines",
+            "render::lines::random_outlines_of_triangles",
+            "render::lines::random_strips_of_lines",
+        ],
+    },
 ];
 
 /// The fault that explains why `case` failed and printed this.
 pub fn behind(api: Api, case: &str, printed: &str) -> Option<&'static Fault> {
     FAULTS.iter().filter(|_| api == Api::Dx12).find(|fault| {
         // A refusal or a crash is no wrong value, and has another cause.
-        let is_wrong_value = printed.contains("panicked") && !printed.contains("`Err` value");
+        let is_wrong_value = printed.contains(", expected ")
+            || (printed.contains("panicked") && !printed.contains("`Err` value"));
         fault.message.is_some_and(|message| printed.contains(message))
             || (fault.cases.contains(&case) && is_wrong_value)
     })

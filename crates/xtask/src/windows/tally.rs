@@ -1,4 +1,4 @@
-//! Counts the outcomes, and sets aside those that are known to be Wine's fault.
+//! Counts the outcomes, and sets aside those that are known to be Wine's fault or beyond FXC.
 
 use std::process::ExitCode;
 
@@ -7,11 +7,22 @@ use super::faults;
 use super::machine::Api;
 use crate::process::Result;
 
+/// The cases whose shaders FXC refuses, on Windows as under Wine. Each takes a derivative after a loop
+/// whose length differs between pixels, and FXC insists on unrolling such a loop. They must fail with
+/// the error that says so.
+const BEYOND_FXC: [&str; 3] = [
+    "render::helper_threads::a_loop_that_loads_steer_ends_in_helpers_too",
+    "render::helper_threads::helpers_go_their_own_way",
+    "render::helper_threads::helpers_load_from_buffers_and_tables",
+];
+
 #[derive(Default)]
 pub struct Tally {
     passed: usize,
     /// The cases that failed as a listed fault of Wine's says they do.
     excused: usize,
+    /// The cases of [`BEYOND_FXC`] that were refused as they should be.
+    refused: usize,
     failed: Vec<String>,
 }
 
@@ -31,6 +42,11 @@ impl Tally {
         if let Some(fault) = faults::behind(api, case, &failure) {
             println!("wine   {name}: {}", fault.what);
             self.excused += 1;
+            return;
+        }
+        if BEYOND_FXC.contains(&case) && failure.contains("the shader is beyond FXC") {
+            println!("fxc    {name}: the shader is beyond FXC, and the error says so");
+            self.refused += 1;
             return;
         }
         println!("FAILED {name}:\n{}\n", failure.trim_end());
@@ -61,6 +77,9 @@ impl Tally {
         self.failed.iter().for_each(|name| println!("FAILED {name}"));
         if self.excused > 0 {
             println!("{} more fail as a plain wgpu program does under Wine", self.excused);
+        }
+        if self.refused > 0 {
+            println!("{} more are refused as beyond FXC", self.refused);
         }
         println!("{} passed, {} failed", self.passed, self.failed.len());
         if self.failed.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
