@@ -31,6 +31,12 @@ struct Any {
 template <class... T> struct Many {};
 template <class T> int tail(Many<T>) { return 1; }
 template <class... Rest> int tail(Many<int, Rest...>) { return 2; }
+template <class... T> int count(Many<T...>) { return sizeof...(T); }
+template <int, int> struct Extents {};
+template <int N> int extents(Extents<N, 2>) { return 1; }
+template <int N> int extents(Extents<N, N>) { return 2; }
+template <class A, class B> int weighed(Many<A>, const thread B&) { return 1; }
+template <class B> int weighed(Many<int>, thread B&) { return 2; }
 template <class T> int single(T) { return 1; }
 template <template <class> class Outer> int single(Outer<int>) { return 2; }
 
@@ -56,4 +62,7 @@ TEST {
 
     // A trailing pack that the other template has nothing for is left out of the comparison.
     CHECK(tail(Many<int>()) == 2 && single(Many<int>()) == 1);
+    const int unchanging = one;
+    CHECK(extents(Extents<2, 2>()) == 1 && weighed(Many<int>(), unchanging) == 2);
+    CHECK(count<int>(Many<int, char>()) == 2);
 }

@@ -8,7 +8,7 @@ use crate::sema::builtin::BuiltinTemplate;
 use crate::sema::scope::Entity;
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};
-use crate::types::{Arg, Kind, ParamId, TemplateId, Ty};
+use crate::types::{Arg, ArgsId, Kind, ParamId, TemplateId, Ty};
 
 /// What is known so far of one template's arguments.
 pub(super) struct Deduction {
@@ -20,8 +20,9 @@ pub(super) struct Deduction {
     has_char_lanes: bool,
     /// Whether a class is being matched, where the given arguments tell its bases apart.
     checks_given: bool,
-    /// Whether a trailing pack is passed over if the pattern has nothing for it.
-    pub ignores_extra_pack: bool,
+    /// Whether functions are ordered as leniently as clang does: a trailing pack is passed over if
+    /// the pattern has nothing for it, and a value agrees with another template's parameter.
+    pub is_lenient: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,7 +41,7 @@ impl Deduction {
             given,
             has_char_lanes: false,
             checks_given: false,
-            ignores_extra_pack: false,
+            is_lenient: false,
         }
     }
 
@@ -61,7 +62,19 @@ impl Deduction {
             *slot = chars[0];
             return true;
         }
-        is_same(*slot, actual)
+        let is_either = matches!(
+            (*slot, actual),
+            (Arg::Value(..), Arg::Param(_)) | (Arg::Param(_), Arg::Value(..))
+        );
+        is_same(*slot, actual) || self.is_lenient && is_either
+    }
+
+    /// Explicit arguments give only the start of a pack. This takes them out, so that it is deduced.
+    fn reopen_pack(&mut self) -> Option<(ParamId, ArgsId)> {
+        let index = self.given.checked_sub(1)?;
+        let Some(Arg::Pack(start)) = self.slots[index] else { return None };
+        (self.given, self.slots[index]) = (index, None);
+        Some((ParamId { template: self.template, index: index as u16, is_pack: true }, start))
     }
 }
 
@@ -90,6 +103,7 @@ impl Sema {
                 Some(Arg::Type(self.generic_type(generic, &pattern, arguments, at)?));
             deduction.given = 1;
         }
+        let started = deduction.reopen_pack();
         for (index, &parameter) in pattern[..pattern.len() - 1].iter().enumerate() {
             let matched = match (parameter, arguments.get(index)) {
                 (Arg::Type(parameter), Some(argument)) => {
@@ -98,7 +112,7 @@ impl Sema {
                 (Arg::Expansion(inner), Some(_))
                     if let Arg::Type(parameter) = self.types.list(inner)[0] =>
                 {
-                    self.match_pack(parameter, &arguments[index..], &mut deduction)
+                    self.match_pack(parameter, &arguments[index..], started, &mut deduction)
                 }
                 _ => true,
             };
@@ -107,6 +121,19 @@ impl Sema {
                 return Err(Problem::error(
                     at,
                     format!("no template arguments fit argument {} of type '{ty}'", index + 1),
+                ));
+            }
+        }
+        if let Some((pack, start)) = started {
+            let deduced = *deduction.slots[usize::from(pack.index)].get_or_insert(Arg::Pack(start));
+            let start = self.types.list(start);
+            let extends = |all: &[Arg]| {
+                all.len() >= start.len() && start.iter().zip(all).all(|(&a, &b)| is_same(a, b))
+            };
+            if !matches!(deduced, Arg::Pack(all) if extends(&self.types.list(all))) {
+                return Err(Problem::error(
+                    at,
+                    "the deduced pack does not start with the given arguments",
                 ));
             }
         }
@@ -242,32 +269,35 @@ impl Sema {
     }
 
     /// Matches a pack of function parameters against the last `arguments` of a call.
-    fn match_pack(&mut self, parameter: Ty, arguments: &[Expr], deduction: &mut Deduction) -> bool {
-        // Explicit arguments may give only the start of a template's pack, and the rest is deduced.
-        let index = deduction.given.saturating_sub(1);
-        let pack = ParamId { template: deduction.template, index: index as u16, is_pack: true };
-        let start = match deduction.slots.get(index) {
-            Some(&Some(Arg::Pack(start)))
-                if !deduction.is_open(pack)
-                    && self.types.list(start).len() < arguments.len()
-                    && self.types.mentions(Arg::Type(parameter), &|it| it == Some(pack)) =>
-            {
-                (deduction.given, deduction.slots[index]) = (index, None);
-                self.types.list(start).to_vec()
-            }
-            _ => Vec::new(),
+    fn match_pack(
+        &mut self,
+        parameter: Ty,
+        arguments: &[Expr],
+        started: Option<(ParamId, ArgsId)>,
+        deduction: &mut Deduction,
+    ) -> bool {
+        let pattern = Arg::Type(parameter);
+        let one = |this: &mut Self, argument: &Expr, deduction: &mut Deduction| {
+            this.match_argument(parameter, argument, deduction)
         };
-        let rest = &arguments[start.len()..];
-        let matched =
-            self.match_each(Arg::Type(parameter), rest, deduction, |this, argument, deduction| {
-                this.match_argument(parameter, argument, deduction)
-            });
-        if !start.is_empty()
-            && let Some(Arg::Pack(rest)) = &mut deduction.slots[index]
-        {
+        let Some((pack, start)) =
+            started.filter(|&(pack, _)| self.types.mentions(pattern, &|it| it == Some(pack)))
+        else {
+            return self.match_each(pattern, arguments, deduction, one);
+        };
+        // The arguments whose types are given are converted to those, and deduce nothing.
+        let (index, start) = (usize::from(pack.index), self.types.list(start));
+        let earlier = deduction.slots[index].take();
+        let matched = self.match_each(
+            pattern,
+            arguments.get(start.len()..).unwrap_or_default(),
+            deduction,
+            one,
+        );
+        if let Some(Arg::Pack(rest)) = &mut deduction.slots[index] {
             *rest = self.types.intern_list(&[&start[..], &self.types.list(*rest)].concat());
         }
-        matched
+        matched && (earlier.is_none() || earlier == deduction.slots[index])
     }
 
     /// Matches the pattern of an expansion against each of `actual`, and gathers the packs.
@@ -335,7 +365,7 @@ impl Sema {
             }
         }
         match actual[pattern.len()..] {
-            [Arg::Expansion(_)] => deduction.ignores_extra_pack,
+            [Arg::Expansion(_)] => deduction.is_lenient,
             ref extra => extra.is_empty(),
         }
     }

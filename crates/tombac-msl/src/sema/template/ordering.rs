@@ -29,11 +29,11 @@ impl Sema {
         else {
             return false;
         };
-        // `List<int, Rest...>` is more specialised than `List<T>`, since a pack that the other has
-        // nothing for is ignored. It counts only in a tie, as between `List<T, Rest...>` and that.
-        for ignores_extra_pack in [true, false] {
-            let forwards = self.is_as_specialized((a, &first), (b, &second), ignores_extra_pack);
-            if !forwards || !self.is_as_specialized((b, &second), (a, &first), ignores_extra_pack) {
+        // Clang finds `List<int, Rest...>` more specialised than `List<T>`, and weighs the kinds of
+        // references only between like types. So packs and references count only in a tie.
+        for is_lenient in [true, false] {
+            let forwards = self.is_as_specialized((a, &first), (b, &second), is_lenient);
+            if !forwards || !self.is_as_specialized((b, &second), (a, &first), is_lenient) {
                 return forwards;
             }
         }
@@ -74,17 +74,18 @@ impl Sema {
         &mut self,
         special: (TemplateId, &[Arg]),
         general: (TemplateId, &[Arg]),
-        ignores_extra_pack: bool,
+        is_lenient: bool,
     ) -> bool {
         let [own, other] = [special.1, general.1]
             .map(|types| types.iter().map(|&arg| self.bare(arg)).collect::<Vec<_>>());
         let mut deduction =
             Deduction::new(general.0, vec![None; self.template(general.0).parameters.len()]);
-        deduction.ignores_extra_pack = ignores_extra_pack;
+        deduction.is_lenient = is_lenient;
         // Of two references to the same type, the one that binds less is the more specialised.
         self.match_list(&other, &own, &mut deduction, Match::Exact)
             && (0..own.len().min(other.len())).all(|index| {
-                !self.binds_less(general.1[index], special.1[index])
+                is_lenient
+                    || !self.binds_less(general.1[index], special.1[index])
                     || !self.covers(special.0, &own[index..=index], &other[index..=index])
             })
     }
