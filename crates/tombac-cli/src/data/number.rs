@@ -1,5 +1,6 @@
 //! Numbers as people write them, and as MSL's scalar types store them.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
@@ -42,8 +43,8 @@ impl Number {
     pub fn to_bits(self, scalar: Scalar) -> Result<u64, String> {
         let bits = match scalar {
             Scalar::F32 => Some((self.to_f64() as f32).to_bits().into()),
-            Scalar::F16 => Some(f16::from_f64(self.to_f64()).to_bits().into()),
-            Scalar::BF16 => Some(bf16::from_f64(self.to_f64()).to_bits().into()),
+            Scalar::F16 => Some(f16::from_f32(rounded_to_odd(self.to_f64())).to_bits().into()),
+            Scalar::BF16 => Some(bf16::from_f32(rounded_to_odd(self.to_f64())).to_bits().into()),
             Scalar::Bool => self.to_integer_bits(1, false),
             _ => self.to_integer_bits(8 * scalar.size(), scalar.is_signed()),
         };
@@ -88,6 +89,20 @@ impl FromStr for Number {
     }
 }
 
+/// The `float` that rounds to a narrower type as `value` itself would. The `half` crate drops the low
+/// bits of an `f64` first, and so takes a value just beside a tie for the tie.
+fn rounded_to_odd(value: f64) -> f32 {
+    let near = value as f32;
+    if near.to_bits() % 2 == 1 || !near.is_finite() {
+        return near;
+    }
+    match value.total_cmp(&near.into()) {
+        Ordering::Less => near.next_down(),
+        Ordering::Equal => near,
+        Ordering::Greater => near.next_up(),
+    }
+}
+
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
@@ -97,6 +112,19 @@ impl fmt::Display for Number {
                 write!(f, "{:?}", value as f32)
             }
             Self::Float(value) => write!(f, "{value:?}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_beside_a_tie_rounds_to_its_own_side() {
+        for (scalar, tie, below) in [(Scalar::F16, 2049.0, 0x6800), (Scalar::BF16, 257.0, 0x4380)] {
+            let bits = |value: f64| Number::Float(value).to_bits(scalar).unwrap();
+            assert_eq!([tie - 1e-9, tie, tie + 1e-9].map(bits), [below, below, below + 1]);
         }
     }
 }
