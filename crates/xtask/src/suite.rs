@@ -62,16 +62,15 @@ pub fn run(full: bool) -> Result {
         }
     };
     let mut all = vec![lavapipe.clone(), configuration("SwiftShader", swiftshader, false)];
-    all.extend([baseline].into_iter().chain(current));
+    all.extend([baseline.clone()].into_iter().chain(current));
 
     announce("Building");
     let built = build::tests(Profile::Debug)?;
     let (once, each) = split_tests(&built);
     report.step("the compiler's tests, and each benchmark once", || run_tests(&once, &lavapipe));
     report.step("lavapipe, under the validation layer", || validated(&each, lavapipe.clone()));
-    for configuration in &all[1..] {
-        report.step(configuration.name, || run_tests(&each, configuration));
-    }
+    // With lavapipe, this brings every native path and every emulation under a debug build's checks.
+    report.step("baseline", || run_tests(&each, &baseline));
     report.step("examples in the documentation", || {
         process::run(lavapipe.apply(&mut process::cargo()).args(["test", "--workspace", "--doc"]))?;
         manual::run_programs(&lavapipe)
