@@ -10,8 +10,11 @@ use super::{Number, Texels};
 pub struct Picture(DynamicImage);
 
 impl Picture {
-    pub fn read(file: &[u8]) -> ImageResult<Self> {
-        image::load_from_memory(file).map(Self)
+    pub fn read(file: &[u8]) -> Result<Self, String> {
+        // The `tiff` crate panics on separate planes whose tiles reach past the picture's edge.
+        let decoded = std::panic::catch_unwind(|| image::load_from_memory(file));
+        let decoded = decoded.map_err(|_| "the decoder fails on its layout; save it as a PNG")?;
+        decoded.map(Self).map_err(|error| error.to_string())
     }
 
     /// Whole rows of `width` texels, with 8 bits a channel.

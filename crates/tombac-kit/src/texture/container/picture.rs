@@ -15,10 +15,14 @@ pub(super) fn read_png(bytes: &[u8]) -> Result<TextureData> {
 }
 
 pub(super) fn read_tiff(bytes: &[u8]) -> Result<TextureData> {
-    match super::grey_tiff::read(bytes)? {
+    // The `tiff` crate panics on separate planes whose tiles reach past the picture's edge.
+    let decode = || match super::grey_tiff::read(bytes)? {
         Some(picture) => into_texture(picture),
         None => read(bytes, ImageFormat::Tiff, "TIFF"),
-    }
+    };
+    std::panic::catch_unwind(decode).unwrap_or_else(|_| {
+        Err(unsupported!("the decoder fails on this TIFF's layout: save it in strips, or as a PNG"))
+    })
 }
 
 pub(super) fn read_jpeg(bytes: &[u8]) -> Result<TextureData> {

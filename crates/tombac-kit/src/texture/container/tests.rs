@@ -279,3 +279,28 @@ fn the_second_sample_of_a_grey_tiff_is_alpha_if_it_says_so() {
     let file = grey_tiff(2);
     assert!((0..file.len() - 4).all(|length| TextureData::from_bytes(&file[..length]).is_err()));
 }
+
+#[test]
+fn a_tiff_that_its_decoder_fails_on_is_an_error_or_right() {
+    // 20 x 20 pixels of grey and alpha, each plane in one tile of 32 x 32 whose bytes are all 7.
+    let tags = [
+        (256, 1, 20),
+        (257, 1, 20),
+        (258, 2, 8 << 16 | 8),
+        (259, 1, 1),
+        (262, 1, 1),
+        (277, 1, 2),
+        (284, 1, 2),
+        (322, 1, 32),
+        (323, 1, 32),
+        (324, 2, 1032 << 16 | 8),
+        (325, 2, 1024 << 16 | 1024),
+        (338, 1, 2),
+    ];
+    let entries = tags.map(|(tag, count, value)| words(&[3 << 16 | tag, count, value])).concat();
+    let file = [&b"II*\0"[..], &words(&[2056]), &[7; 2048], &[12, 0], &entries, &[0; 4]].concat();
+    match TextureData::from_bytes(&file) {
+        Ok(data) => assert_eq!(data.image(0, 0).unwrap(), [7; 4 * 20 * 20]),
+        Err(error) => assert!(error.to_string().contains("save it in strips"), "{error}"),
+    }
+}
