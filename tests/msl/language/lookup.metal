@@ -63,6 +63,8 @@ namespace relay { using namespace outer::inner; }
 namespace outer { using namespace relay; static int seen_level() { return level; } }
 namespace far { enum { distant = 7 }; }
 namespace near { inline namespace latest { using namespace far; } }
+namespace near::latest { static int twice(long) { return 1; } }
+namespace near { using near::twice; static int twice(long) { return 2; } }
 
 TEST {
     CHECK(greet(Friendly()) == 1 && greet(Inherits()) == 1 && greet(Converts()) == 2);
@@ -100,6 +102,8 @@ TEST {
 
     // A using-directive in an inline namespace counts for the namespace around it.
     CHECK(near::distant == 7);
+    // Its function stays its own, though a using-declaration around it names that.
+    CHECK(near::latest::twice(0) == 1);
     // One that is reached through another counts as if it stood in the place of that one.
     CHECK(outer::seen_level() == 1);
 }

@@ -73,12 +73,18 @@ struct Sum {
 };
 static int similar(const thread int* const thread&) { return 1; }
 static int similar(const thread int* thread&&) { return 2; }
+template <class T> int lane_id(vec<T, 4>) { return id<T>(); }
 
 TEST {
     CHECK(id<char>() == 1 && id<signed char>() == 2 && id<int8_t>() == 2 && id<uchar>() == 0);
     int8_t tiny = -one;
     CHECK(small('a') == 1 && small(tiny) == 2 && small(uint8_t(1)) == 3);
     CHECK(widened(tiny) == 1 && widened('a') == 2 && widened(-tiny) == 2);
+    vec<int8_t, 4> tinies = tiny;
+    char4 chars = tinies;
+    CHECK(small(tinies.x) == 2 && small(tinies[one]) == 2 && small((-tinies * 2).zw.y) == 2);
+    CHECK(small(chars.x) == 1 && small((chars + tiny).y) == 1 && max(tinies, tinies).x == -1);
+    CHECK(lane_id(tinies) == 2 && lane_id(chars) == 1);
     tiny -= 127;
     CHECK(--tiny == 127 && small(one ? tiny : tiny) == 2);
 

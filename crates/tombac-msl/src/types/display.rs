@@ -19,7 +19,10 @@ impl Types {
             Kind::Nullptr => "nullptr_t".into(),
             Kind::Scalar(scalar) => scalar.name().into(),
             Kind::SignedChar => "signed char".into(),
-            Kind::Vector { scalar, lanes, packed } => {
+            Kind::Vector { lanes, packed, signed_char: true, .. } => {
+                format!("{}vec<signed char, {lanes}>", if packed { "packed_" } else { "" })
+            }
+            Kind::Vector { scalar, lanes, packed, .. } => {
                 format!("{}{}{lanes}", if packed { "packed_" } else { "" }, scalar.name())
             }
             Kind::Matrix { scalar, columns, rows } => format!("{}{columns}x{rows}", scalar.name()),

@@ -115,10 +115,10 @@ impl Types {
             Kind::SignedChar => square(1),
             Kind::MemberPointer { .. } => square(Scalar::U64.size()),
             Kind::Enum(id) => square(self.enumeration(id).scalar.size()),
-            Kind::Vector { scalar, lanes, packed: true } => {
+            Kind::Vector { scalar, lanes, packed: true, .. } => {
                 (scalar.size() * u32::from(lanes), scalar.size())
             }
-            Kind::Vector { scalar, lanes, packed: false } => square(scalar.vector_size(lanes)),
+            Kind::Vector { scalar, lanes, packed: false, .. } => square(scalar.vector_size(lanes)),
             Kind::Matrix { scalar, columns, rows } => {
                 (scalar.vector_size(rows) * u32::from(columns), scalar.vector_size(rows))
             }

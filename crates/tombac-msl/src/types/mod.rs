@@ -48,6 +48,8 @@ pub(crate) enum Kind {
         scalar: Scalar,
         lanes: u8,
         packed: bool,
+        /// Whether its lanes are [`Self::SignedChar`]s.
+        signed_char: bool,
     },
     Matrix {
         scalar: Scalar,
@@ -143,8 +145,21 @@ impl Ty {
         if lanes == 1 {
             scalar.into()
         } else {
-            Kind::Vector { scalar, lanes, packed: false }.into()
+            Kind::Vector { scalar, lanes, packed: false, signed_char: false }.into()
         }
+    }
+
+    /// This type with `signed char` for `char`, if the lanes of `source` are that. A [`Scalar`] can't
+    /// tell the two apart, so this restores what is lost when a type is rebuilt from one.
+    pub fn spelt_as(mut self, source: Self) -> Self {
+        if matches!(source.kind, Kind::SignedChar | Kind::Vector { signed_char: true, .. }) {
+            match &mut self.kind {
+                Kind::Scalar(Scalar::I8) => self.kind = Kind::SignedChar,
+                Kind::Vector { scalar: Scalar::I8, signed_char, .. } => *signed_char = true,
+                _ => {}
+            }
+        }
+        self
     }
 
     pub fn unqualified(self) -> Self {

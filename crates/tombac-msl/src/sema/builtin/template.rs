@@ -162,7 +162,9 @@ impl Sema {
                 ],
             ) => self.texture_of(kind, is_depth.bits != 0, lane, access, at)?,
             (ScalarOf, &[Arg::Type(ty)]) => match ty.kind {
-                Kind::Vector { scalar, .. } | Kind::Matrix { scalar, .. } => scalar.into(),
+                Kind::Vector { scalar, .. } | Kind::Matrix { scalar, .. } => {
+                    Ty::from(scalar).spelt_as(ty)
+                }
                 _ => ty.unqualified(),
             },
             (WithScalar, &[Arg::Type(shape), Arg::Type(lane)]) => {
@@ -245,7 +247,8 @@ impl Sema {
         match (lane.lanes(), lanes) {
             (Some((_, 1)), 1) => Ok(lane.unqualified()),
             (Some((scalar, 1)), 2..=4 | 8 | 16 | 32 | 64) => {
-                Ok(Kind::Vector { scalar, lanes: lanes as u8, packed }.into())
+                let signed_char = lane.kind == Kind::SignedChar;
+                Ok(Kind::Vector { scalar, lanes: lanes as u8, packed, signed_char }.into())
             }
             _ => Err(Problem::error(
                 at,
@@ -289,9 +292,9 @@ impl Sema {
     ) -> Option<(BuiltinTemplate, Vec<Arg>)> {
         let element = self.types.elements(ty.unqualified());
         let mut number = |value: u32| self.types.value(Literal::i32(value as i32), Ty::INT);
-        let lane = |scalar: Scalar| Arg::Type(scalar.into());
+        let lane = |scalar: Scalar| Arg::Type(Ty::from(scalar).spelt_as(ty));
         Some(match ty.kind {
-            Kind::Vector { scalar, lanes, packed } => (
+            Kind::Vector { scalar, lanes, packed, .. } => (
                 if packed { PackedVector } else { Vector },
                 vec![lane(scalar), number(lanes.into())],
             ),

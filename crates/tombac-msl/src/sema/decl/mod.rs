@@ -77,6 +77,10 @@ impl Sema {
             }
             Decl::Using { name, .. } => {
                 let entity = self.lookup(name, false)?;
+                // A namespace's own names are there already, also those of its inline namespaces.
+                if self.qualifier(name)? == Some(self.cx.scope) {
+                    return Ok(());
+                }
                 self.declare(name.last.ident, entity)
             }
             Decl::StaticAssert { condition, message, span } => match self
@@ -147,8 +151,10 @@ impl Sema {
         let (asked, own) = (self.requested_alignment(attributes)?, self.types.align(ty));
         match ty.kind {
             _ if asked == own => Ok(ty),
-            Kind::Vector { scalar, lanes: lanes @ (2 | 4), .. } if asked == scalar.size() => {
-                Ok(Ty { kind: Kind::Vector { scalar, lanes, packed: true }, ..ty })
+            Kind::Vector { scalar, lanes: lanes @ (2 | 4), signed_char, .. }
+                if asked == scalar.size() =>
+            {
+                Ok(Ty { kind: Kind::Vector { scalar, lanes, packed: true, signed_char }, ..ty })
             }
             Kind::Class(class)
                 if asked > own && names == 1 && self.types.class(class).name == UNNAMED =>

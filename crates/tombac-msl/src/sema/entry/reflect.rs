@@ -24,7 +24,9 @@ impl Sema {
                 length: lanes.into(),
                 stride: scalar.size(),
             },
-            Kind::Vector { scalar, lanes, packed } => DataType::Vector { scalar, lanes, packed },
+            Kind::Vector { scalar, lanes, packed, .. } => {
+                DataType::Vector { scalar, lanes, packed }
+            }
             Kind::Matrix { scalar, columns, rows } => DataType::Matrix { scalar, columns, rows },
             Kind::Array { element, length, .. } => {
                 let element = self.types.get(element);

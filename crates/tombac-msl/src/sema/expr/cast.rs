@@ -88,8 +88,8 @@ impl Sema {
             }
             // The two have one size, so Apple's compiler lets a cast drop the last lane.
             (
-                Kind::Vector { scalar: a, lanes: 4, packed: false },
-                Kind::Vector { scalar: b, lanes: 3, packed: false },
+                Kind::Vector { scalar: a, lanes: 4, packed: false, .. },
+                Kind::Vector { scalar: b, lanes: 3, packed: false, .. },
             ) if a == b => self.op(Op::Swizzle(Value(0), [0, 1, 2, 0]), vec![value], ty, span),
             (Kind::MemberPointer { .. }, _) if self.member_pointer_cost(ty, from).is_some() => {
                 self.convert_member_pointer(value, ty)?

@@ -119,7 +119,7 @@ impl Sema {
                 ),
             ));
         };
-        let ty = Ty::with_lanes(scalar, lanes);
+        let ty = Ty::with_lanes(scalar, lanes).spelt_as(arms[0].ty);
         let [then, otherwise] = arms.map(|arm| self.convert_numeric(arm, ty));
         Ok(self.op(
             Op::Select { condition: Value(0), then: Value(1), otherwise: Value(2) },

@@ -171,7 +171,9 @@ impl Sema {
     pub(super) fn swizzle(&self, vector: Expr, scalar: Scalar, indices: &[u8], span: Span) -> Expr {
         let mut padded = [0; 4];
         padded[..indices.len()].copy_from_slice(indices);
-        let ty = Ty::with_lanes(scalar, indices.len() as u8).qualified(vector.ty.qualifiers);
+        let ty = Ty::with_lanes(scalar, indices.len() as u8)
+            .spelt_as(vector.ty)
+            .qualified(vector.ty.qualifiers);
         let repeats = (1..indices.len()).any(|index| indices[..index].contains(&indices[index]));
         match (vector.kind, indices) {
             (ExprKind::Lanes(whole, outer), _) => {
@@ -234,7 +236,9 @@ impl Sema {
                 return self.dereference(pointer, span);
             }
             Kind::Array { element, length, .. } => (self.types.get(element), length.unwrap_or(0)),
-            Kind::Vector { scalar, lanes, .. } => (scalar.into(), lanes.into()),
+            Kind::Vector { scalar, lanes, .. } => {
+                (Ty::from(scalar).spelt_as(base.ty), lanes.into())
+            }
             Kind::Matrix { scalar, columns, rows } => {
                 (Ty::with_lanes(scalar, rows), columns.into())
             }

@@ -121,7 +121,7 @@ impl Sema {
             _ if let Some(scalar) = self.arithmetic_scalar(operand.ty) => (promote(scalar), 1),
             _ => return Ok(None),
         };
-        let ty = Ty::with_lanes(scalar, lanes);
+        let ty = Ty::with_lanes(scalar, lanes).spelt_as(operand.ty);
         let operand = self.convert_numeric(operand, ty);
         Ok(match op {
             UnaryOp::Plus => Some(operand),
@@ -151,7 +151,7 @@ impl Sema {
             }
             _ => (common_scalar(self.arithmetic_scalar(a)?, self.arithmetic_scalar(b)?), 1),
         };
-        Some(Ty::with_lanes(scalar, lanes))
+        Some(Ty::with_lanes(scalar, lanes).spelt_as(first_vector(a, b)))
     }
 
     pub(super) fn numeric_binary(
@@ -187,7 +187,7 @@ impl Sema {
             Rem | BitAnd | BitOr | BitXor if scalar.is_float() => return None,
             _ => {}
         }
-        let ty = Ty::with_lanes(scalar, lanes);
+        let ty = Ty::with_lanes(scalar, lanes).spelt_as(first_vector(left.ty, right.ty));
         let (left, right) = (self.convert_numeric(left, ty), self.convert_numeric(right, ty));
         let result = if in_ir.is_comparison() { Ty::with_lanes(Scalar::Bool, lanes) } else { ty };
         Some(self.binary_op(in_ir, left, right, result, span))
@@ -205,7 +205,7 @@ impl Sema {
             (value, (_, lanes)) if lanes == 1 || lanes == value.1 => value,
             _ => return None,
         };
-        let ty = Ty::with_lanes(scalar, lanes);
+        let ty = Ty::with_lanes(scalar, lanes).spelt_as(first_vector(value.ty, count.ty));
         let (value, count) = (
             self.convert_numeric(value, ty),
             self.convert_numeric(count, Ty::with_lanes(Scalar::U32, lanes)),
@@ -288,4 +288,9 @@ impl Sema {
         let span = value.span;
         self.op(Op::Extract(Value(0), index), vec![value], ty, span)
     }
+}
+
+/// The operand whose type an operation on vectors takes.
+fn first_vector(left: Ty, right: Ty) -> Ty {
+    if matches!(left.kind, Kind::Vector { .. }) { left } else { right }
 }

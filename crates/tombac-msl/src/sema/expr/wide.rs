@@ -30,7 +30,8 @@ impl Sema {
             && (is_whole || width == 4 && inner.iter().all(|&index| index < 4))
         {
             let packed = matches!(vector.ty.kind, Kind::Vector { packed: true, .. });
-            let ty = Ty::new(Kind::Vector { scalar, lanes: width, packed })
+            let ty = Ty::new(Kind::Vector { scalar, lanes: width, packed, signed_char: false })
+                .spelt_as(vector.ty)
                 .qualified(vector.ty.qualifiers);
             let narrower = part(vector, ty, span, |vector| {
                 ExprKind::Field(vector, u32::from(start) * scalar.size())
@@ -46,7 +47,7 @@ impl Sema {
             let lanes = indices
                 .iter()
                 .map(|&index| this.extract(vector.clone(), index.into(), scalar.into()));
-            Ok(compose(lanes.collect(), Ty::with_lanes(scalar, count), span))
+            Ok(compose(lanes.collect(), Ty::with_lanes(scalar, count).spelt_as(vector.ty), span))
         })
     }
 }
