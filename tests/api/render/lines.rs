@@ -104,6 +104,7 @@ fn check(lines: &[Line], draw: impl Fn(&mut RenderCommandEncoder)) {
     let mut pass = clearing(&colors);
     pass.depth_attachment = stored_depth(&depths, 1.0);
     let origin = |tile: usize| [tile % TILES * SIDE, tile / TILES * SIDE];
+    let mut lit = 0;
     for _ in 0..scaled(1, 8) {
         let tiles = [(); TILES * TILES].map(|()| [(); 6].map(|()| random_vertex(random)));
         render(&pass, |encoder| {
@@ -117,7 +118,7 @@ fn check(lines: &[Line], draw: impl Fn(&mut RenderCommandEncoder)) {
             }
         });
         let (colors, depths) = (read::<[f32; 4]>(&colors), read::<f32>(&depths));
-        assert!(colors.iter().filter(|color| color[0] > 0.0).count() > 500);
+        lit += colors.iter().filter(|color| color[0] > 0.0).count();
         for (tile, vertices) in tiles.iter().enumerate() {
             let project = |&line: &Line| {
                 Some((line, Projected::new([vertices[line[0]], vertices[line[1]]])?))
@@ -135,6 +136,8 @@ fn check(lines: &[Line], draw: impl Fn(&mut RenderCommandEncoder)) {
             }
         }
     }
+    // Random lines may miss their viewports, and then nothing above has been put to the test.
+    assert!(lit > 500, "only {lit} pixels are lit");
 }
 
 /// Whether a pixel shows the last line that covers it.
