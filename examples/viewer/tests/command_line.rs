@@ -28,7 +28,11 @@ fn with_no_display_it_writes_a_picture_and_says_where() {
     let folder = tempfile::tempdir().unwrap();
     let output = viewer(folder.path(), &["clear", "--size", "8x8"]).output().unwrap();
     let path = folder.path().canonicalize().unwrap().join("tombac-clear.png");
-    assert_eq!(String::from_utf8(output.stdout).unwrap(), format!("Wrote {}\n", path.display()));
+    // A current validation layer says on standard output where its log is, with no way to stop it.
+    let is_ours = |line: &&str| !line.starts_with("Validation Layer Info - Logging");
+    let said = String::from_utf8(output.stdout).unwrap();
+    let said: String = said.split_inclusive('\n').filter(is_ours).collect();
+    assert_eq!(said, format!("Wrote {}\n", path.display()));
     assert_eq!(read(&path).width(), 8);
 }
 

@@ -56,6 +56,9 @@ fn tombac<'a>(folder: &Path, arguments: impl IntoIterator<Item = &'a str>) -> Ou
         Command::new(env!("CARGO_BIN_EXE_tombac")).args(arguments).current_dir(folder).output();
     let output = command.unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    // A current validation layer says on standard output where its log is, with no way to stop it.
+    let is_ours = |line: &&str| !line.starts_with("Validation Layer Info - Logging");
+    let out = out.split_inclusive('\n').filter(is_ours).collect();
     Outcome {
         status: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")),
         out,
