@@ -115,6 +115,9 @@ impl Profile {
     pub fn restrict(&self, features: Features, limits: Limits) -> (Features, Limits) {
         let mut own = limits.clone();
         (self.limits)(&mut own);
+        // wgpu raises the limit for all stages to that for any one of them.
+        own.max_storage_buffers_in_vertex_stage = own.max_storage_buffers_per_shader_stage;
+        own.max_storage_buffers_in_fragment_stage = own.max_storage_buffers_per_shader_stage;
         (features - self.lacks, own.or_worse_values_from(&limits))
     }
 }
