@@ -1,7 +1,7 @@
 //! What a host other than Tombac's runtime binds to run a shader.
 
+use crate::contract::{DrawParameter, FIRST_FETCH_TEXTURE, Layout, Parameter, SamplerSource};
 use crate::interface::{Interface, Stage};
-use crate::layout::{DrawParameter, FIRST_FETCH_TEXTURE, Layout, Parameter, SamplerSource};
 use crate::problem::{Problem, Result};
 use crate::texture::ConstSampler;
 

@@ -4,16 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::binding::{self, Binding};
+use crate::contract::{Layout, Specialization};
 use crate::diagnostic::Diagnostics;
 use crate::emit::{Emitted, emit, write_wgsl};
 use crate::interface::{Interface, Variable};
 use crate::ir::Program;
-use crate::layout::Layout;
 use crate::passes;
 use crate::problem::Result as Outcome;
 use crate::shader_options::ShaderOptions;
 use crate::source::SourceMap;
-use crate::specialization::Specialization;
 
 /// One function of a library, with its function constants set.
 pub struct EntryPoint {

@@ -12,12 +12,12 @@
 //!
 //! A section whose tag starts with a lower-case letter is a cache, which a reader may skip.
 
+use crate::contract::SimdWidth;
 use crate::diagnostic::Diagnostics;
 use crate::library::Library;
 use crate::options::Options;
 use crate::preprocess::preprocess;
 use crate::source::{IncludeResolver, NoIncludes, Source};
-use crate::specialization::SimdWidth;
 
 /// The first byte and the line ending show up a file that was treated as text.
 const MAGIC: &[u8] = b"\x89TOMBAC\r\n";

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::specialization::SimdWidth;
+use crate::contract::SimdWidth;
 
 /// How sources are compiled.
 #[derive(Clone, Debug)]

@@ -2,9 +2,9 @@
 
 use naga::{ScalarKind, StorageFormat};
 
+use crate::contract::{Specialization, StorageImage, StorageTraits, TextureTraits};
 use crate::interface::{Interface, Resource, ResourceKind};
 use crate::problem::{Problem, Result};
-use crate::specialization::{Specialization, StorageImage, StorageTraits, TextureTraits};
 use crate::texture::{TextureAccess, TextureType};
 
 /// What MSL leaves open and WGSL doesn't. The default suits any WebGPU implementation.

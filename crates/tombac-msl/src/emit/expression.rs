@@ -4,13 +4,13 @@ use naga::{Barrier, Expression, PredeclaredType, Statement, SwizzleComponent};
 
 use super::function::{Expr, FunctionEmitter};
 use super::{internal_error, types};
+use crate::contract::SubgroupBarrier;
 use crate::interface::Stage;
 use crate::ir::{
     AtomicFunction, BarrierScope, Constant, FunctionId, GlobalId, Op, Place, Step, Type, UpdateOp,
     Value, Variable,
 };
 use crate::problem::{Problem, Result};
-use crate::specialization::SubgroupBarrier;
 
 pub(super) fn component(lane: u8) -> SwizzleComponent {
     SwizzleComponent::XYZW[usize::from(lane & 3)]

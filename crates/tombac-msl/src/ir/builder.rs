@@ -8,7 +8,7 @@ use super::{
     BinaryOp, Block, Case, Constant, Function, GlobalId, Literal, LocalId, Op, Place, Scalar, Stmt,
     StmtKind, Type, UnaryOp, Value,
 };
-use crate::layout::Parameter;
+use crate::contract::Parameter;
 use crate::problem::Result;
 use crate::source::Span;
 use crate::symbol::Symbol;

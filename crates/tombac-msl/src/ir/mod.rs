@@ -31,10 +31,10 @@ pub(crate) use types::{ArrayType, Member, StructType, Type};
 pub(crate) use walk::{always_jumps, breaks_out, continues_out};
 pub(crate) use walk::{any_op, any_stmt, for_each_op, for_each_stmt, for_each_stmt_mut};
 
+use crate::contract::Parameter;
 use crate::id::ids;
 pub(crate) use crate::interface::HANDLE_SIZE;
 use crate::interface::Interface;
-use crate::layout::Parameter;
 pub(crate) use crate::scalar::Scalar;
 use crate::source::Span;
 use crate::symbol::Symbol;

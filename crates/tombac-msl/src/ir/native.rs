@@ -16,7 +16,7 @@ pub(crate) struct NativeInterface {
     pub workgroup_size: [u32; 3],
     pub early_depth_test: Option<naga::EarlyDepthTest>,
     /// How the barriers of SIMD-groups that are left are written.
-    pub subgroup_barrier: crate::specialization::SubgroupBarrier,
+    pub subgroup_barrier: crate::contract::SubgroupBarrier,
 }
 
 impl NativeInterface {

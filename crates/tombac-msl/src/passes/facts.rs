@@ -1,11 +1,10 @@
 //! Settles the calls whose answer depends on the adapter or the pipeline alone:
 //! `atomic_thread_fence` and `get_num_samples`.
 
+use crate::contract::{DrawParameter, Layout, Parameter, Specialization};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{BarrierScope, Op, Program, Rewrite, StmtKind, any_op, any_stmt};
-use crate::layout::{DrawParameter, Layout, Parameter};
 use crate::problem::{Problem, Result};
-use crate::specialization::Specialization;
 
 /// `mem_device | mem_threadgroup`.
 const DEVICE_AND_THREADGROUP: u32 = 3;

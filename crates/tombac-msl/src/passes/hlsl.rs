@@ -4,13 +4,12 @@
 use naga::MathFunction;
 
 use super::scalars;
+use crate::contract::{Layout, Specialization};
 use crate::ir::BinaryOp::{And, Eq};
 use crate::ir::{
     Builder, GlobalKind, Op, Place, Program, Rewrite, Scalar, Step, Type, Value, Variable,
 };
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 use crate::symbol::Symbol;
 
 /// DXC declares these namespaces, and naga doesn't know to avoid their names.

@@ -40,10 +40,9 @@ mod tables;
 mod textures;
 mod usage;
 
+use crate::contract::{Layout, Specialization};
 use crate::ir::Program;
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 type Pass = fn(&mut Program, &Specialization, &mut Layout) -> Result<()>;
 

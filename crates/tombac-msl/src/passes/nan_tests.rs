@@ -5,13 +5,12 @@
 //! Without fast math that goes for every comparison. With it, it goes only for that of a value with
 //! itself, which can have no other purpose than to find a NaN.
 
+use crate::contract::{Layout, Specialization};
 use crate::ir::BinaryOp::{self, And, Eq, Ge, Gt, Le, Lt, Ne};
 use crate::ir::{
     Builder, Constant, Definitions, Op, Program, Rewrite, Scalar, Type, UnaryOp, Value,
 };
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layout) -> Result<()> {
     if !choices.target.forced_fast_math {

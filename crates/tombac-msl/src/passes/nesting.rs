@@ -9,14 +9,13 @@ use std::{mem, slice};
 use rustc_hash::FxHashMap;
 
 use super::control;
+use crate::contract::{Layout, Specialization};
 use crate::ir::{
     BinaryOp, Block, Builder, Function, LocalId, Op, Program, Stmt, StmtKind, Type, Value,
     always_jumps, any_stmt, breaks_out, continues_out, for_each_stmt, for_each_stmt_mut,
 };
-use crate::layout::Layout;
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::specialization::Specialization;
 
 /// The limits leave room for the levels that the emitter and naga add.
 const MAX_BRACES: u32 = 120;

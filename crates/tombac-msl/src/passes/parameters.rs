@@ -8,12 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::memory::Addresses;
 use super::scatter::align_at;
+use crate::contract::{InlinedArgument, Layout, Parameter, ParameterBlock, Specialization};
 use crate::ir::{
     BufferKind, Function, GlobalId, Op, Program, ResourceId, Rewrite, Root, Type, for_each_op,
 };
-use crate::layout::{InlinedArgument, Layout, Parameter, ParameterBlock};
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 pub(crate) fn run(
     program: &mut Program,

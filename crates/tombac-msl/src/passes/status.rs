@@ -2,8 +2,8 @@
 
 use naga::ResourceBinding;
 
+use crate::contract::{Layout, StatusWord};
 use crate::ir::{BufferKind, Builder, Global, GlobalId, GlobalKind, Program, StatusFlag};
-use crate::layout::{Layout, StatusWord};
 
 /// The flag for `word`. The buffer is added to the program the first time.
 pub(crate) fn flag(program: &mut Program, layout: &mut Layout, word: StatusWord) -> StatusFlag {

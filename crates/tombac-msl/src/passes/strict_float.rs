@@ -7,14 +7,13 @@
 
 use naga::MathFunction::{Cross, Determinant, Dot, FaceForward, Fma, Reflect, Refract};
 
+use crate::contract::{Layout, Parameter, Specialization};
 use crate::ir::BinaryOp::{Add, Div, Mul, Sub, Xor};
 use crate::ir::{
     Builder, Constant, Definitions, Function, Op, Program, Root, Scalar, StmtKind, Type, UnaryOp,
     Value, any_op, for_each_op,
 };
-use crate::layout::{Layout, Parameter};
 use crate::problem::Result;
-use crate::specialization::Specialization;
 use crate::symbol::Symbol;
 
 pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layout) -> Result<()> {

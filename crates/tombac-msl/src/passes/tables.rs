@@ -6,13 +6,12 @@
 use naga::ResourceBinding;
 
 use super::memory::constant_at;
+use crate::contract::{Layout, Specialization};
 use crate::ir::{
     BufferKind, Builder, Constant, GlobalKind, Op, Place, Program, Rewrite, Scalar, Step, Type,
     Value, Variable,
 };
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 /// The bytes of the largest table that stays in the shader.
 const MAX_INLINE_SIZE: u32 = 256;

@@ -2,12 +2,12 @@
 //! can't run.
 
 use super::memory::Addresses;
+use crate::contract::Parameter;
 use crate::interface::{Stage, Usage};
 use crate::ir::{
     AtomicFunction, BarrierScope, GlobalKind, Op, Program, Root, TextureFunction, Variable,
     for_each_op,
 };
-use crate::layout::Parameter;
 use crate::problem::{Problem, Result};
 
 const MAX_LOCAL_SIZE: u32 = 128 << 10;

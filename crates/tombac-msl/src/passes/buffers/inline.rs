@@ -1,10 +1,9 @@
 //! Chooses the arguments that travel as immediate data, which costs a draw or a dispatch less
 //! than any binding does.
 
+use crate::contract::{BufferArgument, InlinedArgument, Layout, Specialization};
 use crate::ir::Program;
-use crate::layout::{BufferArgument, InlinedArgument, Layout};
 use crate::passes::parameters;
-use crate::specialization::Specialization;
 
 /// Moves from `arguments` to the layout those that the host has bytes for, while there is room.
 /// [`parameters`] gives them their place.

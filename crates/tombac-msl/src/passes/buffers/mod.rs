@@ -14,13 +14,13 @@ use naga::ResourceBinding;
 use rustc_hash::FxHashMap;
 
 use super::status;
+use crate::contract::{
+    BufferArgument, BufferBinding, BufferChoices, BufferOffsets, BufferSpace, Layout, Member,
+    Parameter, Specialization, StatusWord,
+};
 use crate::interface::{Interface, ResourceKind};
 use crate::ir::{BufferKind, Definitions, GlobalId, Op, Program, ResourceId, Rewrite, Root};
-use crate::layout::{
-    BufferArgument, BufferBinding, BufferSpace, Layout, Member, Parameter, StatusWord,
-};
 use crate::problem::Result;
-use crate::specialization::{BufferChoices, BufferOffsets, Specialization};
 
 /// Where an argument points.
 #[derive(Clone, Copy)]

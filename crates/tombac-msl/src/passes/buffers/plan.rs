@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::windows;
+use crate::contract::{
+    BufferArgument, BufferBinding, BufferChoices, BufferOffsets, BufferSpace, Layout,
+    Specialization,
+};
 use crate::interface::{Interface, ResourceKind};
-use crate::layout::{BufferArgument, BufferBinding, BufferSpace, Layout};
 use crate::problem::{Problem, Result};
-use crate::specialization::{BufferChoices, BufferOffsets, Specialization};
 
 /// The bindings of `arguments`, in order of their numbers.
 pub(super) fn plan(

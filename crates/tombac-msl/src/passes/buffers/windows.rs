@@ -4,14 +4,13 @@
 //! windows. Memory is lowered as if the first held it all, and then each access of a cell branches
 //! to the window that the cell lies in. No cell straddles two, since all sizes are powers of two.
 
+use crate::contract::{BufferBinding, BufferChoices, BufferSpace, Layout, Specialization};
 use crate::ir::{
     BinaryOp, BufferKind, Builder, GlobalId, GlobalKind, Op, Program, Rewrite, Scalar, Step,
     StmtKind, Type, Value, Variable,
 };
-use crate::layout::{BufferBinding, BufferSpace, Layout};
 use crate::passes::memory::MAX_BUFFER_SIZE;
 use crate::problem::Result;
-use crate::specialization::{BufferChoices, Specialization};
 
 /// Whether the buffer of a binding goes on past its windows.
 pub(super) fn falls_short(binding: &BufferBinding, choices: &BufferChoices) -> bool {

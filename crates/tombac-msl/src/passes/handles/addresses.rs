@@ -8,11 +8,11 @@
 
 use super::targets::Target;
 use super::{Numbers, Resolver};
+use crate::contract::Parameter;
 use crate::ir::{
     BinaryOp, Builder, Definitions, Function, Literal, Op, Place, Root, Scalar, Type, UnaryOp,
     Value, Variable, any_op, for_each_op,
 };
-use crate::layout::Parameter;
 use crate::problem::{Problem, Result};
 
 /// The distance between the addresses of variables, which is twice the size of the largest.

@@ -12,13 +12,13 @@ use rustc_hash::FxHashMap;
 use self::targets::{Offsets, Target, Targets, fixed_handles};
 use super::memory::sum;
 use super::scatter::align_at;
+use crate::contract::Parameter;
 use crate::interface::ResourceKind;
 use crate::ir::{
     ArrayType, BinaryOp, Block, Builder, Case, Constant, Function, GlobalKind, Member, Op, Program,
     Rewrite, Root, Scalar, Step, Stmt, StmtKind, StructType, TextureOp, Type, Value, any_stmt,
     for_each_op,
 };
-use crate::layout::Parameter;
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 

@@ -7,13 +7,13 @@ use naga::{Binding, BuiltIn, DerivativeAxis, MathFunction};
 use rustc_hash::FxHashSet;
 
 use super::slice::Slice;
+use crate::contract::BufferChoices;
 use crate::ir::{
     AtomicFunction, BinaryOp, BufferKind, Builder, Global, GlobalKind, Op, Program, Rewrite,
     Scalar, StmtKind, Type, Value, Variable,
 };
 use crate::passes::predicate::{Outline, Uniformity};
 use crate::problem::Result;
-use crate::specialization::BufferChoices;
 
 const PIECE_BITS: u32 = 16;
 

@@ -7,11 +7,11 @@
 use super::load::is_from_storage;
 use super::slice::Slice;
 use super::{calls_any, functions_with};
+use crate::contract::StatusWord;
 use crate::ir::{
     AtomicFunction, BinaryOp, Block, Builder, Op, Place, Program, Step, Stmt, StmtKind, Type,
     Value, Variable, any_op,
 };
-use crate::layout::StatusWord;
 use crate::passes::predicate::{Outline, any_in_quad};
 use crate::passes::status;
 

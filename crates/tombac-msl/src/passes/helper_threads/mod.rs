@@ -20,11 +20,10 @@ mod slice;
 use super::predicate::{self, Outline, Uniformity};
 use super::simplify::{self, Callee, Inline, Scope};
 use super::{control, inline};
+use crate::contract::{BufferChoices, Layout, Specialization, Target};
 use crate::interface::Stage;
 use crate::ir::{Global, Op, Program, StmtKind, any_op, any_stmt};
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::{BufferChoices, Specialization, Target};
 use slice::Slice;
 
 pub(super) fn run(

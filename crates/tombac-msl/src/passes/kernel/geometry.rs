@@ -3,10 +3,10 @@
 use naga::{BuiltIn, MathFunction};
 use rustc_hash::FxHashMap;
 
+use crate::contract::Parameter;
 use crate::interface::{Builtin, Slot, Variable};
 use crate::ir::BinaryOp::{self, Add, Div, Ge, Mul, Rem, Sub};
 use crate::ir::{Builder, NativeInterface, Op, Scalar, StmtKind, Type, Value};
-use crate::layout::Parameter;
 
 const QUAD_WIDTH: u32 = 4;
 

@@ -15,11 +15,10 @@ use geometry::{Geometry, Shape};
 use rustc_hash::FxHashMap;
 
 use super::stage::used_inputs;
+use crate::contract::{Grid, Layout, Specialization};
 use crate::interface::{Interface, Slot, Stage, Variable};
 use crate::ir::{BarrierScope, Op, Program, Rewrite, any_op};
-use crate::layout::Layout;
 use crate::problem::{Problem, Result};
-use crate::specialization::{Grid, Specialization};
 
 /// The threads of a threadgroup whose size nobody gave.
 const DEFAULT_THREADS: u32 = 64;

@@ -4,10 +4,10 @@
 //! at that position, and counts from the origin of the stage-in region.
 
 use super::geometry::Geometry;
+use crate::contract::{AttributeEncoding, GridStep, KernelAttribute};
 use crate::interface::{Builtin, Resource, Slot, Variable};
 use crate::ir::{BinaryOp, Scalar, Type, Value};
 use crate::passes::stage::{attributes, fit};
-use crate::specialization::{AttributeEncoding, GridStep, KernelAttribute};
 
 /// Where the attributes that the specialisation doesn't place are expected, interleaved.
 const DEFAULT_BUFFER: u32 = 30;

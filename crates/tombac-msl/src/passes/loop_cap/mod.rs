@@ -9,11 +9,10 @@ mod bound;
 use std::mem;
 
 use super::status;
+use crate::contract::{Layout, Parameter, Specialization, StatusWord};
 use crate::ir::{BinaryOp, Block, Builder, LocalId, Op, Program, StatusFlag, Stmt};
 use crate::ir::{StmtKind, Type};
-use crate::layout::{Layout, Parameter, StatusWord};
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 /// A shader with no more is not probed, and so needs no status buffer.
 const SAFE_ITERATIONS: u64 = 16_384;

@@ -1,9 +1,9 @@
 //! Memory as an array of equal cells, and the choice of cell that suits its accesses best.
 
 use super::address::Position;
+use crate::contract::Target;
 use crate::ir::{AtomicFunction, Place, Scalar, Type, Variable};
 use crate::passes::scatter::align_at;
-use crate::specialization::Target;
 
 /// What the accesses of one piece of memory are like.
 #[derive(Clone, Debug)]

@@ -21,14 +21,13 @@ use self::cells::{Cell, Cells, Guard, Survey};
 pub(super) use self::data::constant_at;
 pub(super) use self::locals::promote_locals;
 use self::storage::{Access, Storage};
+use crate::contract::{Layout, Specialization, Target};
 use crate::ir::{
     AtomicFunction, BufferKind, Constant, Function, Global, GlobalId, GlobalKind, Member, Op,
     Place, Program, Rewrite, Root, Scalar, Step, StructType, Type, Value, Variable, any_op,
     for_each_op,
 };
-use crate::layout::Layout;
 use crate::problem::{Problem, Result};
-use crate::specialization::{Specialization, Target};
 use crate::symbol::Symbol;
 
 use self::address::{Address, Position};

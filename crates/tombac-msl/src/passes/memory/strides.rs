@@ -9,15 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::Addresses;
 use super::alignment::{Factors, slots_of};
+use crate::contract::{Layout, Specialization, Stride};
 use crate::interface::Stage;
 use crate::ir::{
     BinaryOp, Definitions, Function, Op, Program, ResourceId, Root, Value, for_each_op,
     for_each_stmt_mut,
 };
-use crate::layout::{Layout, Stride};
 use crate::passes::scatter::align_at;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 pub(in crate::passes) fn run(
     program: &mut Program,

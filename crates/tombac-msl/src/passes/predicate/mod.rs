@@ -28,9 +28,9 @@ pub(super) use uniformity::Uniformity;
 use vote::Ballot;
 pub(super) use vote::any_in_quad;
 
+use crate::contract::BufferChoices;
 use crate::ir::{BarrierScope, BinaryOp, Block, Builder, Case, Literal, LocalId, Op, Program};
 use crate::ir::{Stmt, StmtKind, Type, Value, for_each_stmt};
-use crate::specialization::BufferChoices;
 
 /// The flag of [`Op::Barrier`] for threadgroup memory.
 pub(super) const THREADGROUP_MEMORY: u32 = 2;

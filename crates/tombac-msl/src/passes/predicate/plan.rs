@@ -2,8 +2,8 @@
 
 use super::outline::Outline;
 use super::uniformity::Uniformity;
+use crate::contract::BufferChoices;
 use crate::ir::{Op, Program, StmtKind, Variable, for_each_stmt};
-use crate::specialization::BufferChoices;
 
 /// What is known of the statements up to the last that synchronises, by their [`Outline`] numbers.
 pub(super) struct Plan {

@@ -7,9 +7,9 @@
 use naga::{Binding, BuiltIn, Interpolation};
 
 use super::outline::Outline;
+use crate::contract::BufferChoices;
 use crate::ir::{Definitions, Op, Program, Root, StmtKind, Value, Variable};
 use crate::passes::simplify::is_read_only;
-use crate::specialization::BufferChoices;
 
 pub(crate) struct Uniformity {
     /// For each statement, whether it is a divergent `if`, `switch` or loop: one whose condition is

@@ -5,10 +5,10 @@ use naga::MathFunction;
 
 use super::math::{self, join, split};
 use super::{integer, widened};
+use crate::contract::Target;
 use crate::ir::BinaryOp::{self, Add, And, Ge, Le, Lt, Mul, Ne, Or, Shl, Shr, Sub};
 use crate::ir::Scalar::{self, BF16, F32, I32, I64, U32, U64};
 use crate::ir::{Builder, Literal, Type, UnaryOp, Value};
-use crate::specialization::Target;
 
 /// `None` if the conversion is a simple one already.
 pub(super) fn convert(b: &mut Builder, value: Value, to: Scalar, target: &Target) -> Option<Value> {

@@ -25,10 +25,9 @@ mod rounding;
 use std::sync::Arc;
 
 pub(super) use self::convert::bitcast;
+use crate::contract::{Layout, Specialization, Target};
 use crate::ir::{Member, Program, Scalar, StructType, Type};
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::{Specialization, Target};
 
 pub(super) fn run(
     program: &mut Program,

@@ -6,9 +6,9 @@
 use naga::MathFunction;
 
 use super::{convert, holds, is_narrow, is_native, math, min_max, stand_in, widened};
+use crate::contract::Target;
 use crate::ir::{BinaryOp, Builder, Function, Op, Rewrite, Scalar, Type, Value};
 use crate::problem::Result;
-use crate::specialization::Target;
 
 pub(super) fn run(function: &mut Function, target: &Target) -> Result<()> {
     let lacks_arithmetic =

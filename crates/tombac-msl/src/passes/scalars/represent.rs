@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use super::helpers::Helpers;
 use super::pairs::{self, Pair};
 use super::{holds, is_native, rounding, stand_in, widened};
+use crate::contract::Target;
 use crate::ir::Scalar::{self, BF16, F16, F32, U32};
 use crate::ir::{
     BinaryOp, Builder, Constant, Definitions, Function, GlobalKind, Literal, Op, Program,
 };
 use crate::ir::{Rewrite, Type, Value, any_op};
 use crate::problem::{Problem, Result};
-use crate::specialization::Target;
 
 pub(super) fn run(program: &mut Program, target: &Target) -> Result<()> {
     let mut pass =

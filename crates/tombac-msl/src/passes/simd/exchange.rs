@@ -1,10 +1,10 @@
 //! The threadgroup memory through which emulated SIMD-groups pass values.
 
 use super::matrix::Request;
+use crate::contract::Target;
 use crate::ir::{BarrierScope, BinaryOp, Builder, GlobalId, GlobalKind, LocalId, Op};
 use crate::ir::{Program, Type, Value};
 use crate::passes::predicate::THREADGROUP_MEMORY;
-use crate::specialization::Target;
 
 /// Rows with a word for each thread. Every thread of the threadgroup takes part in every exchange.
 pub(super) struct Exchange {

@@ -22,15 +22,14 @@ use operation::{Operation, QUAD_WIDTH, Scope};
 use subgroup::Subgroup;
 
 use super::predicate::{self, THREADGROUP_MEMORY};
+use crate::contract::{Layout, SimdWidth, Specialization, SubgroupBarrier, Target};
 use crate::interface::{Builtin, Slot, Stage};
 use crate::ir::{BarrierScope, BinaryOp, Builder, LocalId, NativeInterface, Op, Program, Rewrite};
 use crate::ir::{
     Stmt, StmtKind, Type, Value, any_op, for_each_op, for_each_stmt, for_each_stmt_mut,
 };
-use crate::layout::Layout;
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::specialization::{SimdWidth, Specialization, SubgroupBarrier, Target};
 
 const WIDTH: u32 = SimdWidth::METAL_LANES;
 

@@ -7,10 +7,10 @@ use naga::{BuiltIn, CollectiveOperation, MathFunction};
 
 use super::operation::Combine;
 use super::port;
+use crate::contract::Target;
 use crate::interface::Stage;
 use crate::ir::BinaryOp::{And, Eq, Ge, Or, Rem, Shr};
 use crate::ir::{Builder, Gather, Op, Program, Scalar, SubgroupOp, Type, Value};
-use crate::specialization::Target;
 
 /// The bits of each of a ballot's four words.
 const WORD_BITS: u32 = 32;

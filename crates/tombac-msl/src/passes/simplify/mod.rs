@@ -16,14 +16,13 @@ use smallvec::{SmallVec, smallvec};
 use self::places::Contents;
 pub(super) use self::places::is_read_only;
 use super::dead_code;
+use crate::contract::{Layout, Specialization};
 use crate::ir::{
     Block, Constant, Function, FunctionId, Global, Literal, LocalId, Op, Program, Stmt, StmtKind,
     Type, Value, Variable, any_op,
 };
-use crate::layout::Layout;
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::specialization::Specialization;
 
 /// The most operations that a function may come to, with all that it calls inlined.
 const MAX_SIZE: u32 = 500_000;

@@ -5,10 +5,9 @@
 use naga::MathFunction;
 
 use super::word;
+use crate::contract::{AttributeEncoding, AttributeStep, DrawParameter, Target};
 use crate::interface::{DataType, Pointee, Resource, ResourceKind, Usage};
 use crate::ir::{BinaryOp, Builder, Literal, Op, ResourceId, Scalar, Type, Value};
-use crate::layout::DrawParameter;
-use crate::specialization::{AttributeEncoding, AttributeStep, Target};
 
 /// The vertex and the instance of an invocation, with their bases included.
 #[derive(Clone, Copy)]

@@ -3,9 +3,8 @@
 use naga::MathFunction;
 
 use super::floats;
+use crate::contract::{BlendEquation, BlendFactor, BlendOperand, DrawParameter};
 use crate::ir::{BinaryOp, Builder, Literal, Value};
-use crate::layout::DrawParameter;
-use crate::specialization::{BlendEquation, BlendFactor, BlendOperand};
 
 /// The `float4`s that are blended.
 #[derive(Clone, Copy)]

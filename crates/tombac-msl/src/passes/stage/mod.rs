@@ -16,11 +16,10 @@ mod vertex;
 pub(crate) use demand::used_inputs;
 pub(crate) use layer::layer_may_vary;
 
+use crate::contract::{DrawParameter, Layout, Parameter, Specialization};
 use crate::interface::{Stage, Variable};
 use crate::ir::{Block, Builder, Function, Literal, LocalId, Op, Program, Rewrite, Type, Value};
-use crate::layout::{DrawParameter, Layout, Parameter};
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 pub(crate) fn run(
     program: &mut Program,

@@ -2,9 +2,9 @@
 
 use naga::{Binding, BuiltIn, Sampling};
 
+use crate::contract::{Meaning, Varying, Varyings};
 use crate::interface::{Interpolation, Variable};
 use crate::ir::{Builder, NativeInterface, Op, Type, Value};
-use crate::layout::{Meaning, Varying, Varyings};
 
 impl NativeInterface {
     pub(super) fn read(&mut self, b: &mut Builder, name: &str, ty: Type, from: Binding) -> Value {

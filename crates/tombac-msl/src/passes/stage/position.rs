@@ -3,8 +3,8 @@
 use naga::MathFunction;
 
 use super::{floats, word};
+use crate::contract::DrawParameter;
 use crate::ir::{BinaryOp, Builder, Scalar, Type, Value};
-use crate::layout::DrawParameter;
 
 /// The largest `[[point_size]]` of Metal's GPUs.
 const LARGEST_POINT: f32 = 511.0;

@@ -4,17 +4,16 @@ use naga::{Binding, BuiltIn};
 
 use super::attributes::{self, Ids};
 use super::{Outputs, fit, ports, position, prepend, used_inputs, word};
+use crate::contract::{
+    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Capture, DrawParameter, Layout,
+    Meaning, Specialization, Target, Varyings, VertexChoices, VertexMode,
+};
 use crate::interface::{Builtin, Resource, Slot, Stage, Variable};
 use crate::ir::{
     BinaryOp, BufferKind, Builder, GlobalId, NativeInterface, Program, Scalar, StmtKind, Type,
     Value,
 };
-use crate::layout::{Capture, DrawParameter, Layout, Meaning, Varyings};
 use crate::problem::{Problem, Result};
-use crate::specialization::{
-    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Specialization, Target,
-    VertexChoices, VertexMode,
-};
 
 /// Where a kernel expects the attributes that its specialisation doesn't place, interleaved.
 const DEFAULT_VERTEX_BUFFER: u32 = 30;

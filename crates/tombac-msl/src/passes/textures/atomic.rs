@@ -4,8 +4,8 @@
 use super::Access;
 use super::bindings::Image;
 use super::texel::Position;
+use crate::contract::StorageImage;
 use crate::ir::{AtomicFunction, Builder, Op, Type, Value};
-use crate::specialization::StorageImage;
 
 impl Access<'_, '_> {
     /// Yields the old texel. Out of bounds nothing happens, and it is zero.

@@ -6,16 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::convert::convert_texel;
 use super::formula::Operand;
+use crate::contract::{
+    Layout, SamplerBinding, SamplerSource, Specialization, StorageImage, StorageTraits, TableSlot,
+    Target, TextureBinding, TextureClass, TextureTraits, ViewDimension,
+};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{
     BufferKind, Builder, ConstSampler, Constant, Definitions, Function, GlobalId, ImageFunction,
     ImageOp, Op, Program, Root, Scalar, TextureFunction, TextureKind, TextureType, Type, Value,
     for_each_op,
 };
-use crate::layout::{
-    Layout, SamplerBinding, SamplerSource, TableSlot, TextureBinding, TextureClass, ViewDimension,
-};
-use crate::specialization::{Specialization, StorageImage, StorageTraits, Target, TextureTraits};
 
 /// The numbers of bindings that can't have their argument's index start here.
 const FIRST_EXTRA_BINDING: u32 = SamplerBinding::FIRST + 16;

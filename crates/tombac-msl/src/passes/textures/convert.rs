@@ -4,8 +4,8 @@
 use naga::MathFunction::{Pow, Sign};
 
 use super::formula::{Formula, Operand};
+use crate::contract::{Target, TexelConversion, TexelEncoding};
 use crate::ir::{Builder, Scalar, Type, Value};
-use crate::specialization::{Target, TexelConversion, TexelEncoding};
 
 const UINT4: Type = Type::Vector(Scalar::U32, 4);
 const FLOAT4: Type = Type::Vector(Scalar::F32, 4);

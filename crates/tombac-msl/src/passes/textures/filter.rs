@@ -8,11 +8,11 @@ use super::bindings::{Image, Texture};
 use super::cube::Face;
 use super::formula::{Formula, Operand};
 use super::level::{clamp_level, nearest_level};
+use crate::contract::{TextureClass, ViewDimension};
 use crate::ir::{
     AddressMode, BinaryOp, BorderColor, Builder, CompareFunction, ConstSampler, Filter,
     ImageFunction, Scalar, TextureOp, Type, Value,
 };
-use crate::layout::{TextureClass, ViewDimension};
 
 /// Coordinates in texels are kept within this, so that they fit an `int` with room to spare.
 const FARTHEST: f64 = (1u32 << 30) as f64;

@@ -18,13 +18,12 @@ pub(crate) use convert::convert_for_driver;
 
 use bindings::{Bindings, Sampler, Texture};
 
+use crate::contract::{Layout, Specialization};
 use crate::ir::{
     Builder, Definitions, Function, Op, Program, Rewrite, Scalar, TextureFunction, TextureOp,
     Value, any_op,
 };
-use crate::layout::Layout;
 use crate::problem::Result;
-use crate::specialization::Specialization;
 
 pub(super) fn run(
     program: &mut Program,

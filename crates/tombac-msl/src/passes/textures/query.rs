@@ -3,9 +3,8 @@
 use super::Access;
 use super::bindings::Image;
 use super::formula::Operand;
+use crate::contract::{StorageImage, StorageTraits, TextureClass, ViewDimension};
 use crate::ir::{Builder, ImageFunction, Value};
-use crate::layout::{TextureClass, ViewDimension};
-use crate::specialization::{StorageImage, StorageTraits};
 
 impl Access<'_, '_> {
     pub(super) fn query_extent(&mut self, b: &mut Builder, axis: u32) -> Value {

@@ -5,13 +5,12 @@ use super::bindings::Image;
 use super::cube::off_the_edge;
 use super::formula::Operand;
 use super::level::for_nearest_filter;
+use crate::contract::{Channel, TextureClass};
 use crate::interface::Stage;
 use crate::ir::{
     AddressMode, Builder, ConstSampler, Constant, Filter, GlobalId, ImageFunction, Op, SampleLevel,
     Scalar, TextureFunction, Type, Value,
 };
-use crate::layout::TextureClass;
-use crate::specialization::Channel;
 
 impl Access<'_, '_> {
     pub(super) fn gather(&mut self, b: &mut Builder, component: u8) -> Value {

@@ -7,11 +7,11 @@ use super::Access;
 use super::bindings::Image;
 use super::convert::{convert_for_driver, convert_texel};
 use super::formula::Operand;
-use crate::ir::{AtomicFunction, BinaryOp, Builder, ImageFunction, Scalar, Type, Value};
-use crate::layout::{TextureClass, ViewDimension};
-use crate::specialization::{
-    Channel, StorageImage, StorageTraits, TexelConversion, TexelEncoding, TextureTraits,
+use crate::contract::{
+    Channel, StorageImage, StorageTraits, TexelConversion, TexelEncoding, TextureClass,
+    TextureTraits, ViewDimension,
 };
+use crate::ir::{AtomicFunction, BinaryOp, Builder, ImageFunction, Scalar, Type, Value};
 
 /// Where a texel is in an image.
 #[derive(Clone, Copy)]

@@ -3,8 +3,8 @@
 use naga::{DerivativeAxis, MathFunction};
 
 use crate::ast::Name;
+use crate::contract::{DrawParameter, Parameter};
 use crate::ir::{AtomicFunction, BarrierScope, Op, Scalar, TextureFunction, TextureOp, Value};
-use crate::layout::{DrawParameter, Parameter};
 use crate::problem::{Problem, Result};
 use crate::sema::decl::GlobalSource;
 use crate::sema::make::{build, temporary};

@@ -6,8 +6,8 @@
 use naga::{DerivativeAxis, MathFunction};
 
 use super::Fragment;
+use crate::contract::{DEPTH_SQUEEZE, DrawParameter, Meaning};
 use crate::ir::{BinaryOp, Builder, Op, Type, Value};
-use crate::layout::{DEPTH_SQUEEZE, DrawParameter, Meaning};
 use crate::passes::stage::floats;
 
 impl Fragment<'_> {

@@ -5,11 +5,10 @@
 use naga::{Binding, BuiltIn, MathFunction};
 
 use super::{Fragment, color};
+use crate::contract::{DrawParameter, GATE_TEXTURE, Gate};
 use crate::interface::{Builtin, Slot};
 use crate::ir::{BinaryOp, Builder, Op, Scalar, Value};
-use crate::layout::{DrawParameter, GATE_TEXTURE};
 use crate::passes::stage::{Outputs, word};
-use crate::specialization::Gate;
 
 impl Fragment<'_> {
     pub(super) fn samples(&self) -> u32 {

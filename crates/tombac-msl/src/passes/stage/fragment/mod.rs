@@ -7,6 +7,10 @@ mod masks;
 use naga::{Binding, BuiltIn};
 
 use super::{Outputs, blend, discard, fit, floats, ports, prepend, resize, used_inputs, word};
+use crate::contract::{
+    Blending, ColorTarget, DrawParameter, FIRST_FETCH_TEXTURE, FragmentChoices, Layout, Meaning,
+    Specialization, Target, Varyings,
+};
 use crate::interface::{
     Builtin, Interface, Interpolation, Resource, ResourceKind, Slot, Usage, Variable,
 };
@@ -14,10 +18,8 @@ use crate::ir::{
     BinaryOp, Builder, NativeInterface, Op, Program, ResourceId, Scalar, TextureAccess,
     TextureFunction, TextureKind, TextureOp, TextureType, Type, Value,
 };
-use crate::layout::{DrawParameter, FIRST_FETCH_TEXTURE, Layout, Meaning, Varyings};
 use crate::passes::textures::convert_for_driver;
 use crate::problem::{Problem, Result};
-use crate::specialization::{Blending, ColorTarget, FragmentChoices, Specialization, Target};
 
 pub(super) fn run(
     program: &mut Program,

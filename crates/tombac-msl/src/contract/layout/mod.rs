@@ -14,8 +14,8 @@ mod texture;
 pub use texture::{SamplerBinding, SamplerSource, TableSlot};
 pub use texture::{TextureBinding, TextureClass, ViewDimension};
 
+use crate::contract::{Attribute, KernelAttribute};
 use crate::interface::Stage;
-use crate::specialization::{Attribute, KernelAttribute};
 
 /// The bindings and run-time parameters of one compiled shader.
 ///

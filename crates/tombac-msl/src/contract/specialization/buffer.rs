@@ -1,6 +1,6 @@
 //! What a shader must know about the buffers bound to it.
 
-use crate::layout::Stride;
+use crate::contract::Stride;
 
 /// The facts about bound buffers that decide their bindings. Arguments are named by
 /// [`BufferArgument::resource`](crate::runtime::BufferArgument::resource).

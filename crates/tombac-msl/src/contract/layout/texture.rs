@@ -1,6 +1,6 @@
 //! How texture and sampler arguments are bound.
 
-use crate::specialization::StorageImage;
+use crate::contract::StorageImage;
 use crate::texture::{ConstSampler, TextureType};
 
 /// A texture or sampler argument.

@@ -1,7 +1,7 @@
 //! What a fragment function must know about its pipeline and its attachments.
 
 use super::TexelConversion;
-use crate::layout::Varyings;
+use crate::contract::Varyings;
 
 /// How a fragment function gets its inputs and hands on its outputs.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! What a vertex function must know about its pipeline and its draw.
 
-use crate::layout::Varyings;
+use crate::contract::Varyings;
 use crate::scalar::Scalar;
 
 /// How a vertex function gets its inputs and hands on its outputs.
