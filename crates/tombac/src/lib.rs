@@ -42,90 +42,87 @@
 #![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
 #![warn(missing_debug_implementations, unnameable_types)]
 
-mod allocate;
-mod argument;
-mod argument_buffer;
-mod auxiliary;
-mod background;
-mod buffer;
-mod cache;
-mod command;
-mod compute;
-mod counters;
-mod data_type;
+mod base;
 mod device;
 mod encoder;
-mod enumeration;
-mod error;
 mod format;
-mod geometry;
 mod gpu;
-mod handle;
-mod heap;
 #[cfg(feature = "judge")]
 #[doc(hidden)]
 pub mod judge;
-mod label;
 mod layer;
-mod library;
-mod reflection;
-mod render;
+mod pipeline;
+mod record;
 mod replay;
 mod resource;
-mod sampler;
 mod scheduler;
-mod spare;
-mod sync;
-mod texture;
-mod timestamp;
 
-pub use argument_buffer::{ArgumentDescriptor, ArgumentEncoder, Resource, ResourceUsage};
-pub use buffer::Buffer;
-pub use command::{CommandBuffer, CommandQueue};
-pub use compute::{
-    BufferLayoutDescriptor, ComputeCommandEncoder, ComputePassDescriptor,
-    ComputePipelineDescriptor, ComputePipelineState, DispatchThreadgroupsIndirectArguments,
-    DispatchType, StageInputOutputDescriptor, StepFunction,
-};
-pub use counters::Counters;
-pub use data_type::DataType;
+pub use base::counters::Counters;
+pub use base::data_type::DataType;
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::geometry::{Origin, Region, Size};
 pub use device::{Device, DeviceDescriptor, FeatureSet, FeatureSupport, GpuFamily, Support};
 pub use encoder::BarrierScope;
+pub use encoder::argument_buffer::{ArgumentDescriptor, ArgumentEncoder, Resource, ResourceUsage};
+pub use encoder::blit::texture::{BlitOption, BufferImage, TextureImage};
 pub use encoder::blit::{BlitCommandEncoder, BlitPassDescriptor};
-pub use error::{Error, ErrorKind, Result};
+pub use encoder::command_buffer::CommandBuffer;
+pub use encoder::command_queue::CommandQueue;
+pub use encoder::compute::ComputeCommandEncoder;
+pub use encoder::compute::descriptor::{ComputePassDescriptor, DispatchType};
+pub use encoder::render::{ParallelRenderCommandEncoder, RenderCommandEncoder};
 pub use format::{ComponentType, PixelFormat, StoredComponent};
-pub use geometry::{Origin, Region, Size};
-pub use heap::{Heap, HeapDescriptor, HeapType, SizeAndAlign};
 pub use layer::{Drawable, Layer};
-pub use library::{
+pub use pipeline::compute::stage_in::{
+    BufferLayoutDescriptor, StageInputOutputDescriptor, StepFunction,
+};
+pub use pipeline::compute::{ComputePipelineDescriptor, ComputePipelineState};
+pub use pipeline::library::{
     ConstantScalar, ConstantType, Function, FunctionConstant, FunctionConstantValues, FunctionType,
     Library, Varying, VertexAttribute, set_default_library_data,
 };
-pub use reflection::{
+pub use pipeline::reflection::{
     Argument, ArgumentAccess, ArgumentType, ArrayType, ComputePipelineReflection, PointerType,
     StructMember, StructType, TextureReferenceType, Type,
 };
-pub use render::descriptor::*;
-pub use render::{
-    DepthStencilState, ParallelRenderCommandEncoder, RenderCommandEncoder,
-    RenderPipelineReflection, RenderPipelineState, RenderPipelineVariant,
+pub use pipeline::render::depth_stencil::DepthStencilState;
+pub use pipeline::render::descriptor::{
+    BlendFactor, BlendOperation, ColorWriteMask, CullMode, DepthBias, DepthClipMode,
+    DepthStencilDescriptor, DrawIndexedPrimitivesIndirectArguments,
+    DrawPrimitivesIndirectArguments, FramebufferFetchOrder, IndexType, Indices,
+    MAX_COLOR_ATTACHMENTS, PrimitiveType, RenderPipelineColorAttachmentDescriptor,
+    RenderPipelineDescriptor, ScissorRect, StencilDescriptor, StencilOperation, TriangleFillMode,
+    VertexAttributeDescriptor, VertexBufferLayoutDescriptor, VertexDescriptor, VertexFormat,
+    VertexStepFunction, Viewport, VisibilityResultMode, Winding,
 };
-pub use resource::{CpuCacheMode, PurgeableState, ResourceOptions, StorageMode};
-pub use sampler::{
-    CompareFunction, SamplerAddressMode, SamplerBorderColor, SamplerDescriptor,
-    SamplerMinMagFilter, SamplerMipFilter, SamplerState,
+pub use pipeline::render::{RenderPipelineReflection, RenderPipelineState, RenderPipelineVariant};
+pub use record::render::pass_descriptor::{
+    ClearColor, LoadAction, MultisampleDepthResolveFilter, MultisampleStencilResolveFilter,
+    RenderPassAttachmentDescriptor, RenderPassColorAttachmentDescriptor,
+    RenderPassDepthAttachmentDescriptor, RenderPassDescriptor,
+    RenderPassStencilAttachmentDescriptor, StoreAction,
 };
-pub use scheduler::{CommandBufferStatus, current_media_time};
-pub use sync::{Event, Fence, SharedEvent, SharedEventListener};
-pub use texture::{
-    BlitOption, BufferImage, ReadWriteTextureTier, Texture, TextureDescriptor, TextureImage,
-    TextureSwizzle, TextureSwizzleChannels, TextureType, TextureUsage, TextureViewDescriptor,
-};
-pub use timestamp::{
-    CounterSampleBuffer, CounterSampleBufferDescriptor, CounterSamplingPoint, CounterSet,
+pub use record::timestamps::{
     MAX_SAMPLE_BUFFER_ATTACHMENTS, PassSampleBufferAttachmentDescriptor,
     RenderPassSampleBufferAttachmentDescriptor,
 };
+pub use replay::compute::indirect::DispatchThreadgroupsIndirectArguments;
+pub use resource::buffer::Buffer;
+pub use resource::heap::{Heap, HeapDescriptor, HeapType, SizeAndAlign};
+pub use resource::options::{CpuCacheMode, PurgeableState, ResourceOptions, StorageMode};
+pub use resource::sample_buffer::{
+    CounterSampleBuffer, CounterSampleBufferDescriptor, CounterSamplingPoint, CounterSet,
+};
+pub use resource::sampler::{
+    CompareFunction, SamplerAddressMode, SamplerBorderColor, SamplerDescriptor,
+    SamplerMinMagFilter, SamplerMipFilter, SamplerState,
+};
+pub use resource::sync::{Event, Fence, SharedEvent, SharedEventListener};
+pub use resource::texture::{
+    ReadWriteTextureTier, Texture, TextureDescriptor, TextureSwizzle, TextureSwizzleChannels,
+    TextureType, TextureUsage, TextureViewDescriptor,
+};
+pub use scheduler::{CommandBufferStatus, current_media_time};
 #[doc(alias = "MTLCompileOptions")]
 #[doc(inline)]
 pub use tombac_msl::Options as CompileOptions;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::gpu::{Profile, requirements};
 
 /// Which adapter a [`Device`](crate::Device) opens, and how.

@@ -17,8 +17,8 @@ pub use adapter::DeviceDescriptor;
 pub use queries::{FeatureSet, GpuFamily};
 pub use support::{FeatureSupport, Support};
 
-use crate::counters::Counters;
-use crate::error::{Result, ensure};
+use crate::base::counters::Counters;
+use crate::base::error::{Result, ensure};
 use crate::gpu::{Capabilities, Gpu, Profile};
 use crate::scheduler::Scheduler;
 
@@ -206,7 +206,7 @@ impl Drop for Shared {
     }
 }
 
-crate::handle::compare_by_identity!(Device);
+crate::base::handle::compare_by_identity!(Device);
 
 impl fmt::Debug for Device {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,7 +1,7 @@
 //! What a device says about itself: its name, limits and families.
 
 use super::Device;
-use crate::enumeration::metal_enum;
+use crate::base::enumeration::metal_enum;
 use crate::gpu::GpuBuffer;
 
 metal_enum! {

@@ -1,18 +1,24 @@
 //! What every encoder shares: it records plain data into a [`Pass`], and a mistake fails its
 //! command buffer.
 
+pub(crate) mod argument_buffer;
 pub(crate) mod blit;
+pub(crate) mod command_buffer;
+pub(crate) mod command_queue;
+pub(crate) mod compute;
+pub(crate) mod render;
 
 use std::any::Any;
 
-use crate::command::CommandBuffer;
+use crate::base::error::{Error, Result};
+use crate::base::label::describe;
 use crate::device::Device;
-use crate::error::{Error, Result};
-use crate::label::describe;
-use crate::replay::{DebugCommand, Pass, RecordedPass};
+use crate::record::debug::DebugCommand;
+use crate::record::timestamps::Boundaries;
+use crate::replay::{Pass, RecordedPass};
+use crate::resource::sync::Fence;
 use crate::scheduler::{Resident, Step};
-use crate::sync::Fence;
-use crate::timestamp::Boundaries;
+use command_buffer::CommandBuffer;
 
 bitflags::bitflags! {
     /// The kinds of resource that a memory barrier orders.
@@ -199,17 +205,17 @@ macro_rules! command_encoder_methods {
 
         /// Opens a named group of commands, for graphics debuggers.
         pub fn push_debug_group(&mut self, name: &str) {
-            self.recorder.debug($crate::replay::DebugCommand::Push(name.into()));
+            self.recorder.debug($crate::record::debug::DebugCommand::Push(name.into()));
         }
 
         /// Closes the innermost debug group.
         pub fn pop_debug_group(&mut self) {
-            self.recorder.debug($crate::replay::DebugCommand::Pop);
+            self.recorder.debug($crate::record::debug::DebugCommand::Pop);
         }
 
         /// Marks this point among the commands, for graphics debuggers.
         pub fn insert_debug_signpost(&mut self, name: &str) {
-            self.recorder.debug($crate::replay::DebugCommand::Signpost(name.into()));
+            self.recorder.debug($crate::record::debug::DebugCommand::Signpost(name.into()));
         }
     };
 }

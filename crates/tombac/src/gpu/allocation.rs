@@ -7,8 +7,8 @@ use wgpu::BufferUsages;
 
 use super::mapped::{self, CpuAccess, Mapping};
 use super::{Gpu, Identity, ResourceId, out_of_memory};
-use crate::allocate;
-use crate::error::Result;
+use crate::base::allocate;
+use crate::base::error::Result;
 
 /// A shared handle to a wgpu buffer. Its size is a multiple of [`GpuBuffer::GRANULE`], unless
 /// it was wrapped.

@@ -1,6 +1,6 @@
 //! The error for a valid shader that FXC, the older of DirectX 12's compilers, can't compile.
 
-use crate::error::Error;
+use crate::base::error::Error;
 
 /// wgpu reports the failure as text, in which FXC's own messages follow these words.
 const FAILURE: &str = "FXC D3DCompile error";

@@ -10,7 +10,7 @@ use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
 use super::Gpu;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The only cap that any driver is known to have.
 const KNOWN_CAP: u32 = 65_535;

@@ -1,6 +1,8 @@
 //! The wgpu objects behind a device, and the boundary where wgpu's errors become ours.
 
 mod allocation;
+mod binding_range;
+pub(crate) mod buffer_pool;
 mod capabilities;
 mod fxc;
 mod identity;
@@ -8,20 +10,19 @@ mod loop_cap;
 mod mapped;
 mod profile;
 mod texture;
-mod window;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use allocation::GpuBuffer;
+pub(crate) use binding_range::{Window, binding_alignment, largest_binding, window_size};
 pub(crate) use capabilities::{Capabilities, requirements};
 pub(crate) use identity::{Identity, Registry, ResourceId};
 pub(crate) use mapped::CpuAccess;
 pub(crate) use profile::Profile;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
-pub(crate) use window::{Window, binding_alignment, largest_binding, window_size};
 
-use crate::counters::LiveCounters;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::counters::LiveCounters;
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// An open wgpu device with what is known about it.
 pub(crate) struct Gpu {

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use wgpu::{Backend, DeviceType, Features, Limits};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(crate) struct Profile {
     /// Its value of `TOMBAC_PROFILE`.

@@ -7,8 +7,8 @@ use parking_lot::Mutex;
 
 use super::allocation::ensure_mappable;
 use super::{Gpu, Identity, ResourceId};
-use crate::cache::Cache;
-use crate::error::Result;
+use crate::base::cache::Cache;
+use crate::base::error::Result;
 
 /// The views that one texture keeps: one for each image of a cube array with many levels.
 const VIEWS: usize = 4 << 10;

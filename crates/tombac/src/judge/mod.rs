@@ -21,9 +21,9 @@ use tombac_msl::runtime::Specialization;
 use tombac_msl::{EntryPoint, Shader};
 
 use self::back_end::BackEnd;
-use crate::argument::target;
+use crate::base::error::{Error, Result, guarded};
 use crate::device::Device;
-use crate::error::{Error, Result, guarded};
+use crate::pipeline::target::target;
 
 /// Stands in for [`EntryPoint::specialize`].
 pub(crate) fn specialize(

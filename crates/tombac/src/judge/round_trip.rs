@@ -19,7 +19,7 @@ use tombac_msl::{ConstantValues, EntryPoint, Interface, Library, NoIncludes, Opt
 use tombac_msl::{Resource, ResourceKind, Shader, Slot, Source, Stage};
 
 use super::writer;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 const NOWHERE: Span = Span::UNDEFINED;
 

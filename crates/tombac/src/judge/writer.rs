@@ -12,7 +12,7 @@ use wgpu::Features;
 
 use super::Output;
 use super::back_end::{BackEnd, Language};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// What wgpu refuses in a shader on a device that lacks a feature.
 const GUARDED: [(Features, Capabilities); 7] = [

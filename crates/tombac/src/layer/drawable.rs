@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::Layer;
-use crate::command::CommandBuffer;
-use crate::error::{Error, Result, ensure};
+use crate::base::error::{Error, Result, ensure};
+use crate::encoder::command_buffer::CommandBuffer;
+use crate::resource::texture::Texture;
 use crate::scheduler::{Job, LaneId, Milestone, Step, Ticket, current_media_time, shield};
-use crate::texture::Texture;
 
 /// A texture to render one frame to. It goes back to its [`Layer`] when it has been presented, or
 /// is dropped.
@@ -214,7 +214,7 @@ impl CommandBuffer {
     }
 }
 
-crate::handle::compare_by_identity!(Drawable);
+crate::base::handle::compare_by_identity!(Drawable);
 
 impl fmt::Debug for Drawable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -19,12 +19,12 @@ use wgpu::rwh::{HasDisplayHandle, HasWindowHandle};
 pub use drawable::Drawable;
 use window::Window;
 
+use crate::base::error::{Error, ErrorKind, Result, ensure};
 use crate::device::Device;
-use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::format::PixelFormat;
 use crate::gpu::ResourceId;
+use crate::resource::texture::{Texture, TextureDescriptor, TextureUsage};
 use crate::scheduler::{Milestone, Ticket};
-use crate::texture::{Texture, TextureDescriptor, TextureUsage};
 
 const NEXT_DRAWABLE_TIMEOUT: Duration = Duration::from_secs(1);
 
@@ -317,7 +317,7 @@ impl Layer {
     }
 }
 
-crate::handle::compare_by_identity!(Layer);
+crate::base::handle::compare_by_identity!(Layer);
 
 impl fmt::Debug for Layer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

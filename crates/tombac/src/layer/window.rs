@@ -7,12 +7,12 @@ use wgpu::{CompositeAlphaMode, CurrentSurfaceTexture, PresentMode, TextureFormat
 
 use super::Settings;
 use super::handle::OnAnyThread;
-use crate::auxiliary::{Coat, Cover, Resource};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
-use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Gpu, GpuTexture};
-use crate::sampler::NativeSampler;
-use crate::texture::Texture;
+use crate::replay::internal::{Coat, Cover, Resource};
+use crate::resource::sampler::NativeSampler;
+use crate::resource::texture::Texture;
 
 /// How often one frame configures the surface anew before it is dropped.
 const ATTEMPTS: usize = 3;

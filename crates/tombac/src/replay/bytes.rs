@@ -10,9 +10,9 @@ use std::sync::OnceLock;
 use bytemuck::{Pod, Zeroable};
 
 use super::Replay;
-use crate::auxiliary::{self, Kernel, Resource};
+use super::internal::{self, Kernel, Resource};
+use crate::base::error::Result;
 use crate::device::Device;
-use crate::error::Result;
 use crate::gpu::{GpuBuffer, Window};
 
 const WORD: u64 = wgpu::COPY_BUFFER_ALIGNMENT;
@@ -158,7 +158,7 @@ enum Source<'a> {
 }
 
 /// The offset and the size of the whole words around `start..end`.
-pub(super) fn covering_words(start: u64, end: u64) -> (u64, u64) {
+pub(crate) fn covering_words(start: u64, end: u64) -> (u64, u64) {
     let first = start - start % WORD;
     (first, end.next_multiple_of(WORD) - first)
 }
@@ -189,7 +189,7 @@ struct Splicer(Kernel);
 impl Splicer {
     fn new(device: &Device) -> Result<Self> {
         let scratch =
-            auxiliary::buffer(wgpu::BufferBindingType::Storage { read_only: false }, false);
+            internal::buffer(wgpu::BufferBindingType::Storage { read_only: false }, false);
         Kernel::new(device, include_str!("bytes.wgsl"), "splice_bytes", &[scratch]).map(Self)
     }
 }

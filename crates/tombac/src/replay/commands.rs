@@ -13,7 +13,7 @@ use crate::gpu::Gpu;
 
 /// The most operations, which are passes or copies, in one batch. Short batches also keep wgpu's
 /// pool of encoders small, which a long one would slow down for good.
-pub(super) const BATCH_LENGTH: usize = 64;
+pub(crate) const BATCH_LENGTH: usize = 64;
 /// The most operations of a device that are finished and not yet submitted.
 const BUDGET: usize = 768;
 
@@ -22,7 +22,7 @@ const BUDGET: usize = 768;
 struct Spent(AtomicUsize);
 
 #[derive(Default)]
-pub(super) struct Commands {
+pub(crate) struct Commands {
     finished: Vec<wgpu::CommandBuffer>,
     /// The batches after those.
     unfinished: Vec<wgpu::CommandEncoder>,

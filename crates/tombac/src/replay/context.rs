@@ -5,18 +5,19 @@ use std::sync::{Arc, mpsc};
 
 use rustc_hash::FxHashMap;
 
+use super::Segment;
 use super::bytes::covering_words;
 use super::commands::{BATCH_LENGTH, Commands};
-use super::pool::{Pool, Purpose};
 use super::status::Status;
 use super::submission::{Held, ReadBack, Submission};
 use super::upload::Upload;
-use super::{DebugCommand, Segment};
-use crate::allocate;
-use crate::buffer::{Buffer, BufferUse};
+use crate::base::allocate;
+use crate::base::error::{Error, Result};
 use crate::device::Device;
-use crate::error::{Error, Result};
+use crate::gpu::buffer_pool::{Pool, Purpose};
 use crate::gpu::{Gpu, GpuBuffer, ResourceId};
+use crate::record::debug::DebugCommand;
+use crate::resource::buffer::{Buffer, BufferUse};
 
 /// A wgpu encoder, with the memory and the bookkeeping that its commands need.
 ///
@@ -46,7 +47,7 @@ pub(crate) struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub(super) fn new(device: &'a Device, label: Option<&'a str>) -> Self {
+    pub(crate) fn new(device: &'a Device, label: Option<&'a str>) -> Self {
         Self {
             device,
             label,
@@ -276,7 +277,7 @@ impl<'a> Replay<'a> {
         ended
     }
 
-    pub(super) fn finish(mut self) -> Result<Vec<Segment>> {
+    pub(crate) fn finish(mut self) -> Result<Vec<Segment>> {
         self.end_submission()?;
         Ok(self.segments)
     }

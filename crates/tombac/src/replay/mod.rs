@@ -1,13 +1,16 @@
 //! Replay: turning what encoders recorded into wgpu commands, after `commit` and off the
 //! caller's thread.
 
+pub(crate) mod argument;
 mod bytes;
 mod commands;
+pub(crate) mod compute;
 mod context;
-mod debug;
-mod pool;
+pub(crate) mod internal;
+pub(crate) mod render;
 mod status;
 mod submission;
+pub(crate) mod texture;
 mod upload;
 
 use std::any::Any;
@@ -16,13 +19,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub(crate) use context::Replay;
-pub(crate) use debug::DebugCommand;
 pub(crate) use submission::{InFlight, Submission, Submitted};
 
+use crate::base::error::Result;
+use crate::base::label::describe;
 use crate::device::Device;
-use crate::error::Result;
-use crate::label::describe;
-use crate::timestamp::Boundaries;
+use crate::record::debug::DebugCommand;
+use crate::record::timestamps::Boundaries;
 
 /// The commands of one encoder, as plain data. It is kept, with the objects that it holds, until
 /// its command buffer has completed.

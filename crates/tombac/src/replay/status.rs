@@ -8,8 +8,8 @@ use std::sync::Arc;
 use tombac_msl::runtime::StatusWord;
 
 use super::Replay;
-use super::pool::{Lease, Pool, Purpose};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::gpu::buffer_pool::{Lease, Pool, Purpose};
 use crate::gpu::{Gpu, GpuBuffer};
 
 /// The words of the status buffer. Any change from [`NO_REPORT`] is a report.
@@ -22,7 +22,7 @@ const NO_REPORT: Words = {
 const SIZE: u64 = size_of::<Words>() as u64;
 
 /// The status buffer of one submission, with a word for each [`StatusWord`].
-pub(super) struct Status {
+pub(crate) struct Status {
     lease: Lease,
     suspects: Suspects,
 }

@@ -4,23 +4,23 @@ use std::sync::mpsc;
 
 use super::Segment;
 use super::commands::Commands;
-use super::pool::Lease;
 use super::status::Status;
 use super::upload::Arena;
-use crate::buffer::{BufferUse, Patch};
+use crate::base::error::{Error, Result};
 use crate::device::Device;
-use crate::error::{Error, Result};
+use crate::gpu::buffer_pool::Lease;
 use crate::gpu::{Gpu, GpuBuffer};
+use crate::resource::buffer::{BufferUse, Patch};
 
 /// wgpu commands, ready for the queue.
 pub(crate) struct Submission {
-    pub(super) commands: Commands,
-    pub(super) held: Held,
+    pub(crate) commands: Commands,
+    pub(crate) held: Held,
 }
 
 /// What a submission keeps until the GPU is done with it.
 #[derive(Default)]
-pub(super) struct Held {
+pub(crate) struct Held {
     pub uses: Vec<BufferUse>,
     pub read_backs: Vec<ReadBack>,
     pub status: Option<Status>,
@@ -28,7 +28,7 @@ pub(super) struct Held {
     pub leases: Vec<Lease>,
 }
 
-pub(super) struct ReadBack {
+pub(crate) struct ReadBack {
     pub buffer: GpuBuffer,
     pub size: u64,
     pub receive: Receiver,
@@ -85,7 +85,7 @@ impl Submission {
     }
 
     /// Submits and retires at once. Nothing else may be in flight.
-    pub(super) fn run_now(mut self: Box<Self>, device: &Device) -> Result<()> {
+    pub(crate) fn run_now(mut self: Box<Self>, device: &Device) -> Result<()> {
         loop {
             self = match self.submit(device)? {
                 Submitted::Running(running) => return running.retire(device.gpu()),

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::pool::{Lease, Pool, Purpose};
-use crate::allocate;
-use crate::error::Result;
+use crate::base::allocate;
+use crate::base::error::Result;
+use crate::gpu::buffer_pool::{Lease, Pool, Purpose};
 use crate::gpu::{Gpu, GpuBuffer};
 
 /// The bytes of a chunk that are filled before another is taken.
@@ -23,7 +23,7 @@ pub(crate) struct Upload<'a> {
 
 /// A bump allocator over pooled buffers.
 #[derive(Default)]
-pub(super) struct Arena {
+pub(crate) struct Arena {
     chunks: Vec<Chunk>,
 }
 

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::Scheduler;
+use crate::base::error::guarded;
 use crate::device::WeakDevice;
-use crate::error::guarded;
 
 /// The longest that work which is already running may put the exit off.
 const PATIENCE: Duration = Duration::from_secs(10);

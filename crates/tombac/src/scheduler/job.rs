@@ -6,10 +6,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Ticket;
+use crate::base::error::{Error, Result, guarded};
+use crate::base::label::describe;
 use crate::device::Device;
-use crate::error::{Error, Result, guarded};
-use crate::label::describe;
-use crate::replay::{self, Callback, DebugCommand, Gate, RecordedPass, Replay, Segment};
+use crate::record::debug::DebugCommand;
+use crate::replay::{self, Callback, Gate, RecordedPass, Replay, Segment};
 
 /// Everything that the scheduler needs to run a command buffer.
 pub(crate) struct Job {

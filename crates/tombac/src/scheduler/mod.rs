@@ -10,9 +10,9 @@
 mod exit;
 mod handlers;
 mod hold;
+mod idle_workers;
 mod job;
-mod lanes;
-mod sleepers;
+mod queues;
 mod tasks;
 mod ticket;
 mod transfer;
@@ -26,16 +26,16 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 
 pub(crate) use handlers::{Handlers, shield, spawn};
 use hold::Hold;
+use idle_workers::Sleepers;
 pub(crate) use job::{Job, Resident, Step, in_command_buffer};
-pub(crate) use lanes::LaneId;
-use lanes::{Lanes, Turn};
-use sleepers::Sleepers;
+pub(crate) use queues::LaneId;
+use queues::{Lanes, Turn};
 use tasks::{Flight, Pending, Task};
 pub use ticket::{CommandBufferStatus, current_media_time};
 pub(crate) use ticket::{Milestone, Ticket};
 
+use crate::base::error::{Error, ErrorKind, Result, guarded};
 use crate::device::WeakDevice;
-use crate::error::{Error, ErrorKind, Result, guarded};
 
 /// Submitting, retiring and waiting for a display block, so there is a worker for each beside those
 /// that replay.

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use parking_lot::MutexGuard;
 
 use super::job::{Job, Plan};
-use super::lanes::{Stall, Turn};
+use super::queues::{Stall, Turn};
 use super::{
     INSIDE_HANDLER, LaneId, Milestone, Scheduler, State, Ticket, current_media_time,
     in_command_buffer, shield,
 };
+use crate::base::error::{Result, guarded};
 use crate::device::Device;
-use crate::error::{Result, guarded};
 use crate::replay::{Callback, InFlight, Segment, Submitted};
 
 pub(super) enum Task {

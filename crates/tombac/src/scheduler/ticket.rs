@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use parking_lot::{Condvar, Mutex};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The stages in the life of a command buffer, in order.
 #[doc(alias = "MTLCommandBufferStatus")]

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::tasks::Pending;
 use super::{Job, LaneId, Milestone, Step, Ticket};
+use crate::base::error::Result;
 use crate::device::Device;
-use crate::error::Result;
 use crate::replay::Replay;
 
 /// How many transfers may be waiting, each with its copy of the data, before the caller helps.

@@ -6,8 +6,8 @@ mod eac;
 use half::f16;
 
 use super::{Blocks, Codec, Layout, PixelFormat};
-use crate::allocate;
-use crate::error::Result;
+use crate::base::allocate;
+use crate::base::error::Result;
 
 const ACTIVITY: &str = "decoding a texture";
 

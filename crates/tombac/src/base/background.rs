@@ -1,0 +1,65 @@
+//! Threads for the asynchronous creation of libraries and pipeline states.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::error::{Result, guarded};
+use crate::device::Device;
+use crate::replay::Callback;
+use crate::scheduler::{shield, spawn};
+
+/// Threads that start when there is work, and end when there is none.
+#[derive(Default)]
+struct Background(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    tasks: VecDeque<Callback>,
+    threads: usize,
+}
+
+impl Device {
+    /// Does `work` on another thread, and calls `handler` there with the result.
+    pub(crate) fn in_background<T>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        handler: impl FnOnce(Result<T>) + Send + 'static,
+    ) {
+        let task = move || shield(|| handler(guarded("compiling", work)));
+        self.service(Background::default).start(Box::new(task));
+    }
+}
+
+impl Background {
+    fn start(self: Arc<Self>, task: Callback) {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let mut state = self.0.lock();
+        state.tasks.push_back(task);
+        // One more than the cores, so that a handler may wait for the next result.
+        if state.threads > cores {
+            return;
+        }
+        state.threads += 1;
+        drop(state);
+
+        let this = Arc::clone(&self);
+        if spawn("tombac-compiler", move || this.drain()).is_err() {
+            self.drain();
+        }
+    }
+
+    fn drain(&self) {
+        while let Some(task) = self.next() {
+            task();
+        }
+    }
+
+    fn next(&self) -> Option<Callback> {
+        let mut state = self.0.lock();
+        let task = state.tasks.pop_front();
+        state.threads -= usize::from(task.is_none());
+        task
+    }
+}

@@ -1,0 +1,207 @@
+//! One function compiled for one variant of a pipeline, with the layouts of its bind groups.
+
+use std::borrow::Cow;
+use std::num::NonZeroU64;
+
+use tombac_msl::runtime::{BufferSpace, Layout, Parameter, ParameterBlock, Specialization};
+use tombac_msl::{EntryPoint, Shader, Stage};
+use wgpu::{BufferBindingType, Features, ShaderStages, naga};
+
+use super::bind_groups::{BindGroups, GroupLayout};
+use crate::base::error::{Error, Result};
+use crate::device::Device;
+use crate::gpu::ResourceId;
+use crate::replay::argument::binder::Glance;
+use crate::replay::argument::textures;
+use crate::{Buffer, StorageMode};
+
+/// A shader module with one entry point, and all that binding its arguments needs.
+pub(crate) struct CompiledStage {
+    pub module: wgpu::ShaderModule,
+    pub layout: Layout,
+    pub(crate) id: ResourceId,
+    pub name: String,
+    /// That of the module, which an emulation may have changed from the function's.
+    pub(crate) stage: Stage,
+    pub(crate) buffer_group: Option<GroupLayout>,
+    pub(crate) texture_group: Option<GroupLayout>,
+    /// For each argument of each buffer binding in turn: the parameter that holds its offset.
+    pub(crate) offset_words: Vec<Option<usize>>,
+    /// Holds [`Layout::tables`].
+    pub(crate) tables: Option<Buffer>,
+    /// The parameters that aren't offsets, each with its place.
+    pub(crate) supplied: Vec<(usize, Parameter)>,
+    /// Whether each buffer argument has one binding of its own, and comes from the table itself.
+    pub binds_in_place: bool,
+    /// Its buffer arguments, if a glance at each entry of the table is enough to bind them.
+    pub(crate) glances: Option<Vec<Glance>>,
+}
+
+impl CompiledStage {
+    pub fn new(
+        device: &Device,
+        entry_point: &EntryPoint,
+        specialization: &Specialization,
+    ) -> Result<Self> {
+        Self::from_shader(
+            device,
+            &entry_point.interface().name,
+            Self::translate(device, entry_point, specialization)?,
+        )
+    }
+
+    /// Every function that runs is translated here.
+    #[cfg_attr(not(feature = "judge"), expect(unused_variables))]
+    pub fn translate(
+        device: &Device,
+        entry_point: &EntryPoint,
+        specialization: &Specialization,
+    ) -> Result<Shader> {
+        #[cfg(feature = "judge")]
+        return crate::judge::specialize(device, entry_point, specialization);
+        #[cfg(not(feature = "judge"))]
+        Ok(entry_point.specialize(specialization)?)
+    }
+
+    pub fn from_shader(device: &Device, name: &str, shader: Shader) -> Result<Self> {
+        let gpu = device.gpu();
+        let (stage, visibility) = match shader.module.entry_points[0].stage {
+            naga::ShaderStage::Vertex => (Stage::Vertex, ShaderStages::VERTEX),
+            naga::ShaderStage::Fragment => (Stage::Fragment, ShaderStages::FRAGMENT),
+            _ => (Stage::Kernel, ShaderStages::COMPUTE),
+        };
+        let text = gpu.caps.baseline.then(|| shader.wgsl()).transpose()?;
+        let Shader { module, layout, .. } = shader;
+        if stage == Stage::Vertex && !gpu.caps.features.contains(Features::VERTEX_WRITABLE_STORAGE)
+        {
+            ensure_read_only(name, &layout)?;
+        }
+        let buffer_entries = buffer_entries(&layout, &module, stage, visibility);
+        let source = match text {
+            Some(text) => wgpu::ShaderSource::Wgsl(text.into()),
+            None => wgpu::ShaderSource::Naga(Cow::Owned(module)),
+        };
+        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(name), source };
+        let module =
+            gpu.checked("compiling a function", || gpu.device.create_shader_module(descriptor))?;
+
+        let groups = BindGroups::of(device);
+        let arguments = layout.buffers.iter().flat_map(|binding| &binding.arguments);
+        let word_of = |parameter| layout.parameters.iter().position(|&word| word == parameter);
+        let binds_in_place = layout.members.is_empty()
+            && (layout.buffers.iter()).all(|binding| {
+                binding.arguments.len() == 1
+                    && binding.continuations.is_empty()
+                    && binding.space != BufferSpace::Pool
+            });
+        Ok(Self {
+            module,
+            id: ResourceId::fresh(),
+            name: name.to_owned(),
+            stage,
+            buffer_group: groups.layout(gpu, buffer_entries)?,
+            texture_group: groups
+                .layout(gpu, textures::layout_entries(&layout, visibility, device)?)?,
+            offset_words: arguments
+                .map(|it| word_of(Parameter::BufferOffset(it.resource)))
+                .collect(),
+            tables: (!layout.tables.is_empty())
+                .then(|| device.new_buffer_with_data(&layout.tables, StorageMode::Managed))
+                .transpose()?,
+            supplied: (layout.parameters.iter().copied().enumerate())
+                .filter(|(_, it)| !matches!(it, Parameter::BufferOffset(_)))
+                .collect(),
+            binds_in_place,
+            glances: binds_in_place.then(|| Glance::list(&layout)).flatten(),
+            layout,
+        })
+    }
+
+    /// Whether it has parameters that may change while its table doesn't.
+    #[inline]
+    pub fn has_supplied_parameters(&self) -> bool {
+        !self.supplied.is_empty()
+    }
+
+    /// The word after the last that it has in the immediate data.
+    #[inline]
+    pub(crate) fn immediate_end(&self) -> usize {
+        match self.layout.parameter_block {
+            Some(ParameterBlock::Immediates { first_word }) => {
+                let inlined = self.layout.inlined_buffers.last().map(|it| it.words.end as usize);
+                inlined.unwrap_or(first_word as usize + self.layout.parameters.len())
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// The layout of a pipeline made of `stages`. Call it within [`Gpu::checked`](crate::gpu::Gpu).
+///
+/// `own` is a group of the caller's, at an index that no stage has.
+pub(crate) fn pipeline_layout(
+    device: &Device,
+    stages: &[&CompiledStage],
+    own: Option<(u32, &GroupLayout)>,
+) -> wgpu::PipelineLayout {
+    let mut groups = [None; 4];
+    for compiled in stages {
+        groups[compiled.stage.buffer_group() as usize] = compiled.buffer_group.as_ref();
+        groups[compiled.stage.texture_group() as usize] = compiled.texture_group.as_ref();
+    }
+    if let Some((index, layout)) = own {
+        groups[index as usize] = Some(layout);
+    }
+    let words = stages.iter().map(|compiled| compiled.immediate_end()).max().unwrap_or(0);
+    BindGroups::of(device).pipeline_layout(device.gpu(), groups, 4 * words as u32)
+}
+
+fn ensure_read_only(name: &str, layout: &Layout) -> Result<()> {
+    let mut arguments = layout.buffers.iter().flat_map(|binding| &binding.arguments);
+    let deed = match arguments.find(|argument| argument.written) {
+        Some(argument) => format!("writes the buffer `{}`", argument.name),
+        None if layout.status => "takes a buffer too long for the bindings that are left".into(),
+        None => return Ok(()),
+    };
+    Err(Error::unsupported(format!(
+        "vertex function `{name}` {deed}, which vertex functions can't on this adapter"
+    )))
+}
+
+fn buffer_entries(
+    layout: &Layout,
+    module: &naga::Module,
+    stage: Stage,
+    visibility: ShaderStages,
+) -> Vec<wgpu::BindGroupLayoutEntry> {
+    let writable = BufferBindingType::Storage { read_only: false };
+    let arguments = layout.buffers.iter().flat_map(|binding| {
+        let ty = match binding.space {
+            BufferSpace::Uniform { .. } => BufferBindingType::Uniform,
+            BufferSpace::ReadWrite => writable,
+            _ => BufferBindingType::Storage { read_only: true },
+        };
+        binding.numbers().map(move |number| (number, ty))
+    });
+    let parameters = (layout.parameter_block == Some(ParameterBlock::Uniform))
+        .then_some((Layout::PARAMETER_BINDING, BufferBindingType::Uniform));
+    let status = layout.status.then_some((Layout::STATUS_BINDING, writable));
+    let tables = (!layout.tables.is_empty())
+        .then_some((Layout::TABLE_BINDING, BufferBindingType::Storage { read_only: true }));
+    let entry = |(binding, ty)| {
+        let has_dynamic_offset = ty == BufferBindingType::Uniform;
+        // With no size here, wgpu compares sizes at every draw. Those of uniform buffers vary too
+        // much for stages to share layouts, while a storage buffer's is that of one word or vector.
+        let place = naga::ResourceBinding { group: stage.buffer_group(), binding };
+        let min_binding_size = least_size(module, place).filter(|_| !has_dynamic_offset);
+        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size };
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
+    };
+    arguments.chain(parameters).chain(status).chain(tables).map(entry).collect()
+}
+
+/// The fewest bytes that `module` takes in a binding, if it declares that.
+fn least_size(module: &naga::Module, binding: naga::ResourceBinding) -> Option<NonZeroU64> {
+    let (_, global) = module.global_variables.iter().find(|(_, it)| it.binding == Some(binding))?;
+    NonZeroU64::new(module.types[global.ty].inner.size(module.to_ctx()).into())
+}

@@ -1,0 +1,6 @@
+//! Commands as plain data: what encoders write, and replay reads.
+
+pub(crate) mod argument;
+pub(crate) mod debug;
+pub(crate) mod render;
+pub(crate) mod timestamps;

@@ -1,0 +1,424 @@
+//! The attachments of a pass, and the wgpu pass that is open on them.
+//!
+//! Metal's rule: attachments are loaded once and stored once, whatever their sizes, with depth
+//! and stencil in one texture or two. wgpu wants them all of one size and those two together, so
+//! stand-ins take the place of the others, or the stencil stays apart. A pass may have to be ended
+//! at any draw and begun again, so every wgpu pass stores what it has.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use wgpu::{LoadOp, TextureAspect};
+
+use super::image::Surface;
+use super::open_pass::OpenPass;
+use super::resolve;
+use super::visibility::Visibility;
+use crate::base::error::Result;
+use crate::pipeline::render::formats::{ColorFormat, Formats, STENCIL_APART};
+use crate::pipeline::render::route::{Feed, Route};
+use crate::record::argument::change::Change;
+use crate::record::debug::DebugCommand;
+use crate::record::render::framebuffer::{DEPTH, Framebuffer, STENCIL, TARGETS, Target};
+use crate::record::render::pass_descriptor::{LoadAction, StoreAction};
+use crate::record::render::{Command, RenderPass};
+use crate::replay::Replay;
+use crate::replay::texture::attachment::Attachment;
+use crate::replay::texture::scratch::Purpose;
+use crate::replay::texture::staging::Staging;
+
+pub(super) struct Canvas<'p> {
+    pub framebuffer: &'p Framebuffer,
+    stores: &'p [StoreAction; TARGETS],
+    label: Option<&'p str>,
+    /// What is drawn into: the colours, depth, and the stencil unless it is beside depth.
+    surfaces: [Option<Surface>; TARGETS],
+    /// The wgpu passes that a draw takes: the framebuffer's with depth, or those with the stencil.
+    pub pieces: &'p [Arc<Formats>],
+    /// The clears that no wgpu pass has made yet.
+    clears: [Option<[f64; 4]>; TARGETS],
+    /// Whether wgpu passes resolve the colours that they can, and whether one has.
+    resolves: bool,
+    has_resolved: bool,
+    /// The copies around attachments whose pixels live elsewhere.
+    staging: Staging,
+    aim: Aim,
+    open: Option<OpenPass>,
+    has_begun: bool,
+    debug_groups: SmallVec<[&'p str; 4]>,
+    visibility: Option<Visibility>,
+}
+
+/// What the next wgpu pass draws into.
+pub(super) struct Aim {
+    pub formats: Arc<Formats>,
+    /// Takes the place of the depth and stencil surface.
+    pub rehearsal: Option<Surface>,
+    pub tally: Option<Surface>,
+}
+
+impl Aim {
+    pub fn at(formats: &Arc<Formats>) -> Self {
+        Self { formats: Arc::clone(formats), rehearsal: None, tally: None }
+    }
+}
+
+impl<'p> Canvas<'p> {
+    /// Makes the stand-ins, and loads them.
+    pub fn begin(
+        cx: &mut Replay<'_>,
+        pass: &'p RenderPass,
+        framebuffer: &'p Framebuffer,
+        label: Option<&'p str>,
+    ) -> Result<Self> {
+        let mut staging = Staging::for_attachments(pass.lists().any(|list| list.writes));
+        for (target, store) in framebuffer.targets.iter().zip(&pass.stores) {
+            let Some(target) = target else { continue };
+            target.image.stage(&mut staging);
+            if let Some((_, resolve)) = target.resolve.as_ref().filter(|_| store.resolves()) {
+                resolve.stage(&mut staging);
+            }
+        }
+        staging.before(cx)?;
+        let has_visibility = pass.lists().any(|list| list.has_visibility);
+        let clear = |target: &Target| (target.load == LoadAction::Clear).then_some(target.clear);
+        let canvas = Self {
+            framebuffer,
+            stores: &pass.stores,
+            label,
+            surfaces: surfaces(cx, framebuffer)?,
+            pieces: &framebuffer.pieces,
+            clears: framebuffer.targets.each_ref().map(|target| clear(target.as_ref()?)),
+            resolves: may_resolve_as_it_goes(pass, framebuffer),
+            has_resolved: false,
+            staging,
+            aim: Aim::at(&framebuffer.pieces[0]),
+            open: None,
+            has_begun: false,
+            debug_groups: SmallVec::new(),
+            visibility: has_visibility
+                .then(|| Visibility::begin(cx, framebuffer.layer))
+                .transpose()?,
+        };
+        for (index, target, stand_in) in canvas.stand_ins() {
+            if target.load == LoadAction::Load {
+                let original = Surface::from(&target.image);
+                original.copy_aspect(cx, [aspect(index); 2], stand_in, framebuffer.size)?;
+            }
+        }
+        Ok(canvas)
+    }
+
+    /// Stores and resolves the attachments, and writes the visibility results.
+    pub fn finish(mut self, cx: &mut Replay<'_>) -> Result<()> {
+        self.suspend();
+        let has_native_resolve = (0..DEPTH).any(|index| self.native_resolve(cx, index).is_some());
+        if has_native_resolve && !self.has_resolved {
+            self.resolves = true;
+            self.run_empty_passes(cx);
+        }
+        self.settle(cx);
+        self.write_back(cx, |index| self.stores[index].stores())?;
+        for (index, target) in self.framebuffer.targets.iter().enumerate() {
+            let resolve = target.as_ref().and_then(|target| target.resolve.as_ref());
+            if let Some((_, to)) = resolve
+                && self.stores[index].resolves()
+                && self.native_resolve(cx, index).is_none()
+            {
+                resolve::run(cx, &self, index, to)?;
+            }
+        }
+        if let (Some(visibility), Some(buffer)) =
+            (self.visibility, &self.framebuffer.visibility_buffer)
+        {
+            visibility.finish(cx, buffer)?;
+        }
+        self.staging.after(cx)
+    }
+
+    /// The formats of the wgpu pass that the next draw goes into.
+    pub fn formats(&self) -> &Arc<Formats> {
+        &self.aim.formats
+    }
+
+    /// Directs later draws elsewhere. No wgpu pass may be open.
+    pub fn aim(&mut self, aim: Aim) {
+        self.aim = aim;
+    }
+
+    /// What is drawn into for the target at `index`.
+    pub fn surface(&self, index: usize) -> Option<&Surface> {
+        self.surfaces[index].as_ref().or(self.surfaces[index.min(DEPTH)].as_ref())
+    }
+
+    /// What a wgpu pass of `formats` has for depth and stencil.
+    pub fn tested_surface(&self, formats: &Formats) -> Option<&Surface> {
+        self.surface(if formats.depth_stencil? == STENCIL_APART { STENCIL } else { DEPTH })
+    }
+
+    /// Directs later draws at a stencil that is kept apart, or back at depth.
+    pub fn turn(&mut self, cx: &mut Replay<'_>, to_stencil: bool) {
+        let Framebuffer { pieces, stencil_pieces, .. } = self.framebuffer;
+        self.settle(cx);
+        self.pieces = if to_stencil { stencil_pieces } else { pieces };
+        self.aim = Aim::at(&self.pieces[0]);
+    }
+
+    /// The wgpu pass if one is open.
+    pub fn current(&self) -> Option<&OpenPass> {
+        self.open.as_ref()
+    }
+
+    #[inline]
+    pub fn current_mut(&mut self) -> Option<&mut OpenPass> {
+        self.open.as_mut()
+    }
+
+    /// The wgpu pass for the next draw. `query` is the offset that gets whether it is visible.
+    #[inline]
+    pub fn open(&mut self, cx: &mut Replay<'_>, query: Option<u32>) -> Result<&mut OpenPass> {
+        let continues = self.open.as_ref().is_some_and(|open| open.query == query);
+        if !continues
+            && query.is_some()
+            && self.visibility.as_ref().is_some_and(Visibility::is_full)
+        {
+            self.visibility(cx).map_or(Ok(()), |visibility| visibility.gather(cx))?;
+        }
+        if self.open.is_none() {
+            self.open = Some(self.begin_pass(cx));
+        }
+        let open = self.open.as_mut().expect("a pass is open");
+        if open.query != query {
+            if open.query.is_some() {
+                open.raw.end_occlusion_query();
+            }
+            if let (Some(offset), Some(visibility)) = (query, &mut self.visibility) {
+                open.raw.begin_occlusion_query(visibility.next_query(offset));
+            }
+            open.query = query;
+        }
+        Ok(open)
+    }
+
+    /// Ends the wgpu pass, and makes the surfaces hold all that has happened to them so far.
+    pub fn settle(&mut self, cx: &mut Replay<'_>) {
+        self.suspend();
+        if self.clears.iter().any(Option::is_some) {
+            self.run_empty_passes(cx);
+            self.has_begun = true;
+        }
+    }
+
+    /// Also makes the attachments themselves hold it.
+    pub fn publish(&mut self, cx: &mut Replay<'_>) -> Result<()> {
+        self.settle(cx);
+        self.write_back(cx, |_| true)
+    }
+
+    /// The visibility results, for work outside the wgpu pass.
+    pub fn visibility(&mut self, cx: &mut Replay<'_>) -> Option<&mut Visibility> {
+        self.settle(cx);
+        self.visibility.as_mut()
+    }
+
+    /// Notes that there is a result at `offset`, even if nothing is drawn.
+    pub fn expect_visibility(&mut self, offset: u32) {
+        if let Some(visibility) = &mut self.visibility {
+            visibility.expect(offset);
+        }
+    }
+
+    pub fn debug_depth(&self) -> usize {
+        self.debug_groups.len()
+    }
+
+    pub fn push_debug_group(&mut self, name: &'p str) {
+        self.debug_groups.push(name);
+        if let Some(open) = &mut self.open {
+            open.raw.push_debug_group(name);
+        }
+    }
+
+    pub fn pop_debug_group(&mut self) {
+        if let (Some(_), Some(open)) = (self.debug_groups.pop(), &mut self.open) {
+            open.raw.pop_debug_group();
+        }
+    }
+
+    pub fn signpost(&mut self, cx: &mut Replay<'_>, signpost: &DebugCommand) {
+        match &mut self.open {
+            Some(open) => signpost.apply(&mut open.raw),
+            None => cx.debug(signpost),
+        }
+    }
+
+    fn suspend(&mut self) {
+        let Some(mut open) = self.open.take() else { return };
+        if open.query.is_some() {
+            open.raw.end_occlusion_query();
+        }
+        self.debug_groups.iter().for_each(|_| open.raw.pop_debug_group());
+    }
+
+    #[cold]
+    fn begin_pass(&mut self, cx: &mut Replay<'_>) -> OpenPass {
+        if std::mem::replace(&mut self.has_begun, true) {
+            cx.gpu().counters.pass_splits.increment();
+        }
+        let mut raw = self.begin_raw(cx);
+        self.debug_groups.iter().for_each(|name| raw.push_debug_group(name));
+        OpenPass::new(raw, self.framebuffer.size)
+    }
+
+    /// Runs a wgpu pass without draws on every surface, for its clears and resolves.
+    fn run_empty_passes(&mut self, cx: &mut Replay<'_>) {
+        let Framebuffer { pieces, stencil_pieces, .. } = self.framebuffer;
+        for piece in pieces.iter().chain(stencil_pieces.first()) {
+            let aim = std::mem::replace(&mut self.aim, Aim::at(piece));
+            drop(self.begin_raw(cx));
+            self.aim = aim;
+        }
+    }
+
+    /// Begins a wgpu pass as aimed, with the clears that are due.
+    fn begin_raw(&mut self, cx: &mut Replay<'_>) -> wgpu::RenderPass<'static> {
+        let formats = Arc::clone(&self.aim.formats);
+        let is_drawn = |index: usize| match index {
+            DEPTH => formats.depth_stencil.is_some_and(|it| it.has_depth_aspect()),
+            STENCIL => formats.depth_stencil.is_some_and(|it| it.has_stencil_aspect()),
+            _ => formats.colors[index].is_some() && formats.tally != Some(index as u32),
+        };
+        let clears: [_; TARGETS] = std::array::from_fn(|i| self.clears[i].take_if(|_| is_drawn(i)));
+        self.has_resolved |= self.resolves;
+
+        let color = |index: usize| {
+            if formats.tally == Some(index as u32) {
+                return Some(
+                    self.aim.tally.as_ref()?.color(LoadOp::Clear(wgpu::Color::TRANSPARENT)),
+                );
+            }
+            let clear = clears[index].map(|[r, g, b, a]| wgpu::Color { r, g, b, a });
+            let surface = self.surface(index).filter(|_| is_drawn(index))?;
+            let resolve_target = self.native_resolve(cx, index).filter(|_| self.resolves);
+            let attachment = surface.color(clear.map_or(LoadOp::Load, LoadOp::Clear));
+            Some(wgpu::RenderPassColorAttachment { resolve_target, ..attachment })
+        };
+        let colors: SmallVec<[_; DEPTH]> = (0..formats.used_colors().len()).map(color).collect();
+        let surface = self.aim.rehearsal.as_ref().or(self.tested_surface(&formats));
+        let depth_stencil = surface.zip(formats.depth_stencil).map(|(surface, format)| {
+            wgpu::RenderPassDepthStencilAttachment {
+                view: surface.view.raw(),
+                depth_ops: format.has_depth_aspect().then(|| keep(clears[DEPTH], |it| it as f32)),
+                stencil_ops: format
+                    .has_stencil_aspect()
+                    .then(|| keep(clears[STENCIL], |it| it as u32)),
+            }
+        });
+        let descriptor = wgpu::RenderPassDescriptor {
+            label: self.label,
+            color_attachments: &colors,
+            depth_stencil_attachment: depth_stencil,
+            occlusion_query_set: self.visibility.as_ref().map(Visibility::queries),
+            ..Default::default()
+        };
+        cx.encoder().begin_render_pass(&descriptor).forget_lifetime()
+    }
+
+    /// Where a wgpu pass can resolve the target at `index` to, if it is to be resolved.
+    fn native_resolve(&self, cx: &Replay<'_>, index: usize) -> Option<&'p wgpu::TextureView> {
+        let target = self.framebuffer.targets[index].as_ref()?;
+        let (_, to) = target.resolve.as_ref().filter(|_| self.stores[index].resolves())?;
+        let flags = cx.gpu().format_features(to.format).flags;
+        // llvmpipe resolves only between the first images of two textures, and SwiftShader in
+        // the formats of the textures, whatever those of their views.
+        let is_view = |image: &Attachment| image.texture.format() != image.format;
+        let suits = index < DEPTH
+            && [target.image.layer, to.layer, to.level] == [0; 3]
+            && !(cx.gpu().caps.is_swiftshader && (is_view(to) || is_view(&target.image)))
+            && flags.contains(wgpu::TextureFormatFeatureFlags::MULTISAMPLE_RESOLVE)
+            && to.format == target.image.format
+            && to.depth_slice.is_none()
+            && [to.width, to.height] == self.framebuffer.size;
+        suits.then_some(to.view.raw())
+    }
+
+    /// The targets that are not drawn into themselves, each with its index and its stand-in.
+    fn stand_ins(&self) -> impl Iterator<Item = (usize, &Target, &Surface)> {
+        self.framebuffer.targets.iter().enumerate().filter_map(|(index, target)| {
+            let surface = self.surface(index).filter(|surface| surface.is_scratch)?;
+            Some((index, target.as_ref()?, surface))
+        })
+    }
+
+    fn write_back(&self, cx: &mut Replay<'_>, wanted: impl Fn(usize) -> bool) -> Result<()> {
+        self.stand_ins().filter(|&(index, ..)| wanted(index)).try_for_each(
+            |(index, target, from)| {
+                let original = Surface::from(&target.image);
+                from.copy_aspect(cx, [aspect(index); 2], &original, self.framebuffer.size)
+            },
+        )
+    }
+}
+
+/// The aspect of the target at `index`.
+pub(super) fn aspect(index: usize) -> TextureAspect {
+    match index {
+        DEPTH => TextureAspect::DepthOnly,
+        STENCIL => TextureAspect::StencilOnly,
+        _ => TextureAspect::All,
+    }
+}
+
+fn keep<V>(clear: Option<[f64; 4]>, convert: fn(f64) -> V) -> wgpu::Operations<V> {
+    let load = clear.map_or(LoadOp::Load, |[value, ..]| LoadOp::Clear(convert(value)));
+    wgpu::Operations { load, store: wgpu::StoreOp::Store }
+}
+
+/// Each attachment if wgpu can draw into it, and else a stand-in.
+fn surfaces(cx: &Replay<'_>, framebuffer: &Framebuffer) -> Result<[Option<Surface>; TARGETS]> {
+    let Framebuffer { targets, size, pieces, stencil_pieces, .. } = framebuffer;
+    let samples = framebuffer.pixel_formats.samples;
+    let mut surfaces = [const { None }; TARGETS];
+    for (index, surface) in surfaces.iter_mut().enumerate() {
+        let format = match index {
+            DEPTH => pieces[0].depth_stencil,
+            STENCIL => stencil_pieces.first().and_then(|piece| piece.depth_stencil),
+            _ => {
+                pieces.iter().find_map(|piece| piece.colors[index]).map(|it: ColorFormat| it.format)
+            }
+        };
+        let Some(format) = format.filter(|_| !size.contains(&0)) else { continue };
+        let is_shared = index == DEPTH && stencil_pieces.is_empty();
+        let sharers = if is_shared { &targets[DEPTH..] } else { &targets[index..=index] };
+        let mut images = sharers.iter().flatten().map(|target| &target.image);
+        let own = images.next().filter(|image| {
+            [image.width, image.height] == *size
+                && image.format == format
+                && images.all(|other| other.is_same(image))
+        });
+        *surface = Some(match own {
+            Some(image) => Surface::from(image),
+            None => Surface::scratch(cx, Purpose::StandIn(index), format, *size, samples)?,
+        });
+    }
+    Ok(surfaces)
+}
+
+/// Whether it is right and cheap for every wgpu pass to resolve: the pass is unlikely to be
+/// split, and no function can see a resolve texture.
+fn may_resolve_as_it_goes(pass: &RenderPass, framebuffer: &Framebuffer) -> bool {
+    let images = || framebuffer.targets.iter().flatten().filter_map(|it| it.resolve.as_ref());
+    let allows = |command: &Command| match command {
+        Command::Argument(_, Change::Texture { texture: Some(texture), .. }) => {
+            !images().any(|(_, image)| image.is_part_of(texture))
+        }
+        _ => true,
+    };
+    let stays = |route: &Route| !route.looks_back && !matches!(route.feed, Feed::Captured { .. });
+    images().next().is_some()
+        && framebuffer.pieces.len() == 1
+        && framebuffer.stencil_pieces.is_empty()
+        && pass
+            .lists()
+            .all(|list| list.setups.routes().all(stays) && list.commands.iter().all(allows))
+}

@@ -1,0 +1,132 @@
+//! One image of a texture as the target of a render pass.
+
+use wgpu::ColorWrites;
+
+use super::scratch;
+use super::staging::Staging;
+use crate::base::error::{Result, ensure};
+use crate::format::PixelFormat;
+use crate::gpu::{GpuTexture, GpuView};
+use crate::resource::texture::subresources::Subresources;
+use crate::resource::texture::{Texture, TextureUsage};
+
+/// What a pass needs to know of one attachment.
+#[derive(Clone)]
+pub(crate) struct Attachment {
+    /// Can be copied and bound. Its own format may be the linear twin of `format`.
+    pub texture: GpuTexture,
+    /// The level and the layer in `texture`; for a 3D texture, the layer is the depth plane.
+    pub level: u32,
+    pub layer: u32,
+    pub view: GpuView,
+    pub depth_slice: Option<u32>,
+    /// The format of `view`, which pipelines must be made for.
+    pub format: wgpu::TextureFormat,
+    pub width: u32,
+    pub height: u32,
+    pub sample_count: u32,
+    part: Subresources,
+}
+
+impl Attachment {
+    /// Adds the copies that must surround a pass which draws into it.
+    pub fn stage(&self, staging: &mut Staging) {
+        staging.write(&self.part);
+    }
+
+    /// Makes the draws that are bound with `staging` read a snapshot of it.
+    pub fn guard(&self, staging: &mut Staging) {
+        staging.attach(&self.part);
+    }
+
+    /// Whether the two are one image.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.part == other.part && self.layer == other.layer
+    }
+
+    /// Whether wgpu takes the two for one image, as it does the planes of a 3D texture.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.part.overlaps(&other.part)
+    }
+
+    /// Whether a shader can reach it through `texture`.
+    pub fn is_part_of(&self, texture: &Texture) -> bool {
+        self.part.overlaps(&texture.0.part)
+    }
+}
+
+impl Texture {
+    /// Asks for the snapshot that its readers get, if it is [guarded](Attachment::guard), ahead of
+    /// the first of them.
+    pub(crate) fn snapshot_early(&self, staging: &mut Staging) {
+        staging.read(&self.0.part);
+    }
+
+    /// Checks that the image can be rendered to, and gives its view. With `is_stencil` that is of
+    /// the texture which holds the stencil.
+    pub(crate) fn attachment(
+        &self,
+        level: usize,
+        slice: usize,
+        depth_plane: usize,
+        is_stencil: bool,
+    ) -> Result<Attachment> {
+        let (format, part) = (self.pixel_format(), &self.0.part);
+        ensure!(
+            self.usage().allows(TextureUsage::RENDER_TARGET) && format.block_size() == (1, 1),
+            "the {} must have RENDER_TARGET usage",
+            self.describe()
+        );
+        let size = self.check_image(level, slice)?;
+        ensure!(depth_plane < size.depth, "depth_plane ({depth_plane}) must be < {}", size.depth);
+        ensure!(self.descriptor().folded_width().is_none(), "a texture buffer is not renderable");
+
+        let (level, slice) = (level as u32, part.slices.start + slice as u32);
+        let mut part = Subresources { slices: slice..slice + 1, ..part.level(level) };
+        let mut format = self.0.native;
+        if let Some(stencil) = self.storage().stencil.as_ref().filter(|_| is_stencil) {
+            (part.storage, format) = (stencil.clone(), stencil.raw.format());
+        }
+        let raw = &part.storage.raw;
+        Ok(Attachment {
+            texture: raw.clone(),
+            level: part.levels.start,
+            layer: slice + depth_plane as u32,
+            view: raw.target(self.device().gpu(), format, [part.levels.start, slice])?,
+            depth_slice: raw.is_volume().then_some(depth_plane as u32),
+            format,
+            width: size.width as u32,
+            height: size.height as u32,
+            sample_count: raw.sample_count(),
+            part,
+        })
+    }
+}
+
+impl Texture {
+    /// A texture for copies of this one as the colour attachment `index`, which a fragment
+    /// function reads in place of it. It is kept for as long as this one.
+    pub(crate) fn fetch_copy(&self, index: usize, [width, height]: [u32; 2]) -> Result<Texture> {
+        let mut copies = self.0.fetch_copies.lock();
+        let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+        let suits =
+            |(kept, copy): &&(usize, Texture)| *kept == index && copy.storage().raw.size() == size;
+        if let Some((_, copy)) = copies.iter().find(suits) {
+            return Ok(copy.clone());
+        }
+        let (gpu, samples) = (self.device().gpu(), self.sample_count() as u32);
+        let raw = scratch::create(gpu, self.0.native, [width, height], samples)?;
+        let copy = self.device().wrap_texture(raw, Some(self.pixel_format()))?;
+        copies.retain(|(kept, _)| *kept != index);
+        copies.push((index, copy.clone()));
+        Ok(copy)
+    }
+}
+
+impl PixelFormat {
+    /// The components that the format has.
+    pub(crate) fn write_mask(self) -> ColorWrites {
+        let all = [ColorWrites::RED, ColorWrites::GREEN, ColorWrites::BLUE, ColorWrites::ALPHA];
+        all.into_iter().zip(self.components()).filter(|(_, has)| *has).map(|(it, _)| it).collect()
+    }
+}

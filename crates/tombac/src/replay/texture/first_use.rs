@@ -1,0 +1,40 @@
+//! Makes textures ready for kernels on SwiftShader.
+//!
+//! SwiftShader decodes compressed textures, and joins the faces of cubes, only when a draw has
+//! them bound. A kernel would read stale memory, so a draw of one pixel goes first.
+
+use wgpu::TextureViewDimension;
+
+use super::scratch::{self, Purpose};
+use crate::base::error::Result;
+use crate::gpu::{Gpu, GpuView};
+use crate::replay::Replay;
+use crate::replay::internal::{Coat, Cover, Resource};
+
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
+const SHADER: &str = "@fragment fn prime() -> @location(0) vec4f { return vec4f(); }";
+
+/// Whether a kernel that reads such a view needs [`prime`] first.
+#[inline]
+pub(crate) fn is_needed(
+    gpu: &Gpu,
+    format: wgpu::TextureFormat,
+    dimension: TextureViewDimension,
+) -> bool {
+    let is_cube = matches!(dimension, TextureViewDimension::Cube | TextureViewDimension::CubeArray);
+    (is_cube || format.is_compressed()) && gpu.caps.is_swiftshader
+}
+
+pub(crate) fn prime(cx: &mut Replay<'_>, view: &GpuView) -> Result<()> {
+    let device = cx.device();
+    let target = scratch::borrow(device, Purpose::Transit, FORMAT, [1, 1], 1)?;
+    let cover = Cover {
+        shader: SHADER,
+        resources: &[Resource::View(view)],
+        target: &target.target(device.gpu(), FORMAT, [0, 0])?,
+        depth_slice: None,
+        rectangle: [0, 0, 1, 1],
+        argument: 0,
+    };
+    cover.draw(device, cx.encoder(), &[Coat::color("prime")])
+}

@@ -1,0 +1,178 @@
+//! The copies that surround a dispatch or a render pass whose textures are emulated.
+//!
+//! Command buffers replay out of order, so nothing remembers whether a copy is up to date: each
+//! use makes its copies afresh.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use wgpu::{Origin3d, TextureAspect};
+
+use super::first_use;
+use super::proxy::Exchange;
+use super::snapshot::Twin;
+use crate::base::error::Result;
+use crate::gpu::GpuView;
+use crate::replay::Replay;
+use crate::resource::texture::storage::Home;
+use crate::resource::texture::subresources::Subresources;
+
+/// Collects copies as textures are attached and bound. Unless it [is empty](Self::is_empty),
+/// [`Self::before`] and [`Self::after`] must run, outside any wgpu pass.
+#[derive(Default)]
+pub(crate) struct Staging {
+    before: Vec<Step>,
+    after: Vec<Step>,
+    /// What is written, and so can't be read in place.
+    written: SmallVec<[Subresources; 2]>,
+    /// The attachments of a render pass, which can't either for as long as it lasts.
+    attached: SmallVec<[Subresources; 2]>,
+    /// The parts of those that have a snapshot. Only a barrier promises a newer one.
+    snapshots: Vec<Subresources>,
+    /// Whether shaders may write to memory that this is not told of, during the use.
+    has_other_writers: bool,
+    /// Those of the written mirrors whose home may also be written in another way.
+    twins: Vec<Twin>,
+}
+
+#[derive(Clone, PartialEq)]
+enum Step {
+    /// Between a mirror and its home.
+    Mirror(Subresources),
+    Exchange(Exchange),
+    Snapshot(Subresources),
+    Prime(GpuView),
+}
+
+impl Staging {
+    /// For the attachments of a pass, whose functions may write to buffers and textures or not.
+    pub fn for_attachments(has_other_writers: bool) -> Self {
+        Self { has_other_writers, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.before.is_empty() && self.after.is_empty()
+    }
+
+    /// Makes, and forgets, the copies that must precede the use.
+    pub fn before(&mut self, cx: &mut Replay<'_>) -> Result<()> {
+        self.before.drain(..).try_for_each(|step| match step {
+            Step::Mirror(part) => part.areas().try_for_each(|area| part.storage.refresh(cx, area)),
+            Step::Exchange(exchange) => exchange.fill(cx),
+            Step::Snapshot(part) => take_snapshot(cx, &part),
+            Step::Prime(view) => first_use::prime(cx, &view),
+        })?;
+        for part in self.written.iter().filter(|part| part.storage.is_mirror()) {
+            if self.has_rival(cx, part) && self.twins.iter().all(|twin| twin.part != *part) {
+                self.twins.push(Twin::take(cx, part)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the copies that must follow the use, and forgets everything.
+    pub fn after(&mut self, cx: &mut Replay<'_>) -> Result<()> {
+        self.written.clear();
+        self.after.drain(..).rev().try_for_each(|step| match step {
+            Step::Mirror(part) => match self.twins.iter().position(|twin| twin.part == part) {
+                Some(place) => self.twins.swap_remove(place).write_changes_back(cx),
+                None => part.areas().try_for_each(|area| part.storage.write_back(cx, area)),
+            },
+            Step::Exchange(exchange) => exchange.drain(cx),
+            Step::Snapshot(_) | Step::Prime(..) => Ok(()),
+        })
+    }
+
+    /// Makes the next read of an attachment see what has been drawn into it.
+    pub fn forget_snapshots(&mut self) {
+        self.snapshots.clear();
+    }
+
+    /// Whether a texture that is bound for writing is also an attachment.
+    pub fn writes_attachment(&self) -> bool {
+        self.written.iter().any(|written| self.attached.iter().any(|it| it.overlaps(written)))
+    }
+
+    pub(crate) fn attach(&mut self, part: &Subresources) {
+        self.attached.push(part.clone());
+    }
+
+    pub(crate) fn write(&mut self, part: &Subresources) {
+        if !self.written.contains(part) {
+            self.written.push(part.clone());
+            if part.storage.is_mirror() {
+                self.surround(Step::Mirror(part.clone()));
+            }
+        }
+    }
+
+    pub(crate) fn exchange(&mut self, exchange: Exchange) {
+        let step = Step::Exchange(exchange);
+        if !self.after.contains(&step) {
+            self.surround(step);
+        }
+    }
+
+    /// Returns whether the reader must be given the storage's snapshot.
+    #[inline]
+    pub(crate) fn read(&mut self, part: &Subresources) -> bool {
+        if self.attached.iter().any(|attached| attached.overlaps(part)) {
+            if !self.snapshots.contains(part) {
+                self.snapshots.push(part.clone());
+                self.precede(Step::Snapshot(part.clone()));
+            }
+            return true;
+        }
+        let is_written = self.written.iter().any(|written| written.overlaps(part));
+        // A mirror that is being written is newer than its home.
+        if part.storage.is_mirror() && !(is_written && self.before.is_empty()) {
+            self.precede(Step::Mirror(part.clone()));
+        }
+        if is_written {
+            self.precede(Step::Snapshot(part.clone()));
+        }
+        is_written
+    }
+
+    pub(crate) fn prime(&mut self, view: &GpuView) {
+        self.precede(Step::Prime(view.clone()));
+    }
+
+    /// Whether anything else may write to the home of a mirror, which then can't be sent home whole.
+    fn has_rival(&self, cx: &Replay<'_>, mirror: &Subresources) -> bool {
+        let storage = &mirror.storage;
+        let is_rival = |other: &Subresources| {
+            !Arc::ptr_eq(storage, &other.storage) && storage.shares_home_with(&other.storage)
+        };
+        self.has_other_writers
+            || self.written.iter().chain(&self.attached).any(is_rival)
+            || matches!(&storage.home, Home::Buffer { buffer, .. } if cx.writes_buffer(buffer.gpu_buffer().id()))
+    }
+
+    fn precede(&mut self, step: Step) {
+        if !self.before.contains(&step) {
+            self.before.push(step);
+        }
+    }
+
+    fn surround(&mut self, step: Step) {
+        self.after.push(step.clone());
+        self.precede(step);
+    }
+}
+
+fn take_snapshot(cx: &mut Replay<'_>, part: &Subresources) -> Result<()> {
+    let (source, snapshot) = (&part.storage.raw, part.storage.snapshot(cx.gpu())?);
+    cx.gpu().counters.emulated_copies.increment();
+    for mip_level in part.levels.clone() {
+        let origin = Origin3d { z: part.slices.start, ..Origin3d::ZERO };
+        let [from, to] = [source, snapshot].map(|texture| wgpu::TexelCopyTextureInfo {
+            texture,
+            mip_level,
+            origin,
+            aspect: TextureAspect::All,
+        });
+        cx.encoder().copy_texture_to_texture(from, to, part.extent(mip_level));
+    }
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! The ways to make a buffer.
+
+use std::ffi::c_void;
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::host::{Host, Memory};
+use super::mirror::Mirror;
+use super::{Buffer, Shared};
+use crate::base::error::{Error, ErrorKind, Result, ensure};
+use crate::device::Device;
+use crate::gpu::{CpuAccess, GpuBuffer};
+use crate::resource::options::{CpuCacheMode, ResourceOptions, StorageMode};
+
+impl Device {
+    /// A buffer of `length` zero bytes.
+    #[doc(alias = "newBufferWithLength")]
+    pub fn new_buffer(&self, length: usize, options: impl Into<ResourceOptions>) -> Result<Buffer> {
+        let options = options.into();
+        self.ensure_buffer_length(length)?;
+        let (gpu, size) = (self.gpu(), length as u64);
+        let access = match options.cpu_cache_mode {
+            CpuCacheMode::DefaultCache => CpuAccess::ReadWrite,
+            CpuCacheMode::WriteCombined => CpuAccess::MostlyWrite,
+        };
+        let memory = match options.storage_mode {
+            StorageMode::Shared => GpuBuffer::new_mapped_if_possible(gpu, size, access)?,
+            StorageMode::Managed | StorageMode::Private => {
+                GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?
+            }
+            StorageMode::Memoryless => return Err(Error::invalid("a buffer can't be Memoryless")),
+        };
+        let host = if options.storage_mode == StorageMode::Private {
+            None
+        } else if let Some(mapped) = Memory::mapped(&memory, length) {
+            Some(Host::new(mapped, None))
+        } else {
+            let mirror = Mirror::new(options.storage_mode, length)?;
+            Some(Host::new(Memory::allocate(length)?, Some(mirror)))
+        };
+        Ok(self.assemble_buffer(memory, host, length, options))
+    }
+
+    /// A buffer that starts as a copy of `data`. As in Metal, it can't be Private.
+    #[doc(alias = "newBufferWithBytes")]
+    pub fn new_buffer_with_data<T: Pod>(
+        &self,
+        data: &[T],
+        options: impl Into<ResourceOptions>,
+    ) -> Result<Buffer> {
+        let options = options.into();
+        ensure_cpu_visible(options)?;
+        let buffer = self.new_buffer(size_of_val(data), options)?;
+        buffer.write(0, data)?;
+        Ok(buffer)
+    }
+
+    /// A buffer whose [`contents`](Buffer::contents) is the caller's own memory. Tombac keeps a
+    /// GPU copy in step with it.
+    ///
+    /// `deallocator` is called, on any thread, with `pointer` and `length` once the buffer is
+    /// dropped and the GPU is done with it. It isn't called if this fails.
+    ///
+    /// # Safety
+    ///
+    /// `pointer` must be valid for reads and writes of `length` initialised bytes until
+    /// `deallocator` is called, and no Rust reference to them may be in use while Tombac is
+    /// accessing the buffer or a command buffer that uses it is running.
+    #[doc(alias = "newBufferWithBytesNoCopy")]
+    pub unsafe fn new_buffer_with_bytes_no_copy(
+        &self,
+        pointer: *mut c_void,
+        length: usize,
+        options: impl Into<ResourceOptions>,
+        deallocator: impl FnOnce(*mut c_void, usize) + Send + 'static,
+    ) -> Result<Buffer> {
+        let options = options.into();
+        ensure_cpu_visible(options)?;
+        self.ensure_buffer_length(length)?;
+        let pointer = NonNull::new(pointer.cast());
+        let pointer = pointer.ok_or_else(|| Error::invalid("the pointer must not be null"))?;
+        let memory = GpuBuffer::new(self.gpu(), length as u64, GpuBuffer::EVERY_USE)?;
+        let mut mirror = Mirror::new(options.storage_mode, length)?;
+        mirror.mark_modified(0..length);
+        // SAFETY: the caller promises the same.
+        let foreign = unsafe { Memory::foreign(pointer, length, Box::new(deallocator)) };
+        Ok(self.assemble_buffer(memory, Some(Host::new(foreign, Some(mirror))), length, options))
+    }
+
+    /// Wraps a buffer of [`Device::wgpu_device`] as a Private buffer.
+    ///
+    /// It needs the usages `COPY_SRC`, `COPY_DST`, `STORAGE` and `UNIFORM`, with `VERTEX`, `INDEX`
+    /// or `INDIRECT` if it is used so, and a size that is a multiple of 16.
+    pub fn new_buffer_from_wgpu(&self, buffer: &wgpu::Buffer) -> Result<Buffer> {
+        use wgpu::BufferUsages as Usages;
+
+        let needed = Usages::COPY_SRC | Usages::COPY_DST | Usages::STORAGE | Usages::UNIFORM;
+        let missing: Vec<_> =
+            (needed - buffer.usage()).iter_names().map(|(name, _)| name).collect();
+        ensure!(missing.is_empty(), "the wgpu buffer lacks the usages {}", missing.join(", "));
+        let (size, granule) = (buffer.size(), GpuBuffer::GRANULE);
+        ensure!(
+            size.is_multiple_of(granule),
+            "the size of the wgpu buffer ({size}) must be a multiple of {granule}"
+        );
+        let length = usize::try_from(size).unwrap_or(usize::MAX);
+        self.ensure_buffer_length(length)?;
+        let memory = GpuBuffer::from_wgpu(self.gpu(), buffer.clone());
+        Ok(self.assemble_buffer(memory, None, length, StorageMode::Private.into()))
+    }
+
+    fn ensure_buffer_length(&self, length: usize) -> Result<()> {
+        ensure!(length > 0, "cannot create a buffer of zero length");
+        let largest = self.max_buffer_length();
+        if length > largest {
+            let message = format!(
+                "out of memory: a buffer of {length} bytes exceeds max_buffer_length ({largest})"
+            );
+            return Err(Error::new(ErrorKind::OutOfMemory, message));
+        }
+        Ok(())
+    }
+
+    fn assemble_buffer(
+        &self,
+        memory: GpuBuffer,
+        host: Option<Host>,
+        length: usize,
+        options: ResourceOptions,
+    ) -> Buffer {
+        Buffer(Arc::new(Shared {
+            host,
+            memory,
+            length,
+            options,
+            usage: Default::default(),
+            label: Default::default(),
+            heap: Default::default(),
+            purgeable_state: Default::default(),
+            device: self.clone(),
+        }))
+    }
+}
+
+fn ensure_cpu_visible(options: ResourceOptions) -> Result<()> {
+    let mode = options.storage_mode;
+    ensure!(
+        matches!(mode, StorageMode::Shared | StorageMode::Managed),
+        "a {mode:?} buffer can't be made from CPU memory; make a Shared one, and blit from it"
+    );
+    Ok(())
+}
