@@ -201,7 +201,7 @@ fn compare(path: &str, host: &HostLayout, shader: &Type, differences: &mut Vec<S
         (HostLayout::Plain { data_type, .. }, Type::Plain(DataType::Float3x3))
             if *data_type == DataType::Float3x3 =>
         {
-            compare_sizes(path, host, size_of::<crate::types::Float3x3>(), differences);
+            compare_sizes(path, host, size_of::<[[f32; 4]; 3]>(), differences);
         }
         _ => {
             let (ours, theirs) = (host.data_type(), shader.data_type());

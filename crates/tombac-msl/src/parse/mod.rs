@@ -17,6 +17,7 @@ mod primary;
 mod scope;
 mod specifier;
 mod statement;
+pub(crate) mod stdlib;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -65,7 +66,7 @@ pub(crate) fn parse_unit(unit: Unit, problems: &mut Vec<Problem>) -> Vec<Decl> {
 }
 
 /// Parses `tokens`, which end with a [`Kind::End`], inside a namespace of the standard library.
-pub(crate) fn parse_tokens(
+fn parse_tokens(
     tokens: Vec<Token>,
     literals: &Literals,
     namespace: &str,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::decl::{BodyState, Definition, Origin};
+use super::definition::{BodyState, Definition, Origin};
 use super::destroy::Lifetimes;
 use super::init::Missing;
 use super::make::build;

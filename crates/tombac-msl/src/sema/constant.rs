@@ -3,15 +3,14 @@
 use std::sync::Arc;
 
 use super::Sema;
-use super::decl::GlobalSource;
-use crate::ast;
+use super::definition::GlobalSource;
 use crate::constants::{ConstantValue, ConstantValues};
 use crate::ir::{self, Constant, FunctionId, GlobalId, Literal, Op, Scalar, interpret};
-use crate::lower;
 use crate::problem::{Cause, Problem, Result};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind};
 use crate::types::{Kind, Ty};
+use crate::{ast, lower};
 
 impl Sema {
     /// The value of `expr`. Without `constants`, reading a function constant is an error.

@@ -3,28 +3,18 @@
 use std::cmp::Ordering;
 
 use super::Sema;
-use super::decl::Method;
-use super::expr::{promote, promote_bit_field};
+use super::candidate::{Call, Compared, UserConversions, Viable};
+use super::definition::Method;
 use super::make::{addressable, temporary};
-use super::overload::{Call, Viable};
+use super::promotion::{promote, promote_bit_field};
 use super::rank::{Binding, Cost, Rank, Route};
 use super::scope::Callable;
-use super::template::Compared;
 use crate::ast::{AddressSpace, Qualifiers, RefQualifier};
 use crate::ir::{BinaryOp, Constant, FunctionId, Literal, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-
 use crate::tree::{Category, Expr, ExprKind, Item};
 use crate::types::{ClassId, Kind, Ty, space_name};
-
-/// Which user-defined conversions may be used.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum UserConversions {
-    None,
-    Implicit,
-    Explicit,
-}
 
 /// A conversion function that could be called.
 #[derive(Clone, Copy)]

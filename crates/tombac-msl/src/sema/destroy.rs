@@ -6,8 +6,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Sema;
+use super::candidate::Call;
 use super::make::{element_place, field_place};
-use super::overload::Call;
 use super::scope::Entity;
 use crate::ir::Op;
 use crate::problem::{Problem, Result};

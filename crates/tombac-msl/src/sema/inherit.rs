@@ -1,10 +1,10 @@
 //! Inheritance: the list of bases, their subobjects, and what using-declarations take from them.
 
 use super::Sema;
-use super::decl::is_qualified;
 use super::make::addressable;
 use super::scope::{Callable, Entity, ScopeId};
 use super::special_members::Copying;
+use super::syntax::is_qualified;
 use crate::ast::{self, Access, Name};
 use crate::ir::{BinaryOp, Op, Value};
 use crate::problem::{Problem, Result};

@@ -4,9 +4,8 @@ use std::iter::Peekable;
 use std::vec::IntoIter;
 
 use super::Sema;
-use super::convert::UserConversions;
+use super::candidate::{Call, UserConversions};
 use super::make::{build, compose, element_place, field_place};
-use super::overload::Call;
 use super::scope::Callable;
 use crate::ast::{FunctionBody, Initializer};
 use crate::ir::{Constant, FunctionId};

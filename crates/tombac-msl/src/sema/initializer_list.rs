@@ -1,8 +1,8 @@
 //! `metal::initializer_list`: a view of a braced list, which constructors prefer.
 
 use super::Sema;
+use super::candidate::Call;
 use super::make::{compose, size_literal, temporary};
-use super::overload::Call;
 use crate::ast::BaseType;
 use crate::problem::Result;
 use crate::source::Span;

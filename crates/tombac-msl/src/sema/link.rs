@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Sema;
-use super::decl::GlobalSource;
+use super::definition::GlobalSource;
 use super::scope::ScopeId;
 use crate::ir::{FunctionId, GlobalId};
 use crate::problem::{Problem, Result};

@@ -7,10 +7,10 @@ use super::{Sema, closest, dependent, with_suggestion};
 use crate::ast::{Ident, Name, Segment};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::stdlib;
 use crate::symbol::Symbol;
 use crate::tree::Expr;
 use crate::types::{Arg, Kind, Ty};
+use crate::{parse, stdlib};
 
 type Scopes = SmallVec<[ScopeId; 4]>;
 
@@ -259,7 +259,7 @@ impl Sema {
         } else if let Some(entity) = path.is_empty().then(|| self.builtin_entity(name)).flatten() {
             self.bind(scope, ident, entity);
         } else {
-            let decls = stdlib::declarations(path, name);
+            let decls = parse::stdlib::declarations(path, name);
             self.within(scope, |this| decls.iter().try_for_each(|decl| this.declaration(decl)))?;
         }
         Ok(())

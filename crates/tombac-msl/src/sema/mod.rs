@@ -4,13 +4,21 @@
 //! here ever has a dependent type. The standard library is declared name by name as it is looked
 //! up. Errors travel as `Result`s up to the nearest statement or declaration, which makes a failed
 //! substitution cheap and free of side effects.
+//!
+//! C++'s rules are recursive: an expression can instantiate a template, whose body has expressions.
+//! So each module adds the methods of its subject to [`Sema`], and those call one another freely.
+//! Their types and plain functions are imported in one direction only, starting from `syntax`,
+//! `native`, `scope`, `definition` and `candidate`.
 
+mod attributes;
 mod body;
 mod builtin;
+mod candidate;
 mod constant;
 mod convert;
 mod copy;
 mod decl;
+mod definition;
 mod destroy;
 mod entry;
 mod expr;
@@ -20,7 +28,9 @@ mod initializer_list;
 mod link;
 mod lookup;
 mod make;
+mod native;
 mod overload;
+mod promotion;
 mod rank;
 mod resolve;
 mod returns;
@@ -28,6 +38,7 @@ mod scope;
 mod special_members;
 mod stmt;
 mod switch;
+mod syntax;
 mod tail_call;
 mod template;
 #[cfg(test)]
@@ -40,9 +51,10 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use self::body::BodyContext;
-use self::decl::{ClassDef, FunctionDef, GlobalDef};
+use self::candidate::OverloadSet;
+use self::decl::ClassDef;
+use self::definition::{FunctionDef, GlobalDef};
 use self::entry::Entry;
-use self::expr::OverloadSet;
 use self::scope::{Callable, Scope, ScopeId};
 use self::template::{Expansion, Template};
 use crate::ast::Decl;

@@ -6,62 +6,18 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Sema;
-use super::convert::UserConversions;
-use super::decl::Method;
-use super::expr::OverloadSet;
+use super::candidate::{Call, Compared, OverloadSet, Viable};
+use super::definition::Method;
 use super::rank::Cost;
 use super::scope::Callable;
-use super::template::Compared;
 use crate::ast;
 use crate::ir::FunctionId;
 use crate::problem::{Cause, Problem, Result};
 use crate::source::Span;
-use crate::tree::Expr;
 use crate::types::{Arg, Ty};
 
 /// How many candidates an error lists.
 const LISTED_CANDIDATES: usize = 6;
-
-#[derive(Clone, Copy)]
-pub(super) struct Call<'a> {
-    pub object: Option<&'a Expr>,
-    pub arguments: &'a [Expr],
-    /// Template arguments, if written; then only templates are candidates.
-    pub explicit: Option<&'a [Arg]>,
-    /// Whether a method takes the first argument as its object.
-    pub is_operator: bool,
-    pub user: UserConversions,
-    pub span: Span,
-}
-
-impl<'a> Call<'a> {
-    pub fn new(arguments: &'a [Expr], span: Span) -> Self {
-        Self {
-            object: None,
-            arguments,
-            explicit: None,
-            is_operator: false,
-            user: UserConversions::Implicit,
-            span,
-        }
-    }
-}
-
-pub(super) struct Viable {
-    pub function: FunctionId,
-    /// For the object, if the call has one, and for each argument.
-    pub costs: SmallVec<[Cost; 6]>,
-}
-
-impl Viable {
-    /// `Less` if its conversions are better than those of `other`; `None` if each has a better one.
-    pub fn compare_costs(&self, other: &Self) -> Option<Ordering> {
-        let mut orders = self.costs.iter().zip(&other.costs).map(|(a, b)| a.compare(*b));
-        orders.try_fold(Ordering::Equal, |so_far, next| {
-            (next.is_eq() || next != so_far.reverse()).then(|| so_far.then(next))
-        })
-    }
-}
 
 enum Rejection {
     NotATemplate,

@@ -1,6 +1,6 @@
 //! Written types to types.
 
-use super::builtin::BuiltinTemplate;
+use super::native::BuiltinTemplate;
 use super::scope::Entity;
 use super::{Sema, dependent};
 use crate::ast::{self, AddressSpace, BaseType, Derived, ExprKind, Qualifiers, Segment, TypeExpr};

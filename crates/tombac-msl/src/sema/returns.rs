@@ -1,10 +1,10 @@
 //! `return`: the result's type, and whether a returned variable is copied, moved or neither.
 
 use super::Sema;
-use super::convert::UserConversions;
-use super::decl::is_qualified;
+use super::candidate::UserConversions;
 use super::scope::Entity;
 use super::special_members::Copier;
+use super::syntax::is_qualified;
 use crate::ast::{self, StmtKind};
 use crate::problem::{Problem, Result};
 use crate::source::Span;

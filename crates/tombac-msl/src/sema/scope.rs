@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Sema;
-use super::builtin::Native;
+use super::native::Native;
 use crate::ast::{Access, Ident};
 use crate::ir::FunctionId;
 use crate::problem::{Problem, Result};

@@ -4,8 +4,7 @@
 use std::cmp::Ordering;
 
 use super::Sema;
-use super::convert::UserConversions;
-use super::overload::{Call, Viable};
+use super::candidate::{Call, UserConversions, Viable};
 use super::rank::Cost;
 use super::scope::{Callables, Entity};
 use crate::ast::{self, AddressSpace, FunctionBody, FunctionKind, Qualifiers};

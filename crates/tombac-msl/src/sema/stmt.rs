@@ -2,10 +2,9 @@
 
 use super::Sema;
 use super::body::Jumps;
-use super::overload::Call;
-use super::scope::Callables;
-
+use super::candidate::Call;
 use super::make::{nothing, size_literal};
+use super::scope::Callables;
 use crate::ast::{self, Condition, StmtKind};
 use crate::ir::{self, Op, Value};
 use crate::problem::{Problem, Result};

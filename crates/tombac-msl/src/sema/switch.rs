@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Sema;
-use super::expr::promote;
+use super::promotion::promote;
 use crate::ast::{self, CaseLabel, Condition, StmtKind};
 use crate::ir::{self, Literal, Op, Scalar, Value};
 use crate::problem::{Problem, Result};

@@ -38,12 +38,12 @@ const INTRINSICS: [(NameKind, &str); 3] = [
 
 pub(crate) struct Namespace {
     pub path: &'static str,
-    pub(super) entries: FxHashMap<Symbol, Entry>,
+    pub entries: FxHashMap<Symbol, Entry>,
     /// The name of each namespace directly in it, with its place among all.
     inner: Vec<(Symbol, usize)>,
 }
 
-pub(super) struct Entry {
+pub(crate) struct Entry {
     kind: NameKind,
     pub items: Vec<Arc<Item>>,
     pub declarations: OnceLock<Vec<Decl>>,
@@ -51,7 +51,7 @@ pub(super) struct Entry {
 }
 
 /// One declaration.
-pub(super) struct Item {
+pub(crate) struct Item {
     tokens: Range<usize>,
     pub declarations: OnceLock<Vec<Decl>>,
 }
@@ -69,7 +69,7 @@ pub(crate) fn namespaces() -> &'static [Namespace] {
     &INDEX.namespaces
 }
 
-pub(super) fn literals() -> &'static Literals {
+pub(crate) fn literals() -> &'static Literals {
     &INDEX.literals
 }
 

@@ -4,10 +4,10 @@
 //! `__builtin_ctz(x)` is `metal::ctz(x)`.
 
 use crate::ast::{Ident, Name, Segment};
+use crate::parse::stdlib;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::source::Span;
-use crate::stdlib;
 use crate::symbol::Symbol;
 use crate::tree::Expr;
 use crate::types::Ty;

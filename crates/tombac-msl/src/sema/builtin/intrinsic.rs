@@ -4,61 +4,16 @@ use naga::{DerivativeAxis, MathFunction};
 
 use crate::ast::Name;
 use crate::contract::{DrawParameter, Parameter};
-use crate::ir::{AtomicFunction, BarrierScope, Op, Scalar, TextureFunction, TextureOp, Value};
+use crate::ir::{AtomicFunction, Op, Scalar, TextureFunction, TextureOp, Value};
 use crate::problem::{Problem, Result};
-use crate::sema::decl::GlobalSource;
+use crate::sema::definition::GlobalSource;
 use crate::sema::make::{build, temporary};
+use crate::sema::native::{Intrinsic, Native};
 use crate::sema::{Sema, dependent};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind};
 use crate::types::{Arg, Kind, Ty};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::sema) enum Native {
-    AsType,
-    IsFunctionConstantDefined,
-    IsNullTexture,
-    Barrier(BarrierScope),
-    /// Another name for this function of the standard library.
-    Forward(Symbol),
-    /// `__name<Result>(["Variant",] operands...)`: one operation of the IR.
-    Intrinsic(Intrinsic),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::sema) enum Intrinsic {
-    Math,
-    Select,
-    All,
-    Any,
-    Derivative,
-    Discard,
-    Fence,
-    SampleCount,
-    Atomic,
-    Simd,
-    Unsupported,
-}
-
-const NATIVES: [(&str, Native); 16] = [
-    ("as_type", Native::AsType),
-    ("is_function_constant_defined", Native::IsFunctionConstantDefined),
-    ("is_null_texture", Native::IsNullTexture),
-    ("threadgroup_barrier", Native::Barrier(BarrierScope::Threadgroup)),
-    ("simdgroup_barrier", Native::Barrier(BarrierScope::SimdGroup)),
-    ("__math", Native::Intrinsic(Intrinsic::Math)),
-    ("__select", Native::Intrinsic(Intrinsic::Select)),
-    ("__all", Native::Intrinsic(Intrinsic::All)),
-    ("__any", Native::Intrinsic(Intrinsic::Any)),
-    ("__derivative", Native::Intrinsic(Intrinsic::Derivative)),
-    ("__discard", Native::Intrinsic(Intrinsic::Discard)),
-    ("__fence", Native::Intrinsic(Intrinsic::Fence)),
-    ("__sample_count", Native::Intrinsic(Intrinsic::SampleCount)),
-    ("__atomic_op", Native::Intrinsic(Intrinsic::Atomic)),
-    ("__simd", Native::Intrinsic(Intrinsic::Simd)),
-    ("__unsupported", Native::Intrinsic(Intrinsic::Unsupported)),
-];
 
 /// The variant of `$enum` that is called `$name`.
 macro_rules! variant {
@@ -72,12 +27,6 @@ macro_rules! variant {
 
 /// Device, threadgroup and texture memory.
 const ALL_MEMORY: u32 = 7;
-
-impl Native {
-    pub fn named(name: &str) -> Option<Self> {
-        NATIVES.iter().find(|(other, _)| *other == name).map(|&(_, native)| native)
-    }
-}
 
 impl Sema {
     pub(in crate::sema) fn call_native(

@@ -7,9 +7,8 @@ mod sampler;
 mod template;
 mod texture;
 
-pub(super) use self::intrinsic::Native;
-pub(super) use self::template::BuiltinTemplate;
 use super::Sema;
+use super::native::{BuiltinTemplate, Native};
 use super::scope::Entity;
 use crate::symbol::Symbol;
 use crate::types::Kind;

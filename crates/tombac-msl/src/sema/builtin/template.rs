@@ -2,45 +2,20 @@
 
 use std::sync::Arc;
 
+use BuiltinTemplate::*;
+
 use crate::ast::{Attribute, Ident};
 use crate::ir::{Literal, Scalar, TextureAccess, TextureKind, TextureType};
 use crate::problem::{Problem, Result};
-use crate::sema::decl::only_argument;
+use crate::sema::native::BuiltinTemplate;
 use crate::sema::scope::{Entity, ScopeId};
+use crate::sema::syntax::only_argument;
 use crate::sema::template::TemplateKind;
 use crate::sema::{Sema, dependent};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::Expr;
 use crate::types::{Arg, Kind, TemplateId, Ty};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::sema) enum BuiltinTemplate {
-    /// Owns the parameter that a variable's `auto` stands for.
-    Auto,
-    /// `T[N]` in a pattern.
-    CArray,
-    /// `C<T>` in a pattern, where `C` is a template parameter. That is its first argument.
-    Application,
-    Vector,
-    PackedVector,
-    Matrix,
-    Array,
-    Atomic,
-    Texture,
-    ScalarOf,
-    WithScalar,
-    UnderlyingType,
-    Lanes,
-    IsEnum,
-    IsClass,
-    IsUnion,
-    IsConvertible,
-    IsBaseOf,
-    FastMath,
-}
-
-use BuiltinTemplate::*;
 
 /// In the order of the enum.
 const NAMES: [(BuiltinTemplate, &str); 19] = [

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{UNNAMED, declarator_name, find_attribute, is_qualified};
+use super::UNNAMED;
 use crate::ast::{self, Access, BaseType, ClassKey, Decl, Ident};
+use crate::interface::StructInfo;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::entry::Reflected;
 use crate::sema::scope::{Callable, Callables, Entity, Member, ScopeId, ScopeKind, redefinition};
 use crate::sema::special_members::SpecialMembers;
+use crate::sema::syntax::{declarator_name, find_attribute, is_qualified};
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::types::{
@@ -46,6 +47,9 @@ pub(in crate::sema) struct ClassDef {
     pub reflected: Option<Reflected>,
     pub span: Span,
 }
+
+/// A struct's description, and how many `[[id(n)]]`s it spans.
+pub(in crate::sema) type Reflected = (Arc<StructInfo>, u32);
 
 #[derive(Clone)]
 pub(in crate::sema) enum ClassState {

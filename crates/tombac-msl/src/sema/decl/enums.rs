@@ -5,7 +5,7 @@ use crate::ast;
 use crate::ir::{Literal, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::expr::promote;
+use crate::sema::promotion::promote;
 use crate::sema::scope::{Entity, ScopeKind, redefinition};
 use crate::symbol::Symbol;
 use crate::tree::Expr;

@@ -2,80 +2,17 @@
 
 use std::sync::Arc;
 
-use super::is_qualified;
-use crate::ast::{self, Access, BaseType, FunctionBody, FunctionKind, Qualifiers, RefQualifier};
-use crate::ir::{self, FunctionId};
+use crate::ast::{self, Access, BaseType, FunctionBody, FunctionKind};
+use crate::ir::FunctionId;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::entry::is_entry;
+use crate::sema::attributes::is_entry;
+use crate::sema::definition::{BodyState, Definition, FunctionDef, Method};
 use crate::sema::scope::{Callable, Entity, ScopeId, redefinition};
-use crate::sema::template::auto_parameter;
+use crate::sema::syntax::{auto_parameter, is_qualified};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind};
-use crate::types::{ArgsId, ClassId, Kind, TemplateId, Ty};
-
-pub(in crate::sema) struct FunctionDef {
-    /// The first declaration, which has the default arguments.
-    pub declaration: Definition,
-    pub definition: Option<Definition>,
-    /// With packs expanded.
-    pub parameters: Arc<[Ty]>,
-    /// Which written parameter each of `parameters` comes from.
-    pub sources: Arc<[usize]>,
-    /// `None` until the body gives `auto` a meaning.
-    pub result: Option<Ty>,
-    pub method: Option<Method>,
-    pub instance: Option<(TemplateId, ArgsId)>,
-    pub origin: Option<Origin>,
-    pub body: BodyState,
-}
-
-/// A function as written, and the scope in which its names mean what they should.
-#[derive(Clone)]
-pub(in crate::sema) struct Definition {
-    pub written: Arc<ast::Function>,
-    pub scope: ScopeId,
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::sema) struct Method {
-    pub class: ClassId,
-    pub access: Access,
-    /// The qualifiers of `*this`; `None` for a static method.
-    pub object: Option<Qualifiers>,
-    pub ref_qualifier: Option<RefQualifier>,
-}
-
-/// Where a function from a template was first used.
-#[derive(Clone, Copy)]
-pub(in crate::sema) struct Origin {
-    pub at: Span,
-    pub inside: Option<FunctionId>,
-    pub depth: u32,
-}
-
-pub(in crate::sema) enum BodyState {
-    Unchecked,
-    Checking,
-    Lowered(Arc<ir::Function>),
-    Failed(Vec<Problem>),
-}
-
-impl FunctionDef {
-    pub fn written(&self) -> &Arc<ast::Function> {
-        &self.declaration.written
-    }
-
-    pub fn name(&self) -> ast::Ident {
-        self.written().name.last.ident
-    }
-
-    /// Whether it is called on an object.
-    pub fn takes_object(&self) -> bool {
-        self.method.is_some_and(|method| method.object.is_some())
-            && self.written().kind != FunctionKind::Constructor
-    }
-}
+use crate::types::{Kind, Ty};
 
 impl Sema {
     /// Declares or defines a function that is not a template. Some need no declaration.

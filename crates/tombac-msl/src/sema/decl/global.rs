@@ -1,44 +1,15 @@
 //! Variables that outlive a call: program-scope constants, static members and threadgroup memory.
 
-use std::sync::Arc;
-
-use super::{declarator_name, find_attribute, is_qualified};
 use crate::ast::{self, AddressSpace, Ident};
-use crate::ir::{Constant, GlobalId};
+use crate::ir::GlobalId;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::entry::is_interface_attribute;
-use crate::sema::scope::{Entity, Named, ScopeId};
+use crate::sema::attributes::is_interface_attribute;
+use crate::sema::definition::{GlobalDef, GlobalSource};
+use crate::sema::scope::{Entity, Named};
+use crate::sema::syntax::{declarator_name, find_attribute, is_qualified};
 use crate::tree::{Expr, ExprKind};
 use crate::types::Ty;
-
-pub(in crate::sema) struct GlobalDef {
-    pub name: Ident,
-    pub ty: Ty,
-    pub source: GlobalSource,
-}
-
-/// Where a global's value comes from.
-#[derive(Clone)]
-pub(in crate::sema) enum GlobalSource {
-    /// Defined later, or in another file, under this name.
-    Extern(String, ScopeId),
-    /// A static member, whose initialiser is analysed when first needed.
-    Postponed(ast::Initializer, ScopeId),
-    /// Not evaluated yet.
-    Initializer(Arc<Expr>),
-    Evaluating,
-    Known(Constant),
-    /// An initialiser that needs the values of function constants.
-    Specialized(Arc<Expr>),
-    FunctionConstant(u32),
-    /// `is_function_constant_defined` of that global.
-    IsDefined(GlobalId),
-    Threadgroup,
-    /// A built-in input or a resource declared at program scope, which the entry point fills in.
-    Argument(Arc<[ast::Attribute]>, ScopeId),
-    Failed(Arc<Problem>),
-}
 
 const FUNCTION_CONSTANT_COUNT: u32 = 65_536;
 
@@ -190,15 +161,6 @@ impl Sema {
         match named.expr.kind {
             ExprKind::Global(id) => self.global(id).ty,
             _ => named.declared,
-        }
-    }
-}
-
-impl From<Expr> for GlobalSource {
-    fn from(value: Expr) -> Self {
-        match value.kind {
-            ExprKind::Const(constant) => GlobalSource::Known(constant),
-            _ => GlobalSource::Initializer(Arc::new(value)),
         }
     }
 }

@@ -1,14 +1,15 @@
 //! Local variables, and the type and first value of any variable.
 
-use super::{GlobalSource, declarator_name};
 use crate::ast::{self, AddressSpace, BaseType, Decl, Ident, Initializer};
 use crate::ir::{BarrierScope, Op};
 use crate::problem::{Cause, Problem, Result};
 use crate::sema::Sema;
-use crate::sema::entry::declared_stage;
+use crate::sema::attributes::declared_stage;
+use crate::sema::definition::GlobalSource;
 use crate::sema::init::Missing;
 use crate::sema::make::{addressable, size_literal};
 use crate::sema::scope::Entity;
+use crate::sema::syntax::declarator_name;
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind, Stmt};

@@ -9,15 +9,16 @@ mod local;
 pub(super) use self::local::barrier;
 use std::sync::Arc;
 
-pub(super) use self::class::{ClassDef, ClassState};
-pub(super) use self::function::{BodyState, Definition, FunctionDef, Method, Origin};
-pub(super) use self::global::{GlobalDef, GlobalSource};
 use super::Sema;
 use super::scope::{Entity, ScopeId};
+use super::syntax::{
+    attribute_range, declarator_name, find_attribute, is_qualified, only_argument,
+};
 use crate::ast::{self, Attribute, BaseType, Decl, Ident, Name};
 use crate::problem::{Cause, Problem, Result};
-
 use crate::types::{Kind, Ty};
+
+pub(super) use self::class::{ClassDef, ClassState, Reflected};
 
 impl Sema {
     /// Declares each of `decls`, going on after errors.
@@ -229,35 +230,6 @@ impl Sema {
 
 /// The name of a class or enum that has none.
 pub(super) const UNNAMED: &str = "(unnamed)";
-
-pub(super) fn find_attribute<'a>(attributes: &'a [Attribute], name: &str) -> Option<&'a Attribute> {
-    attributes.iter().find(|attribute| attribute.name.symbol.as_str() == name)
-}
-
-pub(super) fn only_argument(attribute: &Attribute) -> Result<&Arc<ast::Expr>> {
-    match &attribute.arguments[..] {
-        [argument] => Ok(argument),
-        _ => Err(Problem::error(
-            attribute.span,
-            format!("the attribute '{}' takes one argument", attribute.name.symbol),
-        )),
-    }
-}
-
-pub(super) fn attribute_range(attribute: &Attribute, value: i128) -> Result<u32> {
-    let message =
-        || format!("{value} is out of range for the attribute '{}'", attribute.name.symbol);
-    u32::try_from(value).map_err(|_| Problem::error(attribute.span, message()))
-}
-
-pub(super) fn declarator_name(declarator: &ast::Declarator) -> Result<Ident> {
-    let name = declarator.name.as_ref().map(|name| name.last.ident);
-    name.ok_or_else(|| Problem::error(declarator.span, "this declaration needs a name"))
-}
-
-pub(super) fn is_qualified(name: &Name) -> bool {
-    name.global || name.decltype.is_some() || !name.qualifiers.is_empty()
-}
 
 fn declared_names(decl: &Decl, names: &mut Vec<Ident>) {
     let plain = |name: &Name| (!is_qualified(name)).then_some(name.last.ident);

@@ -1,18 +1,18 @@
 //! The function that the pipeline really calls: it gathers an entry point's arguments, calls it,
 //! and scatters its result.
 
-use super::attributes::{self, INPUTS, PRE_RELEASE_INPUTS, Shape, name_of};
 use super::parts::{Main, Part, Presence};
 use crate::ast::{AddressSpace, Attribute};
 use crate::constants::ConstantValues;
 use crate::interface::{Builtin, Interface, Interpolation, Slot, Stage, Variable};
 use crate::ir::{self, FunctionId, GlobalId, Op, Value};
 use crate::problem::{Cause, Problem, Result};
-use crate::sema::decl::{GlobalSource, attribute_range, find_attribute, only_argument};
+use crate::sema::attributes::{self, INPUTS, PRE_RELEASE_INPUTS, Shape, name_of};
+use crate::sema::definition::GlobalSource;
 use crate::sema::make::field_place;
 use crate::sema::scope::ScopeId;
+use crate::sema::syntax::{attribute_range, find_attribute, only_argument};
 use crate::sema::{Sema, closest, with_suggestion};
-
 use crate::tree::{Body, Expr, ExprKind, Stmt};
 use crate::types::{Kind, Ty};
 

@@ -1,7 +1,6 @@
 //! Entry points: finding them, reading their attributes, and making a program of each.
 
 mod arguments;
-mod attributes;
 mod parts;
 mod program;
 mod reflect;
@@ -10,11 +9,11 @@ mod results;
 
 use std::sync::Arc;
 
-pub(super) use self::attributes::{declared_stage, is_entry, is_interface_attribute};
-pub(super) use self::reflect::Reflected;
 use super::Sema;
-use super::decl::{Definition, find_attribute, only_argument};
+use super::attributes::{self, declared_stage, is_entry};
+use super::definition::{Definition, Origin};
 use super::scope::{Callable, Entity, ScopeId};
+use super::syntax::{find_attribute, only_argument};
 use crate::ast::{self, Attribute, Decl, Name};
 use crate::interface::Stage;
 use crate::ir::FunctionId;
@@ -193,7 +192,7 @@ impl Sema {
             }
         };
         self.entries[index].target = Target::Function(function);
-        self.function_mut(function).origin.get_or_insert(super::decl::Origin {
+        self.function_mut(function).origin.get_or_insert(Origin {
             at: span,
             inside: None,
             depth: 0,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::ast::Attribute;
 use crate::constants::ConstantValues;
 use crate::interface::{Interface, Slot};
-use crate::sema::decl::find_attribute;
 use crate::sema::scope::ScopeId;
+use crate::sema::syntax::find_attribute;
 use crate::source::Span;
 use crate::tree::{Expr, Stmt};
 

@@ -9,7 +9,7 @@ use crate::ir::{self, Constant, FunctionId, GlobalId, GlobalKind, Op, Program};
 use crate::lower;
 use crate::problem::{Cause, Problem};
 use crate::sema::Sema;
-use crate::sema::decl::GlobalSource;
+use crate::sema::definition::GlobalSource;
 use crate::source::Span;
 
 type Result<T> = std::result::Result<T, Vec<Problem>>;

@@ -6,11 +6,9 @@ use crate::interface::{DataType, MemberInfo, StructInfo};
 use crate::ir::Scalar;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::decl::find_attribute;
+use crate::sema::decl::Reflected;
+use crate::sema::syntax::find_attribute;
 use crate::types::{ClassId, Field, Kind, Ty};
-
-/// A struct's description, and how many `[[id(n)]]`s it spans.
-pub(in crate::sema) type Reflected = (Arc<StructInfo>, u32);
 
 impl Sema {
     pub(super) fn data_type(&mut self, ty: Ty) -> Result<DataType> {

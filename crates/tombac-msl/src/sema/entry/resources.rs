@@ -1,12 +1,12 @@
 //! Buffers, threadgroup memory, textures and samplers as arguments, and their indices.
 
-use super::attributes::{self, RESOURCE_ATTRIBUTES, name_of};
 use super::parts::{Claim, Main, Part, Presence};
 use crate::ast::AddressSpace;
 use crate::interface::{Pointee, Resource, ResourceKind, Stage, Usage};
 use crate::ir::{Op, ResourceId};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
+use crate::sema::attributes::{self, RESOURCE_ATTRIBUTES, name_of};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, Stmt};
 use crate::types::{ClassId, Kind, Ty};

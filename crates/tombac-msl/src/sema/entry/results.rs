@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::arguments::COLOR_ATTACHMENTS;
-use super::attributes::{self, Shape, name_of};
 use super::parts::{Main, Part, Presence};
 use crate::ast::Attribute;
 use crate::interface::{Builtin, DepthPromise, Slot, Stage};
 use crate::ir::{Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
+use crate::sema::attributes::{self, Shape, name_of};
 use crate::sema::scope::ScopeId;
 use crate::tree::{Expr, ExprKind, Stmt};
 use crate::types::Ty;

@@ -1,11 +1,11 @@
 //! Assignment, compound assignment and increments. Each evaluates its target once.
 
-use super::promote_bit_field;
 use crate::ast::{AddressSpace, BinaryOp};
 use crate::ir::{Literal, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::sema::make::addressable;
+use crate::sema::promotion::promote_bit_field;
 use crate::sema::special_members::{Copier, Copying};
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};

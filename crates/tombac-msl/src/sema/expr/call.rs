@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use super::OverloadSet;
 use crate::ast::{self, FunctionBody, Name};
 use crate::ir::{FunctionId, Op, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::convert::UserConversions;
-use crate::sema::decl::is_qualified;
+use crate::sema::candidate::{Call, OverloadSet, UserConversions};
 use crate::sema::make::addressable;
-use crate::sema::overload::Call;
 use crate::sema::scope::{Callables, Entity, ScopeId};
+use crate::sema::syntax::is_qualified;
 use crate::source::Span;
 use crate::symbol::Symbol;
 use crate::tree::{Expr, ExprKind};

@@ -4,7 +4,7 @@ use crate::ast::CastKind;
 use crate::ir::{Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::convert::UserConversions;
+use crate::sema::candidate::UserConversions;
 use crate::sema::make::{compose, nothing};
 use crate::source::Span;
 use crate::tree::Expr;

@@ -1,9 +1,9 @@
 //! The conditional operator.
 
-use super::promote_bit_field;
 use crate::ir::{Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
+use crate::sema::promotion::promote_bit_field;
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};
 use crate::types::{Kind, Ty};

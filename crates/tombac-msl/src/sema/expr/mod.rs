@@ -15,26 +15,17 @@ mod wide;
 
 use std::sync::Arc;
 
-pub(super) use self::numeric::{common_scalar, promote, promote_bit_field};
-use super::convert::UserConversions;
+use super::candidate::{OverloadSet, UserConversions};
+use super::make::{addressable, size_literal, temporary};
 use super::scope::{Callable, Callables, Entity};
-use super::template::lone_name;
+use super::syntax::lone_name;
 use super::{Sema, dependent};
 use crate::ast::{self, Ident, Name, Segment, TemplateArgument};
 use crate::ir::{self, FunctionId, Literal, Op, Value, fold};
 use crate::problem::{Problem, Result};
-use crate::sema::make::{addressable, size_literal, temporary};
 use crate::source::Span;
 use crate::tree::{Designator, Expr, ExprKind, Item};
 use crate::types::{Arg, Kind, Ty};
-
-/// What a function's name may mean.
-#[derive(Clone)]
-pub(super) struct OverloadSet {
-    pub name: Ident,
-    pub candidates: Callables,
-    pub explicit: Option<Vec<Arg>>,
-}
 
 impl Sema {
     pub(super) fn expr(&mut self, written: &ast::Expr) -> Result<Expr> {

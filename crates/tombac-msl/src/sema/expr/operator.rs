@@ -4,9 +4,8 @@ use crate::ast::{self, BinaryOp, Ident, UnaryOp};
 use crate::ir::{self, Literal, Op, Scalar, Value};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::convert::UserConversions;
+use crate::sema::candidate::{Call, UserConversions, Viable};
 use crate::sema::make::nothing;
-use crate::sema::overload::Call;
 use crate::sema::scope::{Callables, Entity, merge};
 use crate::source::Span;
 use crate::symbol::Symbol;
@@ -53,7 +52,7 @@ impl Sema {
             Err(_) if has_builtin => None,
             best => best?,
         };
-        let takes_own = |best: &crate::sema::overload::Viable| {
+        let takes_own = |best: &Viable| {
             operands.iter().zip(&best.costs).any(|(operand, cost)| {
                 is_overloadable(operand)
                     && cost.is_standard()
@@ -61,7 +60,7 @@ impl Sema {
             })
         };
         // The built-in operator would need a conversion function for those too.
-        let converts_only_classes = |best: &crate::sema::overload::Viable| {
+        let converts_only_classes = |best: &Viable| {
             operands
                 .iter()
                 .zip(&best.costs)

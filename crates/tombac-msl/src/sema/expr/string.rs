@@ -3,7 +3,7 @@
 use crate::ast::{AddressSpace, Ident, Qualifiers};
 use crate::ir::{Constant, Literal, Scalar};
 use crate::sema::Sema;
-use crate::sema::decl::GlobalSource;
+use crate::sema::definition::GlobalSource;
 use crate::sema::scope::Entity;
 use crate::source::Span;
 use crate::symbol::Symbol;

@@ -8,6 +8,7 @@ use crate::ir::{Literal, Scalar};
 use crate::problem::{Cause, Problem, Result};
 use crate::sema::Sema;
 use crate::sema::scope::{Entity, ScopeId, ScopeKind};
+use crate::sema::syntax::lone_name;
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind};
 use crate::types::{Arg, Kind, TemplateId, Ty, TyId};
@@ -335,23 +336,6 @@ fn or_unknown(resolved: Result<Arg>) -> Result<Arg> {
     match resolved {
         Err(problem) if problem.cause == Cause::Dependent => Ok(Arg::Unknown),
         resolved => resolved,
-    }
-}
-
-/// The name that is all of `argument`; such a one may be a type, a value or a template.
-pub(in crate::sema) fn lone_name(argument: &TemplateArgument) -> Option<&Name> {
-    match argument {
-        TemplateArgument::Type(ty)
-            if ty.derived.is_empty() && ty.qualifiers == ast::Qualifiers::default() =>
-        {
-            if let BaseType::Named(name) = &*ty.base {
-                Some(name)
-            } else {
-                None
-            }
-        }
-        TemplateArgument::Value(value) if let ast::ExprKind::Name(name) = &value.kind => Some(name),
-        _ => None,
     }
 }
 

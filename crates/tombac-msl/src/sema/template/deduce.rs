@@ -4,7 +4,7 @@ use crate::ast::{self, AddressSpace, BaseType, Qualifiers};
 use crate::ir::{FunctionId, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::builtin::BuiltinTemplate;
+use crate::sema::native::BuiltinTemplate;
 use crate::sema::scope::Entity;
 use crate::source::Span;
 use crate::tree::{Category, Expr, ExprKind};

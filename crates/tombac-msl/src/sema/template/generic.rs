@@ -7,8 +7,8 @@ use crate::ast::{self, ExprKind};
 use crate::ir::Scalar;
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::decl::find_attribute;
-use crate::sema::expr::common_scalar;
+use crate::sema::promotion::{common_scalar, promote};
+use crate::sema::syntax::find_attribute;
 use crate::source::Span;
 use crate::tree::Expr;
 use crate::types::{Arg, Kind, Ty};
@@ -95,7 +95,7 @@ impl Sema {
         let converted = common.and_then(|scalar| {
             let choices = [
                 scalar,
-                crate::sema::expr::promote(scalar),
+                promote(scalar),
                 Scalar::F32,
                 Scalar::I32,
                 Scalar::U32,

@@ -4,7 +4,7 @@ use super::{FunctionTemplate, TemplateKind};
 use crate::ast::{self, BaseType, Decl, FunctionKind, Initializer, TypeExpr};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
-use crate::sema::overload::Call;
+use crate::sema::candidate::Call;
 use crate::sema::scope::{Callable, Callables, Entity};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind};

@@ -7,7 +7,7 @@ use super::deduce::{Deduction, Match};
 use crate::ast::{self, Access, FunctionBody};
 use crate::ir::FunctionId;
 use crate::problem::{Problem, Result};
-use crate::sema::decl::Definition;
+use crate::sema::definition::Definition;
 use crate::sema::scope::{Callable, Callables, Entity, ScopeId};
 use crate::sema::{Sema, dependent};
 use crate::source::Span;

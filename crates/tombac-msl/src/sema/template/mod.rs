@@ -13,23 +13,22 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::arguments::lone_name;
 use self::generic::Generic;
 use self::guide::Guides;
-pub(super) use self::ordering::Compared;
-pub(super) use self::pack::Expansion;
 use super::Sema;
-use super::builtin::BuiltinTemplate;
-use super::decl::{BodyState, Definition, Method, declarator_name, is_qualified};
+use super::definition::{BodyState, Definition, Method};
+use super::native::BuiltinTemplate;
 use super::scope::{Callable, Entity, ScopeId, ScopeKind, redefinition};
+use super::syntax::{auto_parameter, declarator_name, is_qualified};
 use crate::ast::{
     self, Access, BaseType, Decl, FunctionBody, Ident, Name, TemplateParameter,
     TemplateParameterKind,
 };
 use crate::problem::{Problem, Result};
 use crate::source::Span;
-use crate::symbol::Symbol;
 use crate::types::{Arg, ArgsId, TemplateId};
+
+pub(super) use self::pack::Expansion;
 
 pub(super) type Parameters = Arc<[TemplateParameter]>;
 
@@ -407,9 +406,4 @@ impl Sema {
         }
         scope
     }
-}
-
-/// The name of the template parameter that the `auto` of a function's parameter stands for.
-pub(super) fn auto_parameter(index: usize, span: Span) -> Ident {
-    Ident { symbol: Symbol::new(&format!("auto:{index}")), span }
 }

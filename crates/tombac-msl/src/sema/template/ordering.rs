@@ -4,18 +4,8 @@ use super::deduce::{Deduction, Match};
 use crate::ast::{Qualifiers, RefQualifier};
 use crate::problem::Result;
 use crate::sema::Sema;
+use crate::sema::candidate::Compared;
 use crate::types::{Arg, Kind, TemplateId, Ty};
-
-/// The types by which two templates are ordered.
-#[derive(Clone, Copy)]
-pub(in crate::sema) enum Compared {
-    /// The parameters for which a call has this many arguments.
-    Arguments(usize),
-    /// The results of conversion functions.
-    Result,
-    /// The whole type, where a function is picked by that.
-    Signature,
-}
 
 impl Sema {
     pub(in crate::sema) fn is_more_specialized(

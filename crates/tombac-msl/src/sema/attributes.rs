@@ -184,7 +184,7 @@ pub(super) fn name_of(attribute: &Attribute) -> &str {
     attribute.name.symbol.as_str()
 }
 
-pub(in crate::sema) fn declared_stage(attributes: &[Attribute]) -> Option<Stage> {
+pub(super) fn declared_stage(attributes: &[Attribute]) -> Option<Stage> {
     attributes.iter().find_map(|attribute| match name_of(attribute) {
         "vertex" => Some(Vertex),
         "fragment" => Some(Fragment),
@@ -200,12 +200,12 @@ pub(super) fn refused_stage(attributes: &[Attribute]) -> Option<&'static str> {
         .find(|&kind| attributes.iter().any(|attribute| name_of(attribute) == kind))
 }
 
-pub(in crate::sema) fn is_entry(attributes: &[Attribute]) -> bool {
+pub(super) fn is_entry(attributes: &[Attribute]) -> bool {
     declared_stage(attributes).is_some() || refused_stage(attributes).is_some()
 }
 
 /// Whether it makes a variable a built-in input or a resource.
-pub(in crate::sema) fn is_interface_attribute(attribute: &Attribute) -> bool {
+pub(super) fn is_interface_attribute(attribute: &Attribute) -> bool {
     RESOURCE_ATTRIBUTES.contains(&name_of(attribute))
         || INPUTS.iter().any(|(name, ..)| *name == name_of(attribute))
 }
