@@ -19,3 +19,9 @@ fragment float4 darken(Point in [[stage_in]], texture2d<float> map, sampler near
 fragment float4 lighten(Point in [[stage_in]], texture2d<float> map, sampler nearest) {
     return max(in.color, map.sample(nearest, in.color.xy));
 }
+
+struct Material { texture2d<float> map; sampler nearest; float4 tint; };
+
+fragment float4 coat(Point in [[stage_in]], constant Material &material [[buffer(0)]]) {
+    return in.color * material.tint * material.map.sample(material.nearest, in.color.xy);
+}

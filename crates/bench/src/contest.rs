@@ -20,6 +20,8 @@ const TOLERANCE: f32 = 0.005;
 pub struct Settings {
     /// Whether to only check that the benchmarks work.
     pub is_small: bool,
+    /// Whether to take few rounds on one pair of devices, for a first impression.
+    pub is_quick: bool,
     /// The clock of the rows that measure how long something takes from start to end.
     pub elapsed: Clock,
 }
@@ -47,13 +49,15 @@ pub fn hold(make: MakeSides, settings: Settings) -> Result<[f64; 2]> {
         return round(&mut make(settings)?, 0);
     }
     let mut costs = Vec::new();
-    for _ in 0..HEATS {
+    let (heats, heat_time) =
+        if settings.is_quick { (1, HEAT_TIME / 3) } else { (HEATS, HEAT_TIME) };
+    for _ in 0..heats {
         let mut sides = make(settings)?;
         for index in 0..WARM_UP {
             round(&mut sides, index)?;
         }
         let start = Instant::now();
-        let goes_on = |&index: &usize| index < ROUNDS.start || start.elapsed() < HEAT_TIME;
+        let goes_on = |&index: &usize| index < ROUNDS.start || start.elapsed() < heat_time;
         for index in (0..ROUNDS.end).take_while(goes_on) {
             costs.push(round(&mut sides, index)?);
         }
@@ -73,7 +77,8 @@ fn round([ours, baseline]: &mut [Side; 2], index: usize) -> Result<[f64; 2]> {
     Ok([ours.cost, baseline.cost])
 }
 
-fn compare(ours: &[f32], baseline: &[f32]) -> Result {
+/// Fails unless the outputs agree, and show something.
+pub fn compare(ours: &[f32], baseline: &[f32]) -> Result {
     if ours.len() != baseline.len() {
         let lengths = [ours.len(), baseline.len()];
         return Err(format!("the outputs have different lengths, {lengths:?}").into());

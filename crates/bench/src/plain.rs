@@ -28,7 +28,9 @@ impl Plain {
         let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
         let adapter = adapters.iter().find(|adapter| adapter.get_info().name == name);
         let adapter = adapter.ok_or_else(|| format!("no adapter is named {name}"))?;
-        let optional = Features::SUBGROUP | Features::MAPPABLE_PRIMARY_BUFFERS;
+        let optional = Features::SUBGROUP
+            | Features::MAPPABLE_PRIMARY_BUFFERS
+            | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
         let (device, queue) =
             pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
                 required_features: Features::IMMEDIATES | (adapter.features() & optional),
@@ -66,27 +68,26 @@ impl Plain {
         buffers: &[Option<wgpu::VertexBufferLayout>],
         depth_stencil: Option<wgpu::DepthStencilState>,
     ) -> wgpu::RenderPipeline {
-        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers,
-            },
-            primitive: Default::default(),
-            depth_stencil,
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(fragment),
-                compilation_options: Default::default(),
-                targets: &[Some(COLOR_FORMAT.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
-        })
+        let targets = [Some(COLOR_FORMAT.into())];
+        let mut descriptor = drawing(module, fragment, &targets);
+        descriptor.layout = layout;
+        descriptor.vertex.buffers = buffers;
+        descriptor.depth_stencil = depth_stencil;
+        self.device.create_render_pipeline(&descriptor)
+    }
+
+    /// A pipeline of the named vertex and fragment functions, with no vertex buffers and no depth.
+    pub fn pipeline_into(
+        &self,
+        module: &wgpu::ShaderModule,
+        [vertex, fragment]: [&str; 2],
+        primitive: wgpu::PrimitiveState,
+        targets: &[Option<wgpu::ColorTargetState>],
+    ) -> wgpu::RenderPipeline {
+        let mut descriptor = drawing(module, fragment, targets);
+        descriptor.vertex.entry_point = Some(vertex);
+        descriptor.primitive = primitive;
+        self.device.create_render_pipeline(&descriptor)
     }
 
     /// A bind group with `resources` at bindings 0, 1 and so on.
@@ -143,14 +144,22 @@ impl Plain {
         texture.create_view(&Default::default())
     }
 
-    pub fn submit(&self, encode: impl FnOnce(&mut wgpu::CommandEncoder)) {
+    pub fn submit(
+        &self,
+        encode: impl FnOnce(&mut wgpu::CommandEncoder),
+    ) -> Option<wgpu::SubmissionIndex> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         encode(&mut encoder);
-        self.queue.submit([encoder.finish()]);
+        self.queue.submit([encoder.finish()])
     }
 
     pub fn wait(&self) -> Result {
-        self.device.poll(wgpu::PollType::wait_indefinitely())?;
+        self.wait_for(None)
+    }
+
+    /// Waits for one submission, or for all.
+    pub fn wait_for(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result {
+        self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })?;
         Ok(())
     }
 
@@ -174,37 +183,73 @@ impl Plain {
         self.mapped(&staging, <[f32]>::to_vec)
     }
 
-    /// The components of a texture whose width is a multiple of 64.
+    /// The components of all slices of a texture whose width is a multiple of 64.
     pub fn read_pixels(&self, view: &wgpu::TextureView) -> Result<Vec<f32>> {
         let texture = view.texture();
-        let pitch = 4 * texture.width();
-        let staging = self.staging((pitch * texture.height()).into());
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(pitch), ..Default::default() };
+        let is_half = texture.format() == TextureFormat::Rgba16Float;
+        let (pitch, rows) = (if is_half { 8 } else { 4 } * texture.width(), texture.height());
+        let staging = self.staging((pitch * rows * texture.depth_or_array_layers()).into());
+        let (bytes_per_row, rows_per_image) = (Some(pitch), Some(rows));
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image };
         let destination = wgpu::TexelCopyBufferInfo { buffer: &staging, layout };
         self.submit(|encoder| {
             encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
         });
-        self.mapped(&staging, |bytes: &[u8]| bytes.iter().copied().map(f32::from).collect())
+        self.mapped(&staging, |bytes| components(bytes, is_half))
+    }
+}
+
+/// The components of pixels, which are halves or else bytes.
+pub fn components(bytes: &[u8], is_half: bool) -> Vec<f32> {
+    if is_half {
+        bytes.chunks(2).map(|it| half::f16::from_le_bytes([it[0], it[1]]).to_f32()).collect()
+    } else {
+        bytes.iter().copied().map(f32::from).collect()
+    }
+}
+
+/// A pipeline of the one vertex function in `module`, with every state at its default.
+fn drawing<'a>(
+    module: &'a wgpu::ShaderModule,
+    fragment: &'a str,
+    targets: &'a [Option<wgpu::ColorTargetState>],
+) -> wgpu::RenderPipelineDescriptor<'a> {
+    wgpu::RenderPipelineDescriptor {
+        label: None,
+        layout: None,
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            buffers: &[],
+        },
+        primitive: Default::default(),
+        depth_stencil: None,
+        multisample: Default::default(),
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: Some(fragment),
+            compilation_options: Default::default(),
+            targets,
+        }),
+        multiview_mask: None,
+        cache: None,
     }
 }
 
 /// Begins a pass that clears its attachments.
 pub fn render_pass<'e>(
     encoder: &'e mut wgpu::CommandEncoder,
-    color: &wgpu::TextureView,
+    colors: &[&wgpu::TextureView],
     depth: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'e> {
+    let load = wgpu::LoadOp::Clear(wgpu::Color::BLACK);
+    let ops = wgpu::Operations { load, store: wgpu::StoreOp::Store };
+    let attachment = |&view| {
+        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+    };
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-            view: color,
-            depth_slice: None,
-            resolve_target: None,
-            ops: wgpu::Operations {
-                load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
-                store: wgpu::StoreOp::Store,
-            },
-        })],
+        color_attachments: &colors.iter().map(attachment).collect::<Vec<_>>(),
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
             view,
             depth_ops: Some(wgpu::Operations {
@@ -217,7 +262,7 @@ pub fn render_pass<'e>(
     })
 }
 
-fn square(
+pub fn square(
     side: u32,
     format: TextureFormat,
     usage: TextureUsages,

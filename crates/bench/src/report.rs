@@ -29,7 +29,7 @@ impl fmt::Display for Outcome {
 }
 
 pub fn heading() -> String {
-    format!("{:<15}{:>12}{:>12}{:>8}{:>8}", "name", "ours", "baseline", "ratio", "limit")
+    format!("{:<17}{:>12}{:>12}{:>8}{:>8}", "name", "ours", "baseline", "ratio", "limit")
 }
 
 /// The line for the geometric mean, if every shader was run.
@@ -43,7 +43,7 @@ pub fn mean_of_shaders(outcomes: &[Outcome]) -> Option<String> {
 
 fn line(name: &str, [ours, baseline]: [&str; 2], ratio: f64, limit: f64) -> String {
     let verdict = if ratio <= limit { "" } else { "  missed" };
-    format!("{name:<15}{ours:>12}{baseline:>12}{ratio:>8.2}{limit:>8.2}{verdict}")
+    format!("{name:<17}{ours:>12}{baseline:>12}{ratio:>8.2}{limit:>8.2}{verdict}")
 }
 
 pub fn json(outcomes: &[Outcome]) -> String {

@@ -26,8 +26,10 @@ fn rows(arguments: &[&str]) -> String {
 
 #[test]
 fn both_sides_of_every_row_agree() {
-    let all = "encode draws state dispatches threads latency transfer saxpy matmul reduce blur \
-               shading simd compile memory";
+    let all = "encode draws state dispatches scissors arguments buffers lights g-buffer quads layers \
+               bgra threads latency transfer transfer-mapped saxpy matmul reduce blur shading \
+               saxpy-guarded matmul-guarded reduce-guarded blur-guarded shading-guarded simd \
+               compile memory";
     assert_eq!(rows(&[]), all);
 }
 

@@ -49,8 +49,8 @@ fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
     let words: Vec<_> = arguments.iter().map(|word| word.to_str().unwrap_or_default()).collect();
     let outcome = match words[..] {
-        ["viewer", ..] => launch(build::viewer, &arguments[1..]),
-        ["bench", ..] => launch(build::bench, &arguments[1..]),
+        ["viewer", ..] => launch(build::viewer, &arguments[1..], None),
+        ["bench", ..] => bench(arguments[1..].to_vec()),
         ["test"] => suite::run(false).map(|()| ExitCode::SUCCESS),
         ["test", "--full"] => suite::run(true).map(|()| ExitCode::SUCCESS),
         ["profiles", ref names @ ..] => suite::profiles(names).map(|()| ExitCode::SUCCESS),
@@ -75,12 +75,36 @@ fn main() -> ExitCode {
     })
 }
 
-/// Builds and runs a program that needs an adapter.
-fn launch(build: fn() -> Result<PathBuf>, arguments: &[OsString]) -> Result<ExitCode> {
+/// Runs the benchmarks on the machine's best adapter, or on the one that `--lavapipe` names.
+fn bench(mut arguments: Vec<OsString>) -> Result<ExitCode> {
+    let Some(at) = arguments.iter().position(|word| word == "--lavapipe") else {
+        return launch(build::bench, &arguments, None);
+    };
+    setup::install(&setup::for_pictures())?;
+    let driver = match arguments.get(at + 1).and_then(|word| word.to_str()) {
+        Some("system") => setup::lavapipe()?,
+        Some("current") => setup::current_lavapipe()??,
+        _ => return Err("--lavapipe must be followed by `system` or `current`".into()),
+    };
+    arguments.drain(at..at + 2);
+    launch(build::bench, &arguments, Some(driver))
+}
+
+/// Builds and runs a program that needs an adapter. With a Vulkan `driver`, it sees no other.
+fn launch(
+    build: fn() -> Result<PathBuf>,
+    arguments: &[OsString],
+    driver: Option<PathBuf>,
+) -> Result<ExitCode> {
     // The machine may have a GPU and its driver, which serve as well.
     if let Err(error) = setup::install(&setup::for_viewer()) {
         eprintln!("warning: if the program doesn't start: {error}");
     }
-    let status = Command::new(build()?).args(arguments).status()?;
+    let mut program = Command::new(build()?);
+    if let Some(driver) = driver {
+        suite::configuration("lavapipe", driver, false).apply(&mut program);
+        program.env("WGPU_BACKEND", "vulkan");
+    }
+    let status = program.args(arguments).status()?;
     Ok(status.code().map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
 }

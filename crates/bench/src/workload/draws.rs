@@ -9,8 +9,7 @@ use tombac::{
 };
 use wgpu::BindingResource::{Sampler, TextureView};
 
-use super::noise;
-use super::scene::{self, CORNER_LAYOUT, Object, PlainScene, Scene};
+use super::scene::{self, CORNER_LAYOUT, MAP_SIDE, Object, PlainScene, Scene};
 use crate::Result;
 use crate::clock::Clock;
 use crate::contest::{Sample, Settings, Side};
@@ -24,7 +23,6 @@ const DEPTH_TESTS: [(CompareFunction, wgpu::CompareFunction, bool); 3] = [
     (CompareFunction::Greater, wgpu::CompareFunction::Greater, false),
 ];
 const MAPS: usize = 7;
-const MAP_SIDE: u32 = 4;
 
 pub fn objects(settings: Settings) -> Vec<Object> {
     let count = settings.size(10_000, 100);
@@ -95,7 +93,7 @@ pub fn plain_offsets(gpu: Plain, objects: &[Object]) -> Side {
 /// Every draw changes the pipeline state, the depth state, the texture and the bytes.
 pub fn state(settings: Settings) -> Result<[Side; 2]> {
     let objects = objects(settings);
-    let maps: Vec<_> = (0..MAPS as u32).map(|seed| noise(seed, 4 * MAP_SIDE * MAP_SIDE)).collect();
+    let maps = scene::maps(MAPS);
     let scene = Scene::new(PixelFormat::Depth32Float)?;
     let device = &scene.device;
     let baseline = plain_state(Plain::beside(device)?, objects.clone(), &maps);
@@ -104,8 +102,7 @@ pub fn state(settings: Settings) -> Result<[Side; 2]> {
     let tests = DEPTH_TESTS.map(|(compare, _, writes)| {
         device.new_depth_stencil_state(&DepthStencilDescriptor::new(compare, writes))
     });
-    let maps = maps.iter().map(|pixels| super::picture(device, MAP_SIDE, pixels));
-    let maps = maps.collect::<Result<Vec<_>>>()?;
+    let maps = scene.textures(&maps)?;
     let sampler = device.new_sampler_state(&Default::default())?;
     let ours = move || {
         scene.frame(Clock::Host, |encoder| {

@@ -85,7 +85,7 @@ pub fn shading(settings: Settings) -> Result<[Side; 2]> {
     let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
     let target = gpu.texture(side, plain::COLOR_FORMAT, usage);
     let baseline = baseline(gpu, settings.elapsed, target, move |encoder, target| {
-        let mut pass = plain::render_pass(encoder, target, None);
+        let mut pass = plain::render_pass(encoder, &[target], None);
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &group, &[]);
         pass.draw(0..3, 0..1);
@@ -103,7 +103,8 @@ fn lights() -> Vec<[u32; 4]> {
     vectors.chain([[LIGHTS, 0, 0, 0]]).collect()
 }
 
-fn ours(
+/// A side that times a command buffer from encoding to completion, and gives `target`.
+pub fn ours(
     clock: Clock,
     target: Texture,
     encode: impl Fn(&CommandBuffer, &Texture) + 'static,
@@ -118,7 +119,8 @@ fn ours(
     })
 }
 
-fn baseline(
+/// The same for a wgpu submission.
+pub fn baseline(
     gpu: Plain,
     clock: Clock,
     target: wgpu::TextureView,

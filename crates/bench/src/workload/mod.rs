@@ -4,8 +4,13 @@
 pub mod compile;
 pub mod dispatches;
 pub mod draws;
+pub mod fetch;
+pub mod filter;
 pub mod images;
+pub mod interface;
 pub mod kernels;
+pub mod layers;
+pub mod materials;
 pub mod memory;
 pub mod round_trip;
 pub mod scaling;
@@ -78,8 +83,14 @@ fn clearing(target: &Texture) -> RenderPassDescriptor {
     RenderPassDescriptor::clear(target, ClearColor::new(0.0, 0.0, 0.0, 1.0))
 }
 
+/// The components of all slices of a texture.
 fn read_pixels(texture: &Texture) -> Result<Vec<f32>> {
-    Ok(texture.to_vec::<u8>(0, 0)?.into_iter().map(f32::from).collect())
+    let is_half = texture.pixel_format() == PixelFormat::RGBA16Float;
+    let mut components = Vec::new();
+    for slice in 0..texture.array_length() {
+        components.extend(crate::plain::components(&texture.to_vec(0, slice)?, is_half));
+    }
+    Ok(components)
 }
 
 /// Bytes without a pattern, the same for the same `seed`.

@@ -64,8 +64,18 @@ pub fn latency(settings: Settings) -> Result<[Side; 2]> {
     Ok([side(Box::new(ours)), side(Box::new(baseline))])
 }
 
-/// Both sides copy their input in, and read every result where it lies.
+/// The baseline uses `write_buffer` and a staging buffer, as a portable wgpu program must.
 pub fn transfer(settings: Settings) -> Result<[Side; 2]> {
+    transfer_against(settings, staged)
+}
+
+/// The baseline maps the kernel's own buffer, which needs `MAPPABLE_PRIMARY_BUFFERS`.
+pub fn transfer_mapped(settings: Settings) -> Result<[Side; 2]> {
+    transfer_against(settings, mapped)
+}
+
+/// Both sides copy their input in, and read every result where it lies.
+fn transfer_against(settings: Settings, baseline: fn(Plain, u32) -> Transfer) -> Result<[Side; 2]> {
     let count = settings.size(16 << 20, 4 * GROUP_FLOATS);
     let (input, groups) = (Rc::new(floats(1, count)), count / GROUP_FLOATS);
     let side = |trip: Transfer| -> Side {
@@ -91,25 +101,52 @@ pub fn transfer(settings: Settings) -> Result<[Side; 2]> {
         Ok(values.with_contents(|values| checksum(values))?)
     };
 
-    let gpu = Plain::beside(&device)?;
-    let pipeline = gpu.kernel(SCALE.wgsl);
+    Ok([side(Box::new(ours)), side(baseline(Plain::beside(&device)?, count))])
+}
+
+fn staged(gpu: Plain, count: u32) -> Transfer {
     let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
     let values = gpu.buffer(4 * u64::from(count), usage);
-    let staging = gpu.staging(values.size());
-    let group = gpu.group(&pipeline.get_bind_group_layout(0), [values.as_entire_binding()]);
-    let baseline = move |input: &[f32]| {
+    let (staging, scale) = (gpu.staging(values.size()), scaling(&gpu, &values, count));
+    Box::new(move |input| {
         gpu.queue.write_buffer(&values, 0, bytemuck::cast_slice(input));
         gpu.submit(|encoder| {
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.dispatch_workgroups(groups, 1, 1);
-            drop(pass);
+            scale(encoder);
             encoder.copy_buffer_to_buffer(&values, 0, &staging, 0, None);
         });
         gpu.mapped(&staging, checksum)
-    };
-    Ok([side(Box::new(ours)), side(Box::new(baseline))])
+    })
+}
+
+fn mapped(gpu: Plain, count: u32) -> Transfer {
+    let usage = BufferUsages::STORAGE | BufferUsages::MAP_READ | BufferUsages::MAP_WRITE;
+    let values = gpu.buffer(4 * u64::from(count), usage);
+    let scale = scaling(&gpu, &values, count);
+    Box::new(move |input| {
+        // A failure shows when the range is asked for.
+        values.map_async(wgpu::MapMode::Write, .., drop);
+        gpu.wait()?;
+        values.get_mapped_range_mut(..)?.copy_from_slice(bytemuck::cast_slice(input));
+        values.unmap();
+        gpu.submit(&scale);
+        gpu.mapped(&values, checksum)
+    })
+}
+
+/// Gives a function that encodes `SCALE` on the `count` floats of `values`.
+fn scaling(
+    gpu: &Plain,
+    values: &wgpu::Buffer,
+    count: u32,
+) -> impl Fn(&mut wgpu::CommandEncoder) + use<> {
+    let pipeline = gpu.kernel(SCALE.wgsl);
+    let group = gpu.group(&pipeline.get_bind_group_layout(0), [values.as_entire_binding()]);
+    move |encoder| {
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(count / GROUP_FLOATS, 1, 1);
+    }
 }
 
 /// The bytes of a sum of all bit patterns.

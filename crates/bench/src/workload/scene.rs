@@ -14,7 +14,8 @@ use crate::contest::Sample;
 use crate::plain::{self, Plain};
 
 pub const SHADER: Shader = shader!("objects");
-const SIDE: u32 = 128;
+pub const SIDE: u32 = 128;
+pub const MAP_SIDE: u32 = 4;
 const CORNERS: [[f32; 2]; 3] = [[0.0, 0.0], [1.4, 0.0], [0.0, 1.4]];
 pub const CORNER_LAYOUT: [Option<wgpu::VertexBufferLayout>; 1] = [Some(wgpu::VertexBufferLayout {
     array_stride: size_of::<[f32; 2]>() as u64,
@@ -37,11 +38,16 @@ pub fn objects(count: u32, distinct: u32) -> Vec<Object> {
     (0..distinct).cycle().take(count as usize).map(object).collect()
 }
 
+/// The pixels of `count` small textures.
+pub fn maps(count: usize) -> Vec<Vec<u8>> {
+    (0..count as u32).map(|seed| noise(seed, 4 * MAP_SIDE * MAP_SIDE)).collect()
+}
+
 /// The scene on Tombac.
 pub struct Scene {
     pub device: Device,
     pub queue: CommandQueue,
-    library: Library,
+    pub library: Library,
     corners: Buffer,
     target: Texture,
     pass: RenderPassDescriptor,
@@ -81,6 +87,10 @@ impl Scene {
         corners.attributes[0] = VertexAttributeDescriptor::new(VertexFormat::Float2, 0, 0);
         corners.layouts[0] = VertexBufferLayoutDescriptor::per_vertex(size_of::<[f32; 2]>());
         Ok(self.device.new_render_pipeline_state(&descriptor)?)
+    }
+
+    pub fn textures(&self, maps: &[Vec<u8>]) -> Result<Vec<Texture>> {
+        maps.iter().map(|pixels| super::picture(&self.device, MAP_SIDE, pixels)).collect()
     }
 
     /// An encoder with the corners bound.
@@ -133,15 +143,23 @@ impl PlainScene {
 
     /// Times encoding, finishing and submitting a frame.
     pub fn frame(&self, draw: impl FnOnce(&mut wgpu::RenderPass)) -> Result<Sample> {
-        let (cost, ()) = Clock::Caller.time(|| {
-            self.gpu.submit(|encoder| {
-                let mut pass = plain::render_pass(encoder, &self.target, self.depth.as_ref());
-                pass.set_vertex_buffer(0, self.corners.slice(..));
-                draw(&mut pass);
-            });
-            Ok(())
-        })?;
+        let (cost, _) = Clock::Caller.time(|| Ok(self.submit(draw)))?;
         self.gpu.wait()?;
-        Ok(Sample { cost, output: self.gpu.read_pixels(&self.target)? })
+        Ok(Sample { cost, output: self.pixels()? })
+    }
+
+    pub fn submit(
+        &self,
+        draw: impl FnOnce(&mut wgpu::RenderPass),
+    ) -> Option<wgpu::SubmissionIndex> {
+        self.gpu.submit(|encoder| {
+            let mut pass = plain::render_pass(encoder, &[&self.target], self.depth.as_ref());
+            pass.set_vertex_buffer(0, self.corners.slice(..));
+            draw(&mut pass);
+        })
+    }
+
+    pub fn pixels(&self) -> Result<Vec<f32>> {
+        self.gpu.read_pixels(&self.target)
     }
 }
