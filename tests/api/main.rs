@@ -2,6 +2,7 @@
 
 mod buffer_blits;
 mod buffers;
+mod caches;
 mod commands;
 mod compute;
 mod contention;

@@ -14,16 +14,21 @@ pub struct DeviceDescriptor {
     /// Restricts the device to WebGPU's default limits and no optional features, and forces
     /// every fallback: no zero-copy buffers, Tombac's own bounds guards, shaders run from WGSL.
     pub baseline: bool,
+    /// Turns off every cache of recording and replay, so that each draw and dispatch is planned,
+    /// checked and bound anew. That is slow, and must change no result: use it to tell whether a
+    /// cache is at fault. Compiled shaders and pipelines are still kept.
+    pub uncached: bool,
 }
 
 impl DeviceDescriptor {
-    /// Takes `adapter` from `TOMBAC_ADAPTER`, and sets `baseline` if `TOMBAC_BASELINE` is
-    /// anything but empty or `0`.
+    /// Takes `adapter` from `TOMBAC_ADAPTER`. Sets `baseline` if `TOMBAC_BASELINE` is anything but
+    /// empty or `0`, and likewise `uncached` for `TOMBAC_UNCACHED`.
     pub fn from_env() -> Self {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         Self {
             adapter: variable("TOMBAC_ADAPTER"),
             baseline: variable("TOMBAC_BASELINE").is_some_and(|value| value != "0"),
+            uncached: variable("TOMBAC_UNCACHED").is_some_and(|value| value != "0"),
         }
     }
 }

@@ -57,7 +57,7 @@ impl Device {
     pub fn new(descriptor: &DeviceDescriptor) -> Result<Self> {
         let instance = adapter::instance();
         let adapter = adapter::select(&instance, descriptor.adapter.as_deref())?;
-        Self::open(instance, adapter, descriptor.baseline)
+        Self::open(instance, adapter, descriptor)
     }
 
     /// A device for each GPU that can be opened, the best first. The list includes
@@ -65,13 +65,13 @@ impl Device {
     /// on Vulkan, unless `WGPU_BACKEND` is `dx12`.
     #[doc(alias = "MTLCopyAllDevices")]
     pub fn all() -> Vec<Self> {
-        let baseline = DeviceDescriptor::from_env().baseline;
+        let descriptor = DeviceDescriptor::from_env();
         let mut default = Self::system_default().ok();
         let instance = adapter::instance();
         let open = |adapter: wgpu::Adapter| {
             let info = adapter.get_info();
             default.take_if(|device| device.caps().info == info).or_else(|| {
-                Self::open(instance.clone(), adapter, baseline)
+                Self::open(instance.clone(), adapter, &descriptor)
                     .inspect_err(|error| log::warn!("{error}"))
                     .ok()
             })
@@ -93,7 +93,7 @@ impl Device {
             instance.clone(),
             adapter.clone(),
             (device.clone(), queue.clone()),
-            (false, None),
+            (&DeviceDescriptor::default(), None),
         )
     }
 
@@ -102,25 +102,31 @@ impl Device {
         adapter::device_descriptor(adapter, false, None)
     }
 
-    fn open(instance: wgpu::Instance, adapter: wgpu::Adapter, baseline: bool) -> Result<Self> {
+    fn open(
+        instance: wgpu::Instance,
+        adapter: wgpu::Adapter,
+        descriptor: &DeviceDescriptor,
+    ) -> Result<Self> {
         let profile = Profile::from_env()?;
-        let opened = adapter::open(&adapter, baseline, profile)?;
-        Self::assemble(instance, adapter, opened, (baseline, profile))
+        let opened = adapter::open(&adapter, descriptor.baseline, profile)?;
+        Self::assemble(instance, adapter, opened, (descriptor, profile))
     }
 
     fn assemble(
         instance: wgpu::Instance,
         adapter: wgpu::Adapter,
         opened: (wgpu::Device, wgpu::Queue),
-        restrictions: (bool, Option<&Profile>),
+        (descriptor, profile): (&DeviceDescriptor, Option<&Profile>),
     ) -> Result<Self> {
         let scheduler = Arc::new(Scheduler::default());
         let observer = Arc::downgrade(&scheduler);
-        let gpu = Gpu::new(instance, adapter, opened, restrictions, move |error| {
+        let restrictions = (descriptor.baseline, profile);
+        let mut gpu = Gpu::new(instance, adapter, opened, restrictions, move |error| {
             if let Some(scheduler) = observer.upgrade() {
                 scheduler.lose(error);
             }
         });
+        gpu.caps.uncached = descriptor.uncached;
         let device = Self(Arc::new(Shared { scheduler, services: RwLock::default(), gpu }));
         device.scheduler().start(WeakDevice(Arc::downgrade(&device.0)))?;
         Ok(device)

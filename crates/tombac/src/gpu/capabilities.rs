@@ -20,6 +20,8 @@ pub(crate) struct Capabilities {
     pub limits: wgpu::Limits,
     /// Whether every fallback is forced: shaders carry our bounds guards and run from WGSL text.
     pub baseline: bool,
+    /// Whether recording and replay must do without their caches, to test those.
+    pub uncached: bool,
     /// Whether buffers can stay mapped while the GPU uses them.
     pub zero_copy: bool,
     /// Whether a barrier comes before the CPU reads what was written to such a buffer. A software
@@ -74,6 +76,7 @@ impl Capabilities {
             features,
             limits: device.limits(),
             baseline,
+            uncached: false,
             zero_copy: !baseline && super::mapped::is_available(device),
             host_barrier: device_type != wgpu::DeviceType::Cpu || cfg!(debug_assertions),
             // The device must be working before it can be probed.

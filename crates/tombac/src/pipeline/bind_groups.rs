@@ -110,6 +110,9 @@ impl BindGroups {
         key: &[(ResourceId, u64)],
         entries: impl FnOnce() -> Vec<wgpu::BindGroupEntry<'r>>,
     ) -> Result<wgpu::BindGroup> {
+        if gpu.caps.uncached {
+            return create(gpu, layout, &entries());
+        }
         let older = {
             let [newer, older] = &mut *self.generations.lock();
             if let Some(group) = newer.groups.get(key) {

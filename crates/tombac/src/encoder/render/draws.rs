@@ -212,7 +212,7 @@ impl RenderCommandEncoder {
                 route,
             };
             // A plain route doesn't depend on the counts.
-            let is_plain = route.is_plain() && counts.is_some();
+            let is_plain = route.is_plain() && counts.is_some() && !device.caps().uncached;
             let key = state.key(primitive, index_type).filter(|_| is_plain);
             let setup = list.setups.add(setup, key);
             list.reads_back |= route.reads_back();

@@ -241,6 +241,10 @@ impl<'p> Player<'p, '_, '_> {
             }
             Command::StageInRegion(region) => self.region = Some(*region),
             Command::Dispatch { extent, threads_per_threadgroup } => {
+                if self.cx.gpu().caps.uncached {
+                    self.applied.binder.forget_pass();
+                    self.applied.variant = None;
+                }
                 if self.dispatch_like_the_last(extent, threads_per_threadgroup).is_none() {
                     let dispatched = self.dispatch(extent, *threads_per_threadgroup);
                     dispatched.map_err(|error| error.context(extent.call()))?;

@@ -178,6 +178,7 @@ impl<'p> Player<'p, '_, '_> {
             self.state.apply(moved)?;
             if let Some(first) = self.play(command, list)?
                 && let Command::Draw(draw) = command
+                && !self.cx.gpu().caps.uncached
                 && self.learn(draw.setup, first)
             {
                 cursor = self.play_series(first.form, cursor, list)?;
@@ -202,6 +203,10 @@ impl<'p> Player<'p, '_, '_> {
             Command::Draw(draw) => {
                 let setup = &list.setups[draw.setup];
                 state.settings.adopt(setup);
+                if self.cx.gpu().caps.uncached {
+                    self.binder.forget_pass();
+                    self.choices = Choices::default();
+                }
                 let drawn = self.draw(&list.setups[setup.pipeline], setup, &draw.arguments);
                 return drawn.map_err(|error| error.context(setup.call()));
             }
