@@ -15,8 +15,15 @@ const SOURCE: &str = "kernel void wave(device float *x, uint i [[thread_position
 
 fn main() -> Result<()> {
     if let Ok(delay) = std::env::var(DELAY) {
-        start_work()?;
-        std::thread::sleep(Duration::from_millis(delay.parse().unwrap()));
+        let delay: u64 = delay.parse().unwrap();
+        // Under a test harness, the main thread never uses a device.
+        match delay % 2 {
+            0 => start_work()?,
+            _ => std::thread::spawn(start_work).join().unwrap()?,
+        }
+        // The validation layer registers an exit handler with each instance, even one with no device.
+        drop(wgpu::Instance::default());
+        std::thread::sleep(Duration::from_millis(delay));
         return Ok(());
     }
     let full = std::env::var("TOMBAC_FULL").is_ok_and(|value| value == "1");

@@ -27,7 +27,12 @@ impl Device {
         work: impl FnOnce() -> Result<T> + Send + 'static,
         handler: impl FnOnce(Result<T>) + Send + 'static,
     ) {
-        let task = move || shield(|| handler(guarded("compiling", work)));
+        let scheduler = Arc::clone(self.scheduler());
+        let task = move || {
+            // Nobody is left to take the result if the process is exiting.
+            let result = scheduler.busy().map(|_busy| guarded("compiling", work));
+            shield(|| result.map_or((), handler));
+        };
         self.service(Background::default).start(Box::new(task));
     }
 }

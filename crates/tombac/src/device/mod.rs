@@ -20,7 +20,7 @@ pub use support::{FeatureSupport, Support};
 use crate::base::counters::Counters;
 use crate::base::error::{Result, ensure};
 use crate::gpu::{Capabilities, Gpu, Profile};
-use crate::scheduler::Scheduler;
+use crate::scheduler::{Busy, Scheduler};
 
 /// One GPU, or a software adapter that stands in for one.
 ///
@@ -37,6 +37,8 @@ struct Shared {
     scheduler: Arc<Scheduler>,
     services: RwLock<FxHashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
     gpu: Gpu,
+    /// Set when the device is dropped, and last so that it outlasts the closing of `gpu`.
+    closing: Option<Busy>,
 }
 
 impl Device {
@@ -127,7 +129,8 @@ impl Device {
             }
         });
         gpu.caps.uncached = descriptor.uncached;
-        let device = Self(Arc::new(Shared { scheduler, services: RwLock::default(), gpu }));
+        let device =
+            Self(Arc::new(Shared { scheduler, services: RwLock::default(), gpu, closing: None }));
         device.scheduler().start(WeakDevice(Arc::downgrade(&device.0)))?;
         Ok(device)
     }
@@ -208,6 +211,7 @@ impl WeakDevice {
 
 impl Drop for Shared {
     fn drop(&mut self) {
+        self.closing = self.scheduler.busy();
         self.scheduler.stop();
     }
 }

@@ -20,11 +20,41 @@ static SCHEDULERS: Mutex<Vec<Weak<Scheduler>>> = Mutex::new(Vec::new());
 
 thread_local! {
     static IS_EXITING: Cell<bool> = const { Cell::new(false) };
-    static WATCH: Watch = Watch { is_main: std::thread::current().name() == Some("main") };
+    static WATCH: Watch = Watch { is_main: is_main_thread() };
+}
+
+/// Watches the main thread from the moment that the program is loaded, since it may never use a
+/// device itself, as under a test harness.
+#[cfg(target_os = "linux")]
+#[used]
+// SAFETY: the loader calls each entry of this section as a C function, whose arguments may be
+// ignored. This one only sets a thread-local, which needs nothing of Rust's start-up.
+#[unsafe(link_section = ".init_array")]
+static WATCH_WHEN_LOADED: extern "C" fn() = {
+    extern "C" fn watch() {
+        watch_this_thread();
+    }
+    watch
+};
+
+/// The thread's name won't tell on Linux, where the program may not be written in Rust.
+#[cfg(target_os = "linux")]
+fn is_main_thread() -> bool {
+    // SAFETY: this is the C library's signature, and the call can't fail.
+    unsafe extern "C" {
+        safe fn gettid() -> std::ffi::c_int;
+    }
+    u32::try_from(gettid()) == Ok(std::process::id())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_main_thread() -> bool {
+    std::thread::current().name() == Some("main")
 }
 
 /// `exit` drops its thread's locals before anything else, and only `exit` drops the main thread's.
-/// An `atexit` handler would be too late for the objects that a driver makes on first use.
+/// An `atexit` handler would be too late for the objects that a driver makes on first use, and for
+/// Vulkan's validation layer, which registers a handler of its own with each new instance.
 struct Watch {
     is_main: bool,
 }
@@ -58,7 +88,7 @@ pub(super) fn halt_at_exit(scheduler: &Arc<Scheduler>) {
     halt_from_atexit();
 }
 
-/// The next best, for a program whose main thread never uses a device, as under a test harness.
+/// The next best, for a program that exits from another thread, or whose main thread isn't watched.
 /// Handlers run last first, so this one precedes those of the drivers that are loaded by now.
 #[cfg(unix)]
 fn halt_from_atexit() {
@@ -82,7 +112,26 @@ fn halt_all() {
     }
 }
 
+/// Puts the exit off while it lives: its thread is in the driver, and not for a scheduler's task.
+pub(crate) struct Busy(Arc<Scheduler>);
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        self.0.state.lock().running -= 1;
+        self.0.halted.notify_all();
+    }
+}
+
 impl Scheduler {
+    /// `None` once the scheduler has stopped, when the driver may be gone.
+    pub fn busy(self: &Arc<Self>) -> Option<Busy> {
+        let mut state = self.state.lock();
+        (!state.stopped).then(|| {
+            state.running += 1;
+            Busy(Arc::clone(self))
+        })
+    }
+
     fn halt(&self, deadline: Instant) {
         let mut state = self.state.lock();
         state.stopped = true;

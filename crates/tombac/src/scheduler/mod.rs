@@ -24,6 +24,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+pub(crate) use exit::Busy;
 pub(crate) use handlers::{Handlers, shield, spawn};
 use hold::Hold;
 use idle_workers::Sleepers;
@@ -175,7 +176,7 @@ impl Scheduler {
     }
 
     /// The life of a worker.
-    fn serve(&self) {
+    fn serve(self: &Arc<Self>) {
         let bell = Arc::new(Condvar::new());
         let mut state = self.state.lock();
         while !state.stopped {
@@ -207,7 +208,8 @@ impl Scheduler {
         }
     }
 
-    fn probe(&self) {
+    fn probe(self: &Arc<Self>) {
+        let Some(_busy) = self.busy() else { return };
         if let Some(device) = self.device.get().and_then(WeakDevice::upgrade) {
             // A loss arrives through `lose`.
             let _ = guarded("polling the device", || device.gpu().probe());
