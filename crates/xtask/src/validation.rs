@@ -14,11 +14,8 @@ use crate::process::{self, Result};
 
 /// What the layer prints when an instance starts with it.
 const GREETING: &str = "Khronos Validation Layer Active";
-/// Two messages about wgpu's own output. naga gives private arrays a stride, which drivers ignore and
-/// wgpu mutes too. And wgpu's barrier for a 3D render target draws advice on what it would mean with
-/// an extension that wgpu doesn't enable.
-const MUTED: &str =
-    "VUID-StandaloneSpirv-None-10684,WARNING-VkImageSubresourceRange-layerCount-compatibility";
+/// naga gives private arrays a stride, which drivers ignore. wgpu mutes this message too.
+const MUTED: &str = "VUID-StandaloneSpirv-None-10684";
 const END: &str = "end of the test run";
 const MOST_SHOWN: usize = 10;
 

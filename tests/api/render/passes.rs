@@ -136,6 +136,28 @@ fn any_level_slice_face_and_plane_can_be_drawn_into() {
     }
 }
 
+#[test]
+fn two_planes_of_one_volume_are_two_attachments() {
+    let shaders = Shaders::new(
+        "struct Two { float a [[color(0)]]; float b [[color(1)]]; };
+         fragment Two two() { return { 2, 3 }; }",
+    );
+    let pipeline = shaders.pipeline_with("cover", "two", |descriptor| {
+        descriptor.color_attachments[1].pixel_format = PixelFormat::R32Float;
+    });
+    let mut descriptor = target_descriptor(PixelFormat::R32Float, 1, 1);
+    (descriptor.texture_type, descriptor.depth) = (TextureType::D3, 3);
+    let texture = device().new_texture(&descriptor).unwrap();
+    let mut pass = clearing(&texture);
+    pass.color_attachments[1] = pass.color_attachments[0].clone();
+    pass.color_attachments[0].depth_plane = 2;
+    render(&pass, |encoder| {
+        encoder.set_render_pipeline_state(&pipeline);
+        triangle(encoder);
+    });
+    assert_eq!(texture.to_vec::<f32>(0, 0).unwrap(), [3.0, 0.0, 2.0]);
+}
+
 /// The attachments take 128 bytes a pixel, four times what WebGPU promises.
 #[test]
 fn eight_attachments_share_one_depth_test() {

@@ -30,6 +30,7 @@ type Handle = Arc<dyn wgpu::DisplayAndWindowHandle>;
 struct Surface {
     raw: wgpu::Surface<'static>,
     capabilities: wgpu::SurfaceCapabilities,
+    /// What was last asked for. The window may have required another size.
     configuration: Option<wgpu::SurfaceConfiguration>,
 }
 
@@ -130,7 +131,6 @@ fn stretch(
         shader: include_str!("window.wgsl"),
         resources: &[Resource::View(&source), Resource::Sampler(&sampler)],
         target: &target.target(device.gpu(), target.format(), [0, 0])?,
-        depth_slice: None,
         rectangle: [0, 0, target.width(), target.height()],
         argument: 0,
     };
@@ -213,13 +213,36 @@ impl Surface {
     fn configure(&mut self, gpu: &Gpu, texture: &Texture, settings: &Settings) -> Result<()> {
         let configuration = self.describe(gpu, texture, settings)?;
         if self.configuration.as_ref() != Some(&configuration) {
-            let configured =
-                gpu.checked(ACTIVITY, || self.raw.configure(&gpu.device, &configuration));
+            // The window may have been resized since the application last heard of its size.
+            let (width, height) =
+                self.required_size(gpu).unwrap_or((configuration.width, configuration.height));
+            let actual = wgpu::SurfaceConfiguration { width, height, ..configuration.clone() };
+            let configured = gpu.checked(ACTIVITY, || self.raw.configure(&gpu.device, &actual));
             configured
                 .map_err(|e| if e.kind() == ErrorKind::Internal { unusable(gpu) } else { e })?;
             self.configuration = Some(configuration);
         }
         Ok(())
+    }
+
+    /// The window's size, where Vulkan takes a swapchain of no other: on X11 and on Windows.
+    #[cfg(not(target_vendor = "apple"))]
+    fn required_size(&self, gpu: &Gpu) -> Option<(u32, u32)> {
+        use wgpu::hal::Adapter;
+        use wgpu::hal::api::Vulkan;
+
+        // SAFETY: both come from one instance, and are only asked a question while wgpu lends them.
+        let capabilities = unsafe {
+            gpu.adapter.as_hal::<Vulkan>()?.surface_capabilities(&*self.raw.as_hal::<Vulkan>()?)
+        };
+        // A minimised window has no pixels, and no swapchain can be as small.
+        let extent = capabilities?.current_extent.filter(|it| it.width > 0 && it.height > 0)?;
+        Some((extent.width, extent.height))
+    }
+
+    #[cfg(target_vendor = "apple")]
+    fn required_size(&self, _: &Gpu) -> Option<(u32, u32)> {
+        None
     }
 }
 

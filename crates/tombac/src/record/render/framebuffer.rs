@@ -275,8 +275,7 @@ fn ensure_apart(targets: &[Option<Target>; TARGETS]) -> Result<()> {
     let colors = targets[..DEPTH].iter().enumerate();
     let colors = colors.filter_map(|(index, target)| Some((index, &target.as_ref()?.image)));
     for (index, image) in colors.clone() {
-        if let Some((earlier, _)) = colors.clone().find(|(i, it)| *i < index && it.overlaps(image))
-        {
+        if let Some((earlier, _)) = colors.clone().find(|(i, it)| *i < index && it.is_same(image)) {
             return Err(Error::invalid(format!(
                 "color attachments {earlier} and {index} are the same image"
             )));

@@ -20,7 +20,6 @@ pub(crate) struct Cover<'a> {
     /// Views, the first of which is the shader's `source`, and perhaps a sampler for them.
     pub resources: &'a [Resource<'a>],
     pub target: &'a GpuView,
-    pub depth_slice: Option<u32>,
     /// The left and top edges, the width and the height. The rest of the target is kept.
     pub rectangle: [u32; 4],
     /// A word for the shader.
@@ -61,7 +60,7 @@ impl Cover<'_> {
         let (view, format) = (self.target.raw(), self.target.key().format);
         let color = wgpu::RenderPassColorAttachment {
             view,
-            depth_slice: self.depth_slice,
+            depth_slice: None,
             resolve_target: None,
             ops: keep(),
         };

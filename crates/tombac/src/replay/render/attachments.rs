@@ -337,7 +337,7 @@ impl<'p> Canvas<'p> {
             && !(cx.gpu().caps.is_swiftshader && (is_view(to) || is_view(&target.image)))
             && flags.contains(wgpu::TextureFormatFeatureFlags::MULTISAMPLE_RESOLVE)
             && to.format == target.image.format
-            && to.depth_slice.is_none()
+            && !to.texture.is_volume()
             && [to.width, to.height] == self.framebuffer.size;
         suits.then_some(to.view.raw())
     }
@@ -394,6 +394,7 @@ fn surfaces(cx: &Replay<'_>, framebuffer: &Framebuffer) -> Result<[Option<Surfac
         let own = images.next().filter(|image| {
             [image.width, image.height] == *size
                 && image.format == format
+                && !image.texture.is_volume()
                 && images.all(|other| other.is_same(image))
         });
         *surface = Some(match own {

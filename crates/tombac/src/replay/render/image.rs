@@ -15,16 +15,15 @@ pub(super) struct Surface {
     pub level: u32,
     pub layer: u32,
     pub view: GpuView,
-    pub depth_slice: Option<u32>,
     /// Whether it is no attachment.
     pub is_scratch: bool,
 }
 
 impl From<&Attachment> for Surface {
     fn from(attachment: &Attachment) -> Self {
-        let &Attachment { level, layer, depth_slice, .. } = attachment;
+        let &Attachment { level, layer, .. } = attachment;
         let (texture, view) = (attachment.texture.clone(), attachment.view.clone());
-        Self { texture, level, layer, view, depth_slice, is_scratch: false }
+        Self { texture, level, layer, view, is_scratch: false }
     }
 }
 
@@ -39,7 +38,7 @@ impl Surface {
     ) -> Result<Self> {
         let texture = scratch::borrow(cx.device(), purpose, format, size, samples)?;
         let view = texture.target(cx.gpu(), format, [0, 0])?;
-        Ok(Self { texture, level: 0, layer: 0, view, depth_slice: None, is_scratch: true })
+        Ok(Self { texture, level: 0, layer: 0, view, is_scratch: true })
     }
 
     /// Copies one aspect of the top left corner into `to`, whose other aspect may differ.
@@ -78,7 +77,7 @@ impl Surface {
     pub fn color(&self, load: wgpu::LoadOp<wgpu::Color>) -> wgpu::RenderPassColorAttachment<'_> {
         wgpu::RenderPassColorAttachment {
             view: self.view.raw(),
-            depth_slice: self.depth_slice,
+            depth_slice: None,
             resolve_target: None,
             ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
         }

@@ -26,7 +26,11 @@ pub(super) fn run(
     let (framebuffer, destination) = (canvas.framebuffer, Surface::from(to));
     let (Some(from), size) = (canvas.surface(index), framebuffer.size) else { return Ok(()) };
     let values = from.source(cx.gpu(), aspect(index))?;
-    if index < DEPTH {
+    if index < DEPTH && to.texture.is_volume() {
+        let resolved = Surface::scratch(cx, Purpose::Resolved, to.format, size, 1)?;
+        draw(cx, "mean", &[values], &resolved, size)?;
+        return resolved.copy_aspect(cx, [TextureAspect::All; 2], &destination, size);
+    } else if index < DEPTH {
         return draw(cx, "mean", &[values], &destination, size);
     }
 
@@ -61,7 +65,6 @@ fn draw(
         shader: include_str!("resolve.wgsl"),
         resources: &sources.iter().map(Resource::View).collect::<Vec<_>>(),
         target: &to.view,
-        depth_slice: to.depth_slice,
         rectangle: [0, 0, width, height],
         argument: 0,
     };

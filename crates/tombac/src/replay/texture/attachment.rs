@@ -18,8 +18,9 @@ pub(crate) struct Attachment {
     /// The level and the layer in `texture`; for a 3D texture, the layer is the depth plane.
     pub level: u32,
     pub layer: u32,
+    /// What is drawn into. For a 3D texture it is the whole level, and only for reading: a plane is
+    /// drawn in a 2D texture and then copied.
     pub view: GpuView,
-    pub depth_slice: Option<u32>,
     /// The format of `view`, which pipelines must be made for.
     pub format: wgpu::TextureFormat,
     pub width: u32,
@@ -42,11 +43,6 @@ impl Attachment {
     /// Whether the two are one image.
     pub fn is_same(&self, other: &Self) -> bool {
         self.part == other.part && self.layer == other.layer
-    }
-
-    /// Whether wgpu takes the two for one image, as it does the planes of a 3D texture.
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.part.overlaps(&other.part)
     }
 
     /// Whether a shader can reach it through `texture`.
@@ -87,13 +83,15 @@ impl Texture {
         if let Some(stencil) = self.storage().stencil.as_ref().filter(|_| is_stencil) {
             (part.storage, format) = (stencil.clone(), stencil.raw.format());
         }
-        let raw = &part.storage.raw;
+        let (gpu, raw) = (self.device().gpu(), &part.storage.raw);
         Ok(Attachment {
             texture: raw.clone(),
             level: part.levels.start,
             layer: slice + depth_plane as u32,
-            view: raw.target(self.device().gpu(), format, [part.levels.start, slice])?,
-            depth_slice: raw.is_volume().then_some(depth_plane as u32),
+            view: match raw.is_volume() {
+                true => raw.view(gpu, raw.image(part.levels.start, 0))?,
+                false => raw.target(gpu, format, [part.levels.start, slice])?,
+            },
             format,
             width: size.width as u32,
             height: size.height as u32,

@@ -32,7 +32,6 @@ pub(crate) fn prime(cx: &mut Replay<'_>, view: &GpuView) -> Result<()> {
         shader: SHADER,
         resources: &[Resource::View(view)],
         target: &target.target(device.gpu(), FORMAT, [0, 0])?,
-        depth_slice: None,
         rectangle: [0, 0, 1, 1],
         argument: 0,
     };

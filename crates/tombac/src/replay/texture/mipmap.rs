@@ -30,10 +30,16 @@ impl Texture {
         let size = Extent3d { depth_or_array_layers: 1, ..to.size };
         let plane = if storage.raw.is_volume() { z } else { 0 };
         let stored = PixelFormat::from_wgpu(native).unwrap_or(storage.stored);
-        if storage.raw.usage().contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+        let drawn = wgpu::TextureUsages::RENDER_ATTACHMENT;
+        if cx.gpu().format_features(native).allowed_usages.contains(drawn)
             && format.rounding_in(stored).is_none()
         {
-            return transfer::halve(cx, [source, target], [native; 2], size, plane);
+            if storage.raw.usage().contains(drawn) && !storage.raw.is_volume() {
+                return transfer::halve(cx, [source, target], [native; 2], size, plane);
+            }
+            let image = transfer::transit(cx, native, size, 1)?;
+            transfer::halve(cx, [source, Image::of(&image)], [native; 2], size, plane)?;
+            return transfer::copy_layer(cx, Image::of(&image), target, size);
         }
         // Drawn as floats, then rounded to Metal's format on the way to the stored one.
         let floats = transfer::transit(cx, wgpu::TextureFormat::Rgba32Float, size, 1)?;

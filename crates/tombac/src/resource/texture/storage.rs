@@ -110,10 +110,12 @@ impl Storage {
             TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         usage.set(TextureUsages::STORAGE_BINDING, needs.written);
         // Mipmaps, and copies of depth and stencil, are drawn.
-        if needs.rendered
+        let is_drawn = needs.rendered
             || native.is_depth_stencil_format()
-            || levels > 1 && format.is_color_renderable()
-        {
+            || levels > 1 && format.is_color_renderable();
+        // The planes of a 3D texture are drawn elsewhere and copied. wgpu can't attach two of them
+        // to one pass, and Vulkan's validation layer warns of its barriers for such a target.
+        if is_drawn && descriptor.texture_type != TextureType::D3 {
             usage |= gpu.format_features(native).allowed_usages & TextureUsages::RENDER_ATTACHMENT;
         }
         let raw = GpuTexture::new(

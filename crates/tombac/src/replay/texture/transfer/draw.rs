@@ -60,7 +60,6 @@ fn draw(
         shader: include_str!("draw.wgsl"),
         resources: &[Resource::View(&source)],
         target: &to.raw.target(device.gpu(), formats[1], [to.level, to.origin.z])?,
-        depth_slice: to.raw.is_volume().then_some(to.origin.z),
         rectangle: [to.origin.x, to.origin.y, size.width, size.height],
         argument,
     };
