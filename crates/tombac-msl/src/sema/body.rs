@@ -200,6 +200,7 @@ impl Sema {
     ) -> std::result::Result<ir::Function, Vec<Problem>> {
         let written = &definition.written;
         let mut problems = Vec::new();
+        // A body is checked in the scope of its definition, wherever it was first needed.
         let body = self.instantiating(definition.scope, written.name.span, |this| {
             if this
                 .function(function)
@@ -217,10 +218,12 @@ impl Sema {
                 volatile_use: None,
                 problems: Vec::new(),
             }));
+            // A faulty statement is noted in the context and skipped, so that all are reported.
             let body = this.in_block(|this| this.body(function, written));
             problems = this.cx.body.take().map(|context| context.problems).unwrap_or_default();
             body
         });
+        // Only a body with no fault is lowered.
         match body.and_then(|body| {
             if problems.is_empty() {
                 lower::function(&self.types, &body).map(Some)
@@ -237,6 +240,7 @@ impl Sema {
 
     fn body(&mut self, function: FunctionId, written: &ast::Function) -> Result<Body> {
         let (mut parameters, mut statements) = (Vec::new(), Vec::new());
+        // A method takes its object as a first parameter, by reference.
         if let Some(method) = self.function(function).method
             && let Some(ty) = self.object_type(method)
         {
@@ -253,6 +257,7 @@ impl Sema {
                 parameters.push(variable);
             }
         }
+        // A constructor initialises the bases and members before its own statements run.
         if let (FunctionKind::Constructor, Some(object)) = (written.kind, self.cx.this.clone()) {
             statements
                 .extend(self.constructor_prologue(&object, written)?.into_iter().map(Stmt::Expr));
@@ -264,6 +269,7 @@ impl Sema {
         if self.has_destructors {
             self.require_destruction(&statements)?;
         }
+        // If no `return` gave `auto` a meaning, it is `void`.
         let result = *self.function_mut(function).result.get_or_insert(Ty::VOID);
         let is_clean = self.cx.body.as_ref().is_some_and(|body| body.problems.is_empty());
         if !result.is_void()
@@ -275,6 +281,7 @@ impl Sema {
                 format!("'{}' may end without returning a value", written.name.last.ident.symbol);
             self.report(*Problem::warning(written.name.span, message));
         }
+        // The name goes into the generated code, where `operator+` would be no identifier.
         let name = written.name.last.ident.symbol;
         let name = if name.as_str().starts_with("operator")
             && !name.as_str().bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')

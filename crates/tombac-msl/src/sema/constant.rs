@@ -181,6 +181,8 @@ impl Sema {
         match (&source, constants) {
             (GlobalSource::Known(constant), _) => Ok(constant.clone()),
             (GlobalSource::Initializer(value), _) | (GlobalSource::Specialized(value), Some(_)) => {
+                // The first evaluation goes without function constants, so that its value can be
+                // kept for every entry point. `Evaluating` catches a value that needs itself.
                 let is_first = matches!(source, GlobalSource::Initializer(_));
                 self.globals[global.index()].source = GlobalSource::Evaluating;
                 let outcome = self.evaluate(value, constants.filter(|_| !is_first));
@@ -192,6 +194,7 @@ impl Sema {
                     _ => source.clone(),
                 };
                 match outcome {
+                    // It turned out to need them, and has been marked so: try again with them.
                     Err(problem)
                         if is_first
                             && problem.cause == Cause::NeedsConstants

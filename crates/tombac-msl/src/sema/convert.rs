@@ -120,6 +120,7 @@ impl Sema {
     }
 
     fn standard_cost(&mut self, from: &Expr, to: Ty) -> Option<Cost> {
+        // `&Class::method` has no type until `to` picks one of its overloads.
         if let Some(pointer) = self.overloaded_member(from, to) {
             return self.standard_cost(&pointer, to);
         }
@@ -137,12 +138,15 @@ impl Sema {
             (_, Kind::Scalar(_) | Kind::SignedChar) if self.arithmetic_scalar(source).is_some() => {
                 self.promotion_cost(from, self.types.scalar(to)?).unwrap_or(conversion)
             }
+            // A scalar becomes a vector by a splat, best if it keeps its type and the vector is not
+            // packed.
             (_, Kind::Vector { scalar, packed, .. })
                 if self.arithmetic_scalar(source).is_some() =>
             {
                 let converts = self.types.scalar(source) != Some(scalar);
                 Cost::at(Rank::Splat, 2 * u16::from(converts) + u16::from(packed))
             }
+            // A packed vector and its unpacked form.
             (Kind::Vector { .. }, Kind::Vector { .. }) if source.lanes() == to.lanes() => {
                 Cost::at(Rank::Promotion, 0)
             }
@@ -451,6 +455,8 @@ impl Sema {
         user: UserConversions,
     ) -> Result<Expr> {
         let span = from.span;
+        // A reference binds to the object itself, to what a conversion function returns, or failing
+        // those to a converted temporary.
         if let Some(referred) = self.types.pointee(to).filter(|_| to.is_reference()) {
             if !from.is_list() && self.cost(&from, to, user).is_none() {
                 return Err(self.mismatch(&from, to));
@@ -471,6 +477,7 @@ impl Sema {
             };
             return Ok(Expr::value(ExprKind::AddressOf(Box::new(place)), to, span));
         }
+        // A string literal can initialise an array of characters.
         if let Some(characters) = self.characters_for(&from, to) {
             return self.list_value(to, characters, span);
         }
@@ -480,6 +487,7 @@ impl Sema {
         if let ExprKind::List(items) = from.kind {
             return self.list_value(to, items, span);
         }
+        // A standard conversion goes before a constructor or a conversion function.
         if self.standard_cost(&from, to).is_some() {
             return self.standard_conversion(from, to.unqualified());
         }

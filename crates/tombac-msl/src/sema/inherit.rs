@@ -36,6 +36,7 @@ impl Sema {
                         format!("'{}' is already a direct base", self.show(ty)),
                     ));
                 }
+                // Repeated bases can double with each level, so their total is bounded.
                 let further = self.types.class(base).layout.iter().flat_map(|it| &it.bases);
                 subobjects += 1 + further.map(|base| base.paths).sum::<u32>();
                 if subobjects > MAX_SUBOBJECTS {
@@ -52,6 +53,7 @@ impl Sema {
                     1,
                     None,
                 );
+                // The base's names and conversion functions become the class's own.
                 self.scope_mut(self.cx.scope).included.push(scope);
                 if *is_pack || self.is_dependent_base(written, base)? {
                     self.class_mut(class).dependent_bases.push(scope);

@@ -67,6 +67,8 @@ impl Sema {
                         (self.class(class).constructors.clone(), self.show(ty));
                     let constructor =
                         self.resolve_call(&constructors, &Call::new(&[], span), &name)?;
+                    // A constructor that is `= default` does what follows, as does a class with
+                    // none.
                     if !matches!(self.function(constructor).written().body, FunctionBody::Defaulted)
                     {
                         return self.call_constructor(ty, constructor, Vec::new(), span).map(Some);
@@ -77,6 +79,7 @@ impl Sema {
                 Ok(if steps.is_empty() { zero } else { Some(build(object, zero, steps)) })
             }
             Kind::Array { element, length: Some(length), .. } => {
+                // An array whose elements are zero or unset needs no value for each.
                 match self.default_value(self.types.get(element), missing, span)? {
                     Some(value) if value.constant() != Some(&Constant::Zero) => {
                         self.array_value(ty, Vec::new(), length as usize, missing, span).map(Some)
@@ -294,6 +297,7 @@ impl Sema {
             items.peek_mut().filter(|item| has_braces || item.designator.is_none())
         {
             let (at, mut repeats) = (item.value.span, 0);
+            // `next` is the part that this item is for. A designator moves it.
             match (item.designator, &layout) {
                 (None, Some(layout)) if layout.is_union && next > 0 => break,
                 (None, _) if next >= count => break,
@@ -317,6 +321,7 @@ impl Sema {
                         .iter()
                         .position(holds)
                         .ok_or_else(|| self.no_member(ty, name))?;
+                    // A member of an anonymous struct or union is reached through a list for that.
                     if layout.fields[next].name.is_none() {
                         let inner = Item { designator: item.designator, value: item.value.clone() };
                         item.value = Expr::value(ExprKind::List(vec![inner]), Ty::VOID, at);
@@ -331,6 +336,7 @@ impl Sema {
             }
             item.designator = None;
             let part = layout.as_ref().map_or(element, |layout| layout.fields[next].ty);
+            // A part with no braces of its own may take several items.
             let value = self.aggregate_part(part, items, at)?;
             if repeats > 0 && value.constant().is_none() {
                 return Err(Problem::unsupported(
@@ -355,6 +361,7 @@ impl Sema {
         match ty.class() {
             Some(class) => self.class_value(ty, class, given, span),
             None => {
+                // An array with no written length is as long as its list.
                 let length = length.map_or(given.len(), |length| length as usize);
                 let ty = self.array_of(element, Some(length as i128), !ty.is_c_array(), span)?;
                 self.array_value(ty, given, length, Missing::Zero, span)
@@ -423,6 +430,7 @@ impl Sema {
             self.types.elements(ty).map_or(Ty::VOID, |(element, _)| element.unqualified());
         let is_full = given.len() == length && given.iter().all(Option::is_some);
         let filler = if is_full { None } else { self.default_value(element, missing, span)? };
+        // A large array is mostly zeros, so those are not written out one by one.
         let is_zero = |value: &Expr| value.constant().is_some_and(is_all_zero);
         if filler.as_ref().is_none_or(is_zero) && given.iter().flatten().all(is_zero) {
             return Ok(Expr::zero(ty, span));
@@ -437,6 +445,7 @@ impl Sema {
                 .collect();
             return Ok(build(object, Some(Expr::zero(ty, span)), steps));
         }
+        // Any other has a value for each element, which bounds its size.
         if self.types.size(ty) as usize / self.types.align(element) as usize
             > MAX_INITIALIZED_ELEMENTS * 4
             || length > MAX_INITIALIZED_ELEMENTS

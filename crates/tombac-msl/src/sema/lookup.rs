@@ -365,9 +365,11 @@ impl Sema {
             None if types_only => format!("unknown type name '{}'", name.symbol),
             None => format!("use of undeclared identifier '{}'", name.symbol),
         };
+        // Nobody reads the message of a failed substitution, so it gets no suggestion.
         if self.probing > 0 {
             return Problem::error(name.span, message);
         }
+        // The likeliest cause is a missing `using namespace metal`.
         if scope.is_none()
             && let Some(metal) = self.metal_namespace()
             && !matches!(self.find_inside(metal, name.symbol, types_only), Ok(None))
@@ -377,6 +379,7 @@ impl Sema {
                 with_suggestion(message, Some(&format!("metal::{}", name.symbol))),
             );
         }
+        // Failing that, suggest the nearest spelling in all the scopes that were searched.
         let mut searched: Vec<_> =
             scope.map_or_else(|| self.enclosing(self.cx.scope).collect(), |scope| vec![scope]);
         let (mut names, mut index) = (Vec::new(), 0);

@@ -60,6 +60,8 @@ impl Sema {
             viable.extend(self.try_candidate(candidate, call)?.ok());
         }
         let count = call.arguments.len();
+        // One pass finds the only candidate that can be the best. A second checks that it beats all
+        // the others.
         let Some(best) = (0..viable.len()).reduce(|best, next| {
             if self.is_better(&viable[next], &viable[best], count) { next } else { best }
         }) else {
@@ -110,6 +112,7 @@ impl Sema {
         call: &Call,
     ) -> Result<std::result::Result<Viable, Rejection>> {
         let method = self.method_of(candidate);
+        // An operator that is a method takes its first operand as the object.
         let (object, arguments) = match call.arguments {
             [object, rest @ ..] if call.is_operator && method.is_some() => (Some(object), rest),
             all => (call.object, all),
@@ -117,6 +120,7 @@ impl Sema {
         let Some(written) = self.written(candidate).cloned() else {
             return Ok(Err(Rejection::NotATemplate));
         };
+        // Too many arguments rule a template out before the cost of deducing.
         if arguments.len() > written.parameters.len()
             && !written.parameters.iter().any(|parameter| parameter.is_pack)
         {
@@ -141,6 +145,7 @@ impl Sema {
                 }
             }
         };
+        // Each parameter with no argument needs a default.
         let parameters = self.function(function).parameters.clone();
         if arguments.len() > parameters.len()
             || (arguments.len()..parameters.len())
@@ -148,6 +153,7 @@ impl Sema {
         {
             return Ok(Err(Rejection::Arity));
         }
+        // The cost of converting the object, then that of each argument.
         let mut costs = SmallVec::new();
         if let Some(object) = object {
             let cost =
@@ -234,6 +240,7 @@ impl Sema {
             let function = match (candidate, &set.explicit) {
                 (Callable::Function(_), Some(_)) => continue,
                 (Callable::Function(function), None) => function,
+                // A template is a candidate if its arguments can be deduced from the type.
                 (Callable::Template(template), explicit) => {
                     let explicit = explicit.as_deref().unwrap_or_default();
                     match self.probe(|this| {
@@ -262,6 +269,7 @@ impl Sema {
                 at,
                 format!("no '{}' has the type '{}'", set.name.symbol, self.show(ty)),
             );
+            // If a feature that we lack ruled a template out, that is the real error.
             match failure {
                 Some(failure) if failure.cause == Cause::Unsupported => failure,
                 Some(failure) => problem.note(failure.span, failure.message),
@@ -278,6 +286,7 @@ impl Sema {
                 self.describe_arguments(call)
             ),
         );
+        // Each candidate is tried again, to say why it fails. A failed substitution needs no notes.
         for &candidate in
             candidates.iter().take(if self.probing > 0 { 0 } else { LISTED_CANDIDATES })
         {
@@ -296,6 +305,7 @@ impl Sema {
                 }
                 Rejection::Argument(index, to) => {
                     let refusal = self.mismatch(&call.arguments[index], to);
+                    // If a feature that we lack is the cause, that is the real error.
                     if refusal.cause == Cause::Unsupported {
                         return refusal;
                     }

@@ -111,6 +111,7 @@ impl Sema {
                     Arg::Value(count, _) if !self.types.is_pattern(ty) => {
                         self.array_of(ty, Some(count.to_int()), false, length.span)?
                     }
+                    // In a template's signature, the length or the element may be left to deduce.
                     length @ (Arg::Value(..) | Arg::Param(_) | Arg::Unknown) => {
                         self.array_pattern(ty, length)
                     }

@@ -165,6 +165,7 @@ impl Sema {
                 this.statements(init.as_deref().map_or(&[], std::slice::from_ref), out);
                 this.switch(value, body, out)
             })?,
+            // `switch` takes the labels that stand directly in its body, so this one is deeper.
             StmtKind::Case(_) if jumps.in_switch => {
                 return Err(Problem::unsupported(span, "a case label inside a nested statement"));
             }
@@ -178,6 +179,7 @@ impl Sema {
                 let outside = jumps
                     .breaks
                     .ok_or_else(|| Problem::error(span, "'break' is not in a loop or a switch"))?;
+                // A jump first destroys the variables whose blocks it leaves.
                 self.destroy_after(outside, out);
                 out.push(Stmt::Break(span));
             }
@@ -285,12 +287,14 @@ impl Sema {
     ) -> Result<()> {
         let span = range.span;
         let mut range = self.expr(range)?;
+        // A braced list is first made an array.
         if let ExprKind::List(items) = &range.kind {
             let element = items.first().map_or(Ty::INT, |first| first.value.ty.unqualified());
             let ty = self.types.array(element, None, false);
             range = self.convert(range, ty)?;
         }
         let range = self.hidden_reference(range, out);
+        // An array is walked by an index, and a class from `begin()` to `end()`.
         let (position, end, element) = match self.types.elements(range.ty) {
             Some((_, Some(length))) => {
                 let index = self.hidden_variable("index", Expr::zero(Ty::UINT, span), out);
@@ -313,6 +317,7 @@ impl Sema {
                 ));
             }
         };
+        // The rest is the loop that C++ defines it as.
         let condition = self
             .binary(ast::BinaryOp::Ne, position.clone(), end, span)
             .and_then(|value| self.condition(value))?;

@@ -78,6 +78,8 @@ impl Sema {
         arguments: &[Arg],
         at: Span,
     ) -> Result<Entity> {
+        // In a template's signature, a type such as `vec<T, N>` is kept unapplied, for deduction to
+        // match. A trait has no answer yet.
         if arguments.iter().any(|&arg| self.types.is_dependent(arg)) {
             return match template {
                 Vector | PackedVector | Matrix | Array | Atomic | Texture => Ok(Entity::Type(
@@ -96,6 +98,7 @@ impl Sema {
                     .and_then(|class| this.types.layout(class))
                     .is_some_and(|layout| layout.is_union)
         };
+        // The templates that make a type come first, then the traits, which give a value.
         let ty = match (template, arguments) {
             (Vector | PackedVector, &[Arg::Type(lane), Arg::Value(lanes, _)]) => {
                 self.vector_of(lane, lanes.to_int(), template == PackedVector, at)?

@@ -136,6 +136,7 @@ impl Sema {
             span,
         };
         let texel = Ty::with_lanes(texture.scalar, if texture.is_depth { 1 } else { 4 });
+        // Each kind of method takes its own arguments from the call, and has its own result type.
         let result = match function {
             TextureFunction::Sample => {
                 self.sample_arguments(&mut call, compares).map(|()| texel)?
@@ -251,6 +252,7 @@ impl Sema {
         if spelling.starts_with("sparse_") {
             return Err(Problem::unsupported(name.span, "sparse textures"));
         }
+        // Which methods exist depends on the texture's shape, and on whether it holds depth.
         let methods = METHODS.iter().filter(|&&(_, function, compares)| {
             Shape::of(texture.kind).has(function, compares, texture.is_depth)
         });
@@ -265,6 +267,7 @@ impl Sema {
                 ),
             ));
         };
+        // A method that exists may still need another access qualifier.
         let needed = match (function, texture.access) {
             (
                 TextureFunction::Sample | TextureFunction::Gather(_) | TextureFunction::Lod { .. },

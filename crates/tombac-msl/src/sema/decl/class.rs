@@ -193,6 +193,8 @@ impl Sema {
 
     fn class_body(&mut self, class: ClassId, written: &ast::Class) -> Result<()> {
         let ty = Ty::new(Kind::Class(class));
+        // Inside its body, a class's own name means this class, even if it is a template's
+        // instance.
         if let Some(name) = &written.name {
             let entity = self
                 .class(class)
@@ -209,6 +211,7 @@ impl Sema {
             access: if written.key == ClassKey::Class { Access::Private } else { Access::Public },
             is_pod: written.bases.is_empty(),
         };
+        // The bases are laid out first, then the members as they are declared.
         self.add_bases(class, &written.bases, &mut members.layout)?;
         for decl in written.members.iter().flatten() {
             self.member_declaration(&mut members, decl)?;
@@ -219,6 +222,8 @@ impl Sema {
                 ));
             }
         }
+        // What only the whole class can show: whether it is plain data, and whether an object needs
+        // any work when it is given no value.
         let is_pod = members.is_pod
             && !self.class(class).has_own_constructors
             && !self.class(class).special_members.has_bodies;
@@ -237,6 +242,7 @@ impl Sema {
     }
 
     fn member_declaration(&mut self, members: &mut Members, decl: &Decl) -> Result<()> {
+        // Only a friend function declares anything. For a friend class, the flag is enough.
         if is_friend(decl) {
             self.class_mut(members.class).has_friends = true;
             if !matches!(decl, Decl::Function(_))
@@ -262,6 +268,7 @@ impl Sema {
             Decl::Variables(variables) => {
                 let Some(base) = self.shared_base(variables)? else { return Ok(()) };
                 self.note_volatile_member(members.class, base);
+                // `struct { ... };` with no name and no declarator lends its members to the class.
                 if let (BaseType::Class(inner), []) =
                     (&*variables.base.base, &variables.declarators[..])
                     && inner.name.is_none()

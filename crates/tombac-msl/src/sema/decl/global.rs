@@ -71,6 +71,7 @@ impl Sema {
     ) -> Result<(Ty, GlobalSource)> {
         let (name, scope) = (declarator_name(declarator)?, self.cx.scope);
         let mut ty = self.variable_type(variables, base, declarator)?;
+        // Function constants and arguments at program scope get their values from the host.
         if let Some(attribute) = find_attribute(&declarator.attributes, "function_constant") {
             return Ok((ty, self.function_constant(ty, attribute, declarator)?));
         }
@@ -80,6 +81,7 @@ impl Sema {
                 GlobalSource::Argument(declarator.attributes.as_slice().into(), scope),
             ));
         }
+        // Any other must be constant: MSL has no program-scope variable that a shader can change.
         let is_constant = ty.is_read_only() || self.types.pointee(ty).is_some_and(Ty::is_read_only);
         if !is_constant || !matches!(ty.space(), AddressSpace::Constant | AddressSpace::Thread) {
             let message = format!(
@@ -94,11 +96,13 @@ impl Sema {
             None if variables.specifiers.is_extern || is_member => {
                 GlobalSource::Extern(self.qualify(scope, name.symbol.as_str()), scope)
             }
+            // A static member's initialiser waits until it is used, unless it decides the type.
             Some(initializer) if is_member && is_sized => {
                 GlobalSource::Postponed(initializer.clone(), scope)
             }
             initializer => {
                 let value = self.variable_value(&mut ty, initializer.as_ref(), name.span)?;
+                // An object of an empty class needs no initialiser.
                 let is_empty = ty
                     .class()
                     .and_then(|class| self.types.layout(class))

@@ -140,6 +140,8 @@ impl Sema {
     ) -> Result<()> {
         let ty = variable.ty;
         let known = match &value {
+            // A `constexpr` must have a constant value, though one from function constants comes
+            // later.
             Some(value) if is_constexpr && !ty.is_reference() && !ty.is_pointer() => {
                 match self.evaluate(value, None) {
                     Err(problem) if problem.cause == Cause::NeedsConstants => None,
@@ -148,6 +150,7 @@ impl Sema {
                     })?),
                 }
             }
+            // A `const` is a constant only if its value happens to be one.
             Some(value)
                 if ty.is_read_only()
                     && self.types.innermost(ty).class().is_none()
@@ -164,6 +167,7 @@ impl Sema {
             _ => None,
         };
         let entity = match known {
+            // A known value becomes a global, so that constant expressions can read it.
             Some(constant) => {
                 let global = self.add_global(name, ty, GlobalSource::Known(constant));
                 self.global_entity(global)

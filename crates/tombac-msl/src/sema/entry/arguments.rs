@@ -189,6 +189,7 @@ impl Sema {
 
     /// Applies `[[function_constant]]`, and refuses attributes that we can't honour.
     pub(super) fn admit(&mut self, main: &mut Main, part: &mut Part) -> Result<()> {
+        // An unknown attribute is only a warning, as in clang.
         let known = attributes::known_names();
         for unknown in part
             .attributes
@@ -207,6 +208,7 @@ impl Sema {
                 ),
             ));
         }
+        // A function constant decides whether the argument exists. Its value may not be known yet.
         if let Some(condition) = part
             .attribute("function_constant")
             .filter(|_| part.presence != Presence::Absent)
@@ -220,6 +222,7 @@ impl Sema {
             part.presence = part.presence.min(presence);
         }
         main.interface.has_raster_order |= attributes::orders_fragments(&part.attributes);
+        // An unsupported attribute is no error on an argument that may be absent.
         attributes::refusal(&part.attributes)
             .filter(|_| part.presence == Presence::Certain)
             .map_or(Ok(()), Err)
@@ -230,6 +233,7 @@ impl Sema {
         if let Some((class, layout)) =
             whole.place.ty.class().and_then(|class| Some((class, self.types.layout(class)?)))
         {
+            // A member is named by its path from the argument, such as `in.normal`.
             let member = |field: &crate::types::Field| Part {
                 place: field_place(&whole.place, field),
                 name: field.name.map_or_else(
@@ -249,6 +253,7 @@ impl Sema {
             };
             return Ok(layout.fields.iter().map(member).collect());
         }
+        // Arrays and matrices are taken apart by index.
         let count = self.types.ir(whole.place.ty).part_count();
         if count as usize > MAX_STAGE_VARIABLES {
             return Err(Problem::error(
@@ -322,6 +327,7 @@ impl Sema {
         let stage = main.interface.stage;
         for attribute in part.attributes.clone().iter() {
             let name = name_of(attribute);
+            // An attribute may have today's spelling, or the one from before Metal's release.
             let (builtin, stages, shape) = if let Some(&(_, builtin, stages, shape)) =
                 INPUTS.iter().find(|row| row.0 == name)
             {
@@ -350,6 +356,7 @@ impl Sema {
             }
             return Ok(Some(Slot::Builtin(builtin)));
         }
+        // What is left is framebuffer fetch: `[[color(n)]]` on an input.
         if let Some(color) = part.attribute("color").filter(|_| stage != Stage::Fragment) {
             return Err(Problem::error(
                 color.span,
@@ -454,6 +461,7 @@ impl Sema {
         if part.presence == Presence::Absent {
             return Ok(None);
         }
+        // Only scalars and vectors of at most 32 bits a component pass between stages.
         let lanes = self.types.ir(part.place.ty).lanes().filter(|&(scalar, _)| {
             scalar.size() <= 4 && !matches!(part.place.ty.kind, Kind::Atomic(_))
         });
@@ -467,6 +475,8 @@ impl Sema {
             );
             return Err(Problem::error(part.span, message));
         };
+        // No two may share a slot, though a built-in input may be read twice. One that a function
+        // constant may remove is not checked.
         if part.presence == Presence::Certain && (is_output || !matches!(slot, Slot::Builtin(_))) {
             let is_same = |other: &Slot| match (other, &slot) {
                 (Slot::Varying { key: a, .. }, Slot::Varying { key: b, .. }) => a == b,

@@ -148,6 +148,8 @@ impl Sema {
     ) -> Result<FunctionId> {
         let origin = self.function(function).origin;
         let function = self.linked_function(function, at).map_err(one)?;
+        // A function is entered with no number while its callees are reached, so meeting it then
+        // means recursion.
         match reach.function_ids.get(&function) {
             Some(&Some(id)) => return Ok(id),
             Some(None) => {
@@ -171,6 +173,8 @@ impl Sema {
             None => self.require_body(function, at).map_err(one)?,
         };
         self.note_callees(function, &lowered);
+        // The checked body is shared by all entry points, so this program renumbers a copy. Callees
+        // get their numbers first, as naga needs.
         let mut copy = (*lowered).clone();
         reach.function_ids.insert(function, None);
         reach.depth += 1;

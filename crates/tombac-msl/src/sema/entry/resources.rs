@@ -31,6 +31,7 @@ impl Main<'_> {
     /// Checks the indices that are written, and gives each other argument the first free one.
     pub(super) fn assign_indices(&mut self) -> Result<()> {
         let mut placed: Vec<(&Claim, u32)> = Vec::new();
+        // Written indices go first, so that an automatic one never takes the place of one.
         let (written, automatic): (Vec<_>, Vec<_>) =
             self.claims.iter().partition(|claim| claim.index.is_some());
         for claim in written.into_iter().chain(automatic) {
@@ -50,6 +51,7 @@ impl Main<'_> {
                     ),
                 ));
             };
+            // Two arguments may share an index if a function constant may remove either.
             if let Some((other, _)) = placed
                 .iter()
                 .find(|other| claim.is_certain && other.0.is_certain && overlaps(index, other))
@@ -88,6 +90,7 @@ impl Sema {
         }
         let index =
             self.attribute_index(main, &mut part, RESOURCE_ATTRIBUTES[table], TABLE_SIZES[table])?;
+        // Each element of an array is a resource of its own, and one that is absent is null.
         let elements = self.leaves(part.clone())?;
         let (count, mut resources) = (elements.len() as u32, Vec::new());
         for (element, position) in elements.into_iter().zip(0..) {
@@ -110,6 +113,7 @@ impl Sema {
             }
             main.statements.push(Stmt::Expr(element.place.init(value)));
         }
+        // Indices are assigned once every argument has asked for its own.
         main.claims.push(Claim {
             table,
             index,
@@ -177,6 +181,7 @@ impl Sema {
             (Kind::Texture(texture), _) => ResourceKind::Texture(texture),
             (_, None) => ResourceKind::Sampler,
             (_, Some(to)) => {
+                // A buffer's size and layout are reflected, so its type must be complete.
                 if let Some(class) = self.types.innermost(to).class() {
                     self.instantiate_class(class, slot.span)?;
                 }
@@ -206,6 +211,7 @@ impl Sema {
             element,
             usage: Usage::default(),
         });
+        // The resources inside an argument buffer follow it in the list.
         pointee.map_or(Ok(()), |to| {
             self.add_members(
                 main,

@@ -37,6 +37,7 @@ impl Sema {
             ));
         }
         self.complete(ty, span)?;
+        // The result is kept in a variable, so that its parts can be read one by one.
         let place = self.hidden_variable("result", call, &mut main.statements);
         let name = if ty.class().is_some() {
             ""
@@ -48,6 +49,7 @@ impl Sema {
         let part =
             Part { place, name: name.into(), attributes, scope, presence: Presence::Certain, span };
         match stage {
+            // A bare `float4` is the position. A struct must name one of its members so.
             Stage::Vertex if ty.lanes() == Some((Scalar::F32, 4)) => {
                 self.output(main, &part, Slot::Builtin(Builtin::Position { invariant: false }))
             }
@@ -75,6 +77,7 @@ impl Sema {
 
     fn vertex_output(&mut self, main: &mut Main, mut part: Part) -> Result<()> {
         self.admit(main, &mut part)?;
+        // Nested structs are flattened.
         if part.place.ty.class().is_some() {
             return self
                 .parts_of(&part)?
@@ -116,6 +119,7 @@ impl Sema {
                 self.output(main, distance, Slot::Builtin(Builtin::ClipDistance(index)))
             });
         }
+        // Whatever is no built-in is passed to the fragment function.
         self.varyings(part)?.into_iter().try_for_each(|(part, slot)| self.output(main, &part, slot))
     }
 
@@ -127,6 +131,7 @@ impl Sema {
                 .into_iter()
                 .try_for_each(|member| self.fragment_output(main, member));
         }
+        // Depth, stencil and the sample mask are built-ins.
         for attribute in part.attributes.iter() {
             let (builtin, shape) =
                 match (name_of(attribute), attributes::word(attribute).as_deref()) {
@@ -150,6 +155,7 @@ impl Sema {
             self.check_shape(&part, attribute, shape)?;
             return self.output(main, &part, Slot::Builtin(builtin));
         }
+        // Anything else is a colour. With no `[[color(n)]]` it takes the first free attachment.
         let attachment = self.attribute_index(main, &mut part, "color", COLOR_ATTACHMENTS)?;
         let is_taken = |index| {
             main.interface.outputs.iter().any(|output| matches!(output.slot, Slot::Color { attachment, .. } if attachment == index))
@@ -157,6 +163,7 @@ impl Sema {
         let attachment = attachment
             .or_else(|| (0..COLOR_ATTACHMENTS).find(|&index| !is_taken(index)))
             .unwrap_or(0);
+        // `[[index(1)]]` is the second source of dual-source blending.
         let index = self.attribute_index(main, &mut part, "index", 2)?.unwrap_or(0);
         self.output(main, &part, Slot::Color { attachment, index })
     }

@@ -61,10 +61,12 @@ impl Sema {
             .try_lookup(scope, ident, false)?
             .map(|entity| self.with_arguments(entity, &name.last))
             .transpose()?;
+        // If both the function and an argument are unknown, the function is the better complaint.
         let arguments = match (self.arguments(arguments), &entity) {
             (Err(_), None) => return Err(self.undeclared(scope, ident, false)),
             (arguments, _) => arguments?,
         };
+        // The name may also be a built-in, a type to construct, or an object to call.
         let mut candidates = match entity {
             Some(Entity::Functions(candidates)) => candidates,
             Some(Entity::Native(native)) => return self.call_native(native, name, arguments, span),
@@ -81,6 +83,8 @@ impl Sema {
             }
             None => Callables::new(),
         };
+        // A free function's overloads are those declared so far, and those that its arguments'
+        // namespaces add.
         let class = candidates.iter().find_map(|&callable| self.method_of(callable));
         if class.is_none() {
             self.drop_later_overloads(&mut candidates);
@@ -91,6 +95,7 @@ impl Sema {
         if candidates.is_empty() {
             return Err(self.undeclared(scope, ident, false));
         }
+        // A method called by its bare name is called on `this`.
         let object = class.and_then(|method| self.this(Some(method.class), span).ok());
         let object = object.map(|object| self.qualified_object(object, name)).transpose()?;
         let set = self.overload_set(candidates, &name.last)?;
@@ -207,6 +212,7 @@ impl Sema {
             return Err(Problem::error(span, format!("'{}' is deleted", name.symbol))
                 .note(name.span, "it is declared here"));
         }
+        // A method's object is passed first, as a pointer to the class that declares the method.
         let mut operands = Vec::with_capacity(parameters.len() + 1);
         if let Some(method) = method {
             self.check_access(method.class, method.access, ast::Ident { span, ..name })?;
@@ -220,6 +226,7 @@ impl Sema {
             let argument = match (arguments.next(), self.default_argument(function, index)) {
                 (Some(argument), _) => argument,
                 (None, Some((default, scope))) => {
+                    // A default argument is analysed at each call, in the scope that declared it.
                     self.instantiating(scope, span, |this| this.expr(&default))?
                 }
                 (None, None) => {

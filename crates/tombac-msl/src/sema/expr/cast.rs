@@ -152,6 +152,8 @@ impl Sema {
                 format!("a cast can't change the address space from {from} to {to}"),
             ));
         }
+        // A cast between a class and its base moves the pointer, in either direction.
+        // `reinterpret_cast` and `const_cast` never do.
         let classes = from
             .class()
             .zip(to.class())
@@ -239,6 +241,7 @@ impl Sema {
             Kind::Matrix { scalar, columns, rows } => (scalar, columns, rows),
             _ => ty.lanes().map_or((Scalar::F32, 1, 1), |(scalar, lanes)| (scalar, 1, lanes)),
         };
+        // Each value keeps its number of lanes, and takes the scalar type of the result.
         let mut parts = Vec::with_capacity(values.len());
         for value in values {
             let lanes =
@@ -277,6 +280,7 @@ impl Sema {
                 span,
             ),
         };
+        // Scalars can be used as they are. Vectors are split into lanes, and evaluated only once.
         if parts.len() == wanted {
             return Ok(finish(parts));
         }

@@ -38,6 +38,7 @@ impl Sema {
         let captures = self.captures(lambda, span)?;
         let class = self.new_class("(lambda)".into(), Symbol::new("Lambda"), span);
         let scope = self.class(class).scope;
+        // Each capture becomes a field, and a captured pack one field for each element.
         let (mut layout, mut values) = (LayoutBuilder::new(false, false, 1), Vec::new());
         for (name, mode, captured) in captures {
             let mut fields = Vec::new();
@@ -71,6 +72,7 @@ impl Sema {
             Some(Arc::new(layout.finish(&self.types, class, false)));
         let closure = self.class_mut(class);
         (closure.state, closure.is_closure) = (ClassState::Open, true);
+        // The body is the class's call operator, in which the captured names find those fields.
         self.within(scope, |this| this.function_declaration(&lambda.function, Access::Public))?;
         Ok(compose(values, Kind::Class(class).into(), span))
     }
@@ -88,6 +90,7 @@ impl Sema {
                     let entity = self.lookup_part(None, capture.name, false)?;
                     let Some(value) = self.capture_of(&entity, span) else {
                         match entity {
+                            // A constant or a global needs no capture.
                             Entity::Value(_) => continue,
                             _ => {
                                 return Err(Problem::error(
@@ -102,6 +105,7 @@ impl Sema {
             };
             captures.push((capture.name, capture.mode, value));
         }
+        // `[=]` and `[&]` capture each local whose name appears in the lambda's text.
         if let Some(mode) = lambda.default_capture {
             let mut seen: FxHashSet<_> = captures.iter().map(|(name, ..)| name.symbol).collect();
             for (name, entity) in self.names_in_function() {
@@ -116,6 +120,7 @@ impl Sema {
                 captures.extend(value.filter(is_possible).map(|value| (name, mode, value)));
             }
         }
+        // In a method, the object is always captured.
         if captures.iter().all(|(name, ..)| name.symbol.as_str() != OUTER_OBJECT)
             && let Ok(object) = self.this(None, span)
         {

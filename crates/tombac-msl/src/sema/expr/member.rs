@@ -207,6 +207,7 @@ impl Sema {
         index: Expr,
         span: Span,
     ) -> Result<Expr> {
+        // A class's own `operator[]` goes first.
         let mut operands = vec![base, index];
         if operands[0].ty.class().is_some()
             && let Some(result) = self.overloaded("[]", &mut operands, span)?
@@ -218,6 +219,7 @@ impl Sema {
             base = self.arithmetic_operand(base)?;
         }
         let index = self.arithmetic_operand(index)?;
+        // C allows `index[pointer]`.
         if index.ty.is_pointer() && self.arithmetic_scalar(base.ty).is_some() {
             return self.subscript(index, base, span);
         }
@@ -256,6 +258,7 @@ impl Sema {
         self.complete(element, span)?;
         let index = self.index_value(index).ok_or_else(|| not_integer(self))?;
         let (ty, stride) = (element.qualified(base.ty.qualifiers), self.types.size(element));
+        // A constant index that is in range names a part, which needs no address.
         let known = self
             .literal_of(&index)
             .and_then(|index| u32::try_from(index.to_int()).ok())
@@ -266,11 +269,13 @@ impl Sema {
             }
             (Some(index), _) if base.is_value() => self.extract(base, index, ty),
             (Some(index), _) => part(base, ty, span, |base| ExprKind::Field(base, index * stride)),
+            // A swizzle's index is mapped to a lane of the vector underneath.
             (None, _) if let ExprKind::Lanes(vector, lanes) = base.kind => {
                 let index = Box::new(self.swizzled_lane(lanes, index));
                 part(*vector, ty, span, |base| ExprKind::Element { base, index, stride })
             }
             (None, _) => {
+                // A value that is indexed at run time must be in memory.
                 let base = if base.is_addressable() { base } else { temporary(self.load(base)?) };
                 part(base, ty, span, |base| ExprKind::Element {
                     base,

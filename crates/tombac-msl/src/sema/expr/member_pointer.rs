@@ -90,6 +90,7 @@ impl Sema {
                         "a pointer to a member that is not aligned",
                     ));
                 }
+                // The pointer is the member's offset plus one, so that zero is null.
                 Ok(Some(size_literal(u64::from(member.offset) + 1, span).retyped(ty)))
             }
             Entity::Functions(set)
@@ -300,6 +301,7 @@ impl Sema {
         arguments: Vec<Expr>,
         span: Span,
     ) -> Result<Expr> {
+        // A pointer to a data member may still lead to something that can be called.
         let Some(Kind::Function { result, parameters }) =
             self.target(pointer.ty).map(|it| it.member.kind)
         else {
@@ -327,6 +329,8 @@ impl Sema {
                 format!("this method can't be called on a '{}'", self.show(object.ty)),
             ));
         }
+        // The pointer is a method's number plus one. If it isn't known here, any method of its type
+        // may be meant.
         let methods = match self.literal_of(&pointer) {
             Some(known) => Vec::from_iter((known.bits as u32).checked_sub(1).map(FunctionId)),
             None => self.possible_methods(target, span),
@@ -335,6 +339,7 @@ impl Sema {
         for (argument, parameter) in arguments.into_iter().zip(parameters) {
             operands.push(self.convert(argument, parameter)?);
         }
+        // WGSL has no indirect call, so this is a chain of tests, each with a direct call.
         let call = self.once_each(&mut operands.into_iter(), Vec::new(), &|this, operands| {
             let mut chosen = None;
             for &method in &methods {

@@ -215,6 +215,7 @@ impl Sema {
                     || self.cx.is_unevaluated
                     || self.can_reach(named.owner) =>
             {
+                // A global's type may have been completed since its name was declared.
                 let ty = if let ExprKind::Global(id) = named.expr.kind {
                     self.global(id).ty
                 } else {
@@ -223,6 +224,7 @@ impl Sema {
                 return Ok(Expr { ty, span, ..named.expr.clone() });
             }
             Entity::Value(_) => "is a local variable of another function, and is not captured",
+            // A member's bare name means that of `this`. `sizeof` and `decltype` need no object.
             Entity::Field(member) => {
                 let object = match self.this(Some(member.class), span) {
                     Err(_) if self.cx.is_unevaluated => {
@@ -242,6 +244,8 @@ impl Sema {
             }
             Entity::Argument(_) => return Err(dependent(span)),
             Entity::Functions(candidates) => {
+                // Which overload is meant depends on how the name is used, so the set is kept until
+                // then.
                 let set = self.overload_set(candidates, &name.last)?;
                 self.overload_sets.push(set);
                 return Ok(Expr::value(

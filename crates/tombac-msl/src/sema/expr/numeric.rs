@@ -93,6 +93,7 @@ impl Sema {
                 };
                 return self.map_columns(operand.ty, operand, span, negate).map(Some);
             }
+            // Only a scalar is promoted: a vector keeps its type, except that `!` gives booleans.
             Kind::Vector { lanes, .. } if op == UnaryOp::Not => (Scalar::Bool, lanes),
             Kind::Vector { scalar, lanes, .. } => (scalar, lanes),
             _ if let Some(scalar) = self.arithmetic_scalar(operand.ty) => (promote(scalar), 1),
@@ -143,6 +144,7 @@ impl Sema {
         if matches!(op, Shl | Shr) {
             return self.shift(in_ir, left, right, span);
         }
+        // First the type in which both operands meet.
         let (mut scalar, lanes) = match (left.ty.kind, right.ty.kind) {
             (Kind::Enum(a), Kind::Enum(b)) if a == b && in_ir.is_comparison() => {
                 (promote(self.types.enumeration(a).scalar), 1)
@@ -157,6 +159,7 @@ impl Sema {
             }
             _ => self.common_type(left.ty, right.ty)?.lanes()?,
         };
+        // Then what the operator makes of that type. `None` means that it doesn't take it.
         match op {
             And | Or => scalar = Scalar::Bool,
             Lt | Le | Gt | Ge if scalar == Scalar::Bool => scalar = Scalar::U32,
@@ -197,6 +200,7 @@ impl Sema {
         right: Expr,
         span: Span,
     ) -> Result<Option<Expr>> {
+        // A product in the sense of linear algebra needs sizes that fit.
         let product = match (left.ty.kind, right.ty.kind) {
             _ if op != BinaryOp::Mul => None,
             (Kind::Matrix { scalar, columns, rows }, Kind::Vector { .. }) => {
@@ -220,6 +224,7 @@ impl Sema {
                 span,
             )));
         }
+        // The other operators work column by column.
         let is_scalar = |operand: &Expr| self.arithmetic_scalar(operand.ty).is_some();
         let (matrix, other) = match op {
             BinaryOp::Add | BinaryOp::Sub if left.ty == right.ty => (left, right),

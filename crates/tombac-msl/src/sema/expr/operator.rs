@@ -120,12 +120,14 @@ impl Sema {
     ) -> Result<Expr> {
         let is_postfix = matches!(op, UnaryOp::PostIncrement | UnaryOp::PostDecrement);
         let mut operands = vec![operand];
+        // An overload of a postfix operator is told apart by a second operand.
         operands.extend(is_postfix.then(|| Expr::literal(Literal::i32(0), span)));
         if let Some(result) = self.overloaded(op.spelling(), &mut operands, span)? {
             return Ok(result);
         }
         let operand = operands.swap_remove(0);
         match op {
+            // `&function` and `*function` both mean the function.
             UnaryOp::AddressOf if matches!(operand.kind, ExprKind::Overloads(_)) => Ok(operand),
             UnaryOp::AddressOf if operand.is_addressable() => Ok(self.address_of(operand, span)),
             UnaryOp::AddressOf => Err(Problem::error(
@@ -197,6 +199,7 @@ impl Sema {
             [&left, &right].iter().any(|operand| matches!(operand.ty.kind, Kind::Vector { .. }));
         match op {
             BinaryOp::Comma => return Ok(left.then(right)),
+            // On scalars, `&&` and `||` evaluate their right side only if they need it.
             BinaryOp::And | BinaryOp::Or if !has_vector => {
                 let (left, right) = (self.condition(left)?, self.condition(right)?);
                 let decided = Expr::literal(Literal::bool(op == BinaryOp::Or), span);
@@ -209,6 +212,7 @@ impl Sema {
         let (left, right) = (self.arithmetic_operand(left)?, self.arithmetic_operand(right)?);
         let types = (left.ty, right.ty);
         let has = |test: fn(Kind) -> bool| test(types.0.kind) || test(types.1.kind);
+        // The kinds of the operands decide whose rules apply.
         let result = if has(|kind| matches!(kind, Kind::MemberPointer { .. })) {
             match op.in_ir().filter(|_| matches!(op, BinaryOp::Eq | BinaryOp::Ne)) {
                 Some(op) => self
@@ -330,6 +334,7 @@ impl Sema {
             Some(side) => this.expand(span, |this| this.expr(side)),
             None => Err(Problem::error(span, "'...' expands no parameter pack")),
         };
+        // The side that has a pack to expand says which way the fold goes.
         let is_right_fold =
             right.is_none() || left.is_some() && self.probe(|this| expand(this, left))?.is_ok();
         let (pack, seed) = if is_right_fold { (left, right) } else { (right, left) };
@@ -339,6 +344,7 @@ impl Sema {
         }
         let mut operands =
             seed.map(|seed| self.expr(seed)).transpose()?.into_iter().chain(operands);
+        // An empty pack has a value only for these three operators.
         let Some(first) = operands.next() else {
             return match op {
                 BinaryOp::And | BinaryOp::Or => {

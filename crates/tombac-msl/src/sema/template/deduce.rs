@@ -97,6 +97,7 @@ impl Sema {
     ) -> Result<FunctionId> {
         let pattern = self.function_pattern(template)?;
         let mut deduction = Deduction::new(template, self.deal(template, explicit, at)?);
+        // A generic function of the standard library takes its type from all its arguments at once.
         let generic = self.function_template_of(template).and_then(|function| function.generic);
         if let Some(generic) = generic.filter(|_| explicit.is_empty()) {
             deduction.slots[0] =
@@ -104,6 +105,7 @@ impl Sema {
             deduction.given = 1;
         }
         let started = deduction.reopen_pack();
+        // Each parameter is matched against its argument. The pattern's last entry is the result.
         for (index, &parameter) in pattern[..pattern.len() - 1].iter().enumerate() {
             let matched = match (parameter, arguments.get(index)) {
                 (Arg::Type(parameter), Some(argument)) => {
@@ -124,6 +126,7 @@ impl Sema {
                 ));
             }
         }
+        // A pack that was begun explicitly may be extended by deduction, but not changed.
         if let Some((pack, start)) = started {
             let deduced = *deduction.slots[usize::from(pack.index)].get_or_insert(Arg::Pack(start));
             let start = self.types.list(start);
@@ -341,6 +344,7 @@ impl Sema {
         mode: Match,
     ) -> bool {
         for (index, &arg) in pattern.iter().enumerate() {
+            // An expansion takes all the arguments that are left.
             if let Arg::Expansion(inner) = arg {
                 let inner = self.types.list(inner)[0];
                 return self.match_each(
@@ -364,6 +368,7 @@ impl Sema {
                 return false;
             }
         }
+        // Nothing may be left over, but for an open expansion where the match is lenient.
         match actual[pattern.len()..] {
             [Arg::Expansion(_)] => deduction.is_lenient,
             ref extra => extra.is_empty(),

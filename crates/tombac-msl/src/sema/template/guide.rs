@@ -75,6 +75,7 @@ impl Sema {
     }
 
     fn guided_type(&mut self, class: TemplateId, arguments: &[Expr], span: Span) -> Result<Ty> {
+        // A copy of an instance has that instance's type.
         if let [only] = arguments
             && only
                 .ty
@@ -84,6 +85,7 @@ impl Sema {
         {
             return Ok(only.ty.unqualified());
         }
+        // A written guide wins, unless a constructor's implied one fits the arguments better.
         let call = Call::new(arguments, span);
         let written = self.best_viable(&self.template(class).guides.written.clone(), &call)?;
         let implied = self.implied_guides(class);
@@ -104,6 +106,7 @@ impl Sema {
                 format!("no constructor or guide deduces the template arguments of '{name}'"),
             )
         };
+        // A constructor's template arguments start with those of its class.
         let mut own = Vec::new();
         if let Some(deduced) = deduced {
             for &arg in self.types.list(deduced).iter().take(self.template(class).parameters.len())
@@ -130,6 +133,7 @@ impl Sema {
         };
         let (written, outer, scope) =
             (written.clone(), template.parameters.clone(), template.scope);
+        // Each constructor is a guide, with the class's template parameters before its own.
         let constructors = written.members.iter().flatten().filter_map(|member| match member {
             Decl::Function(function) => Some((&[][..], function)),
             Decl::Template(own, inner) if let Decl::Function(function) = &**inner => {

@@ -196,6 +196,8 @@ impl Sema {
             }
             _ => None,
         };
+        // An instance is kept under its arguments both as given and with the defaults filled in, so
+        // that most uses needn't work the defaults out again.
         let given: Vec<_> = slots.iter().map(|slot| slot.unwrap_or(Arg::Unknown)).collect();
         let given = self.types.intern_list(&given);
         if let Some(function) = known(self, given) {

@@ -100,6 +100,7 @@ impl Sema {
         decl: &Arc<Decl>,
         access: Access,
     ) -> Result<()> {
+        // A member that is defined outside its class template waits for the class's instances.
         if !parameters.is_empty()
             && let Some(owner) = self.owning_template(decl)?
         {
@@ -108,6 +109,7 @@ impl Sema {
             return Ok(());
         }
         match &**decl {
+            // `template <>` declares an explicit specialisation.
             Decl::Function(function) if parameters.is_empty() => {
                 self.function_specialization(function, access)
             }
@@ -190,6 +192,7 @@ impl Sema {
         kind: TemplateKind,
     ) -> Result<()> {
         let (ident, scope) = (name.last.ident, self.cx.scope);
+        // A name with arguments declares a specialisation.
         if name.last.arguments.is_some() {
             let (Entity::Template(primary) | Entity::Injected(primary, _)) =
                 self.lookup(name, true)?
@@ -212,6 +215,7 @@ impl Sema {
             self.template_mut(primary).specializations.push(id);
             return Ok(());
         }
+        // Any other is a new template, or a further declaration of a class template.
         let earlier = if is_qualified(name) {
             Some(self.lookup(name, true)?)
         } else {
@@ -226,6 +230,7 @@ impl Sema {
         if !is_open || template.parameters.len() != parameters.len() {
             return Err(redefinition(ident, template.name.span));
         }
+        // The definition's parameter names are the ones in use. The others may hold defaults.
         let mut other = parameters.clone();
         if new.members.is_some() {
             std::mem::swap(&mut template.parameters, &mut other);
@@ -252,6 +257,7 @@ impl Sema {
         let id =
             self.add_template(name, parameters.clone(), scope, TemplateKind::Function(function));
         let has_body = |function: &ast::Function| !matches!(function.body, FunctionBody::Declared);
+        // It may repeat an earlier declaration, and give that its body.
         for callable in self.siblings(home, written) {
             let Callable::Template(earlier) = callable else { continue };
             let Some(old) = self.function_template_of(earlier) else { continue };

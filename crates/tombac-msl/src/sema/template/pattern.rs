@@ -39,6 +39,7 @@ impl Sema {
         else {
             return Ok(Arc::default());
         };
+        // In this scope each template parameter stands for itself.
         let scope = self.pattern_scope(template);
         let pattern: Arc<[Arg]> = self.within(scope, |this| {
             let mut pattern = Vec::new();
@@ -46,6 +47,7 @@ impl Sema {
                 let resolve = |this: &mut Self| {
                     this.parameter_type(parameter, index).map(|ty| Arg::Type(ty.unqualified()))
                 };
+                // A pack is one entry: the pattern of its elements.
                 if parameter.is_pack {
                     let expanded = this
                         .probe(|this| this.expand(parameter.span, resolve))?
