@@ -54,15 +54,18 @@ impl Font {
         let face =
             FontRef::try_from_slice(file).map_err(|error| Error::Malformed(error.to_string()))?;
         let characters: Vec<char> = (' '..='~').chain(EXTRA.chars()).collect();
+        // The outlines of all glyphs in one list, with where each starts.
         let (mut edges, mut starts) = (Vec::new(), vec![0]);
         for &character in &characters {
             edges.extend(outline(&face, face.glyph_id(character)));
             starts.push(edges.len() as u32);
         }
+        // One more cell is solid, for the boxes behind text.
         let side = CELL as f32;
         edges.extend([Vec4::new(0.0, 0.0, 0.0, side), Vec4::new(side, side, side, 0.0)]);
         starts.push(edges.len() as u32);
 
+        // A kernel turns the outlines into an atlas of distances.
         let library = stage.library(shader!("text.metal"))?;
         let cells = characters.len() + 1;
         let size = (COLUMNS * CELL, cells.div_ceil(COLUMNS) * CELL);

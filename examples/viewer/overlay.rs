@@ -37,6 +37,7 @@ impl Overlay {
         if frame.captions.is_empty() && status.is_empty() && problem.is_none() {
             return Ok(());
         }
+        // The font is made on first use, since a frame without text needs none.
         let new_font = || Font::new(&self.stage, epaint_default_fonts::HACK_REGULAR);
         let font = self.font.take().map_or_else(new_font, Ok)?;
         let font = self.font.insert(font);
@@ -47,6 +48,7 @@ impl Overlay {
         }
         blocks.add(status, Vec2::splat(margin), Vec2::ZERO, SHADE);
         if let Some(problem) = problem {
+            // An error is wrapped and cut to the room that the status lines leave.
             let room = ((frame.size - 4.0 * margin)
                 / Vec2::new(font.width("m", size), size * LINE_HEIGHT))
             .max(Vec2::ONE);

@@ -86,6 +86,7 @@ pub fn balloons(side: usize) -> Picture {
     const CANDY: [[f32; 3]; 2] = [[0.86, 0.12, 0.45], [0.98, 0.95, 0.9]];
     const WASP: [[f32; 3]; 2] = [[1.0, 0.6, 0.1], [0.25, 0.15, 0.45]];
     let pixel = 1.0 / side as f32;
+    // The height of three ranges of hills, for each column.
     let crests: Vec<[f32; 3]> = (0..side)
         .map(|x| {
             [0.0, 1.0, 2.0].map(|far| {
@@ -95,6 +96,7 @@ pub fn balloons(side: usize) -> Picture {
         })
         .collect();
     paint(side, side, |u, v| {
+        // Painted from back to front: sky and sun, hills, balloons.
         let at = Vec2::new(u, v);
         let from_sun = at.distance(Vec2::new(0.74, 0.6));
         let sun = 0.5 * (-9.0 * from_sun).exp() + smoothstep(0.045 + pixel, 0.045, from_sun);

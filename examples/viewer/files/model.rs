@@ -52,6 +52,7 @@ impl ModelFile {
         plain.diffuse = if has_colors { Vec3::ONE } else { Vec3::new(0.72, 0.36, 0.1) };
         (plain.specular, plain.shininess) = (Vec3::splat(0.6), 48.0);
 
+        // Materials share their maps. The last material is for faces that have none.
         let white = stage.texture(&Picture::from_fn(1, 1, |_, _| [255; 4]), Mipmaps::None)?;
         let mut maps = HashMap::new();
         let materials: Vec<_> = model
@@ -67,6 +68,7 @@ impl ModelFile {
             .collect();
 
         let mut mesh = stage.mesh(&model)?;
+        // Translucent parts are drawn last, over the opaque ones.
         let is_translucent =
             |material: Option<usize>| material.is_some_and(|at| materials[at].0.opacity < 1.0);
         mesh.submeshes.sort_by_key(|submesh| is_translucent(submesh.material));

@@ -66,6 +66,7 @@ impl Scene for Filters {
             (&self.blur, bytemuck::bytes_of(&across)),
             (&self.blur, bytemuck::bytes_of(&down)),
         ];
+        // Each filter reads the texture that the one before it wrote.
         let mut compute = frame.commands.new_compute_command_encoder();
         for ((kernel, settings), textures) in chain.into_iter().zip(self.textures.windows(2)) {
             compute.set_compute_pipeline_state(kernel);
@@ -84,6 +85,7 @@ impl Scene for Filters {
         ];
         let part = Rect::zoomed(&frame.camera).cropped_to(frame.size);
         let mut encoder = frame.begin_flat()?;
+        // The first mode shows all four steps, and the other only the result.
         if frame.mode == 0 {
             for (index, (texture, name)) in self.textures.iter().zip(names).enumerate() {
                 let place = Rect::cell(index, 2, 2, Vec2::ONE / frame.size);

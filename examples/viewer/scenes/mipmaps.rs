@@ -45,6 +45,7 @@ pub struct Mipmapping {
 
 impl Mipmapping {
     pub fn new(stage: &Stage) -> Result<Self> {
+        // One texture has a colour for each level, to show which level is sampled.
         let checkers = pictures::checkers(SIDE, DARK, TINTS[0]);
         let tinted = stage.texture(&checkers, Mipmaps::Allocate)?;
         for (level, &tint) in TINTS.iter().enumerate().skip(1) {
@@ -57,6 +58,7 @@ impl Mipmapping {
             tinted.replace_region(Region::new_2d(0, 0, side, side), level, image.pixels(), 0)?;
         }
 
+        // The other has the levels that a blit encoder generates.
         let filtered = stage.texture(&checkers, Mipmaps::Allocate)?;
         let commands = stage.queue.new_command_buffer();
         let mut blit = commands.new_blit_command_encoder();

@@ -244,6 +244,7 @@ impl Shape {
         if let Some((name, value, most)) = limits.into_iter().find(|limit| limit.1 > limit.2) {
             return Err(malformed!("the header's {name} is {value}, and Metal allows {most}"));
         }
+        // A count of 0 means that the texture lacks that dimension.
         let texture_type = match (height, depth, faces, layers) {
             (0, 0, 0 | 1, 0) => TextureType::D1,
             (0, 0, 0 | 1, _) => TextureType::D1Array,

@@ -148,6 +148,7 @@ impl TextureLoader {
             ));
         }
         descriptor.usage = options.usage;
+        // The CPU can't fill a Private texture, so it fills a Shared one, which the GPU copies.
         let on_cpu = matches!(options.storage_mode, StorageMode::Shared | StorageMode::Managed);
         descriptor.storage_mode = if on_cpu { options.storage_mode } else { StorageMode::Shared };
         let filled = self.fill(&descriptor, &data)?;

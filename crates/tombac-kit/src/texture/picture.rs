@@ -62,6 +62,7 @@ impl Picture {
         if texture.texture_type().is_multisample() {
             return Err(unsupported!("a multisample texture has no picture until it is resolved"));
         }
+        // The image is copied to a plain 2D texture, so that one way of reading serves every type.
         let Size { width, height, .. } = texture.descriptor().level_size(level);
         let mut descriptor = TextureDescriptor::texture_2d(format, width, height, false);
         if format.has_depth() {
@@ -78,6 +79,7 @@ impl Picture {
             TextureImage { texture: &copy, slice: 0, level: 0, origin },
             Size::new(width, height, 1),
         );
+        // Bytes that already are the picture are read as they are. A kernel converts the rest.
         let pixels = match format.to_linear() {
             linear @ (PixelFormat::RGBA8Unorm | PixelFormat::BGRA8Unorm) if !is_swizzled => {
                 commands.commit();

@@ -57,6 +57,7 @@ fn substitute(
         let sources: Vec<_> = sources.iter().map(|source| source.to_string_lossy()).collect();
         tell(Level::Warn, format_args!("compiling {} in place of {name}", sources.join(", ")));
     };
+    // A source of the same name beside the library is the first choice.
     if let Some(source) = beside.as_ref().filter(|source| source.is_file()) {
         note(std::slice::from_ref(source));
         return device.new_library_with_file(source).or_text();
@@ -70,6 +71,7 @@ fn substitute(
             beside.display()
         );
     }
+    // Failing that, look for sources that define exactly the library's functions.
     let wanted = names::of_functions(data).unwrap_or_default();
     for sources in places.iter().filter_map(|place| candidates(place, &wanted)) {
         match device.new_library_with_files(&sources, &Default::default()) {

@@ -165,6 +165,7 @@ impl FunctionEmitter<'_, '_> {
         result: Option<&Type>,
     ) -> Result<Option<Expr>> {
         let pointer = self.place(place)?;
+        // An operation with no operand is a load.
         let Some(&operand) = operands.last() else {
             return Ok(Some(self.add(Expression::Load { pointer })));
         };
@@ -188,6 +189,7 @@ impl FunctionEmitter<'_, '_> {
             AtomicFunction::Min => naga::AtomicFunction::Min,
             AtomicFunction::Max => naga::AtomicFunction::Max,
         };
+        // naga wants a result for an exchange even if nothing reads it.
         let (yields, ty) =
             (result.is_some() || function == AtomicFunction::Exchange, self.module.ty(ty)?);
         let result =

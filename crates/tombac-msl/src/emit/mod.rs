@@ -113,6 +113,7 @@ impl<'a> ModuleEmitter<'a> {
     }
 
     fn global(&mut self, id: GlobalId) -> Result<Handle<naga::GlobalVariable>> {
+        // A global is emitted on first use, so that unused ones take no binding.
         if let Some(known) = self.globals[id.index()] {
             return Ok(known);
         }
@@ -135,6 +136,7 @@ impl<'a> ModuleEmitter<'a> {
         let ty = match &global.kind {
             GlobalKind::Handle { ty, .. } => types::insert(&mut self.module, ty.clone()),
             _ => {
+                // A storage buffer's array has the length of whatever is bound.
                 let is_open = matches!(space, AddressSpace::Storage { .. });
                 self.types.of_memory(
                     &mut self.module,
@@ -144,6 +146,7 @@ impl<'a> ModuleEmitter<'a> {
                 )?
             }
         };
+        // WebGPU counts each workgroup variable in units of 16 bytes.
         if space == AddressSpace::WorkGroup {
             let size = self.module.types[ty].inner.size(self.module.to_ctx());
             self.threadgroup_memory =

@@ -18,6 +18,8 @@ pub(crate) fn fold(
 ) -> Option<Constant> {
     let constant = |value: Value| operand(value).map(|(_, constant)| constant);
     let lanes = |value: Value| operand(value).and_then(|(ty, constant)| flatten(&ty, &constant));
+    // Arithmetic is done on flat lists of lanes, which get the result's shape at the end.
+    // Operations that only move parts return at once.
     let lanes: Lanes = match *op {
         Op::Const(ref constant) => return Some(constant.clone()),
         Op::Unary(op, a) => lanes(a)?.into_iter().map(|a| unary(op, a)).collect(),

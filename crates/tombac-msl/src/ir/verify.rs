@@ -55,6 +55,7 @@ impl Verifier<'_> {
 
     fn stmt(&mut self, kind: &StmtKind, jumps: Jumps) -> Verdict {
         let mut hidden = None;
+        // A loop's `break_if` is defined inside the loop, so it is checked with that block.
         if !matches!(kind, StmtKind::Loop { .. }) {
             kind.for_each_operand(|value| {
                 hidden = hidden.or((!self.visible[value.index()]).then_some(*value));
@@ -144,6 +145,7 @@ impl Verifier<'_> {
             | Op::Store { pointer, .. }
             | Op::Atomic { pointer, .. } => *ty(pointer) == Type::Pointer,
             Op::Call(id, arguments) => {
+                // A function may call only those before it.
                 let callee = self.program.functions[..self.position].get(id.index())?;
                 let parameters = callee.parameters.iter().map(|&value| callee.ty(value));
                 parameters.eq(arguments.iter().map(ty))

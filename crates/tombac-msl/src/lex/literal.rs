@@ -134,6 +134,7 @@ pub(crate) fn unescape(quoted: &str) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(rest.len());
     while let Some((plain, escape)) = rest.split_once('\\') {
         bytes.extend(plain.bytes());
+        // A Unicode escape becomes UTF-8.
         let code_length =
             [('u', 4), ('U', 8)].into_iter().find(|&(mark, _)| escape.starts_with(mark));
         if let Some((_, length)) = code_length
@@ -145,6 +146,7 @@ pub(crate) fn unescape(quoted: &str) -> Vec<u8> {
             rest = &escape[length + 1..];
             continue;
         }
+        // A hexadecimal or octal escape is one byte.
         let (radix, most, digits) = match escape.strip_prefix('x') {
             Some(digits) => (16, 2, digits),
             None => (8, 3, escape),
@@ -155,6 +157,7 @@ pub(crate) fn unescape(quoted: &str) -> Vec<u8> {
             rest = &digits[length..];
             continue;
         }
+        // These letters stand for the codes 7 to 13, in order. Any other stands for itself.
         let (letter, after) = escape.split_at(escape.ceil_char_boundary(1));
         match "abtnvfr".find(letter) {
             Some(index) => bytes.push(7 + index as u8),

@@ -91,12 +91,14 @@ impl Lowering<'_> {
             }
             ExprKind::Temporary(value) => self.temporary(b, value)?,
             ExprKind::Assign { place, value } => {
+                // C++17 evaluates the right side of an assignment first.
                 let (value, place) = (self.value(b, value)?, self.place(b, place)?);
                 b.span = expr.span;
                 place.store(b, value);
                 place
             }
             ExprKind::Conditional(parts) => {
+                // Either side may be the place, so the choice is between their addresses.
                 let address =
                     |this: &mut Self, b: &mut Builder, arm: &Expr| Ok(this.place(b, arm)?.pointer);
                 Place::at(self.choose(b, parts, Type::Pointer, address)?, align)
@@ -118,6 +120,7 @@ impl Lowering<'_> {
                 b.span = expr.span;
                 b.effect(op);
             }
+            // A variable whose address is never taken is set directly.
             ExprKind::Assign { place, value } | ExprKind::Init { place, value }
                 if let ExprKind::Variable(var) = place.kind
                     && let Some(&Binding::Held(local)) = self.bindings.get(&var) =>

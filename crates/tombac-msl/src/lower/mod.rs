@@ -129,6 +129,7 @@ impl Lowering<'_> {
                     if let Some(step) = step {
                         self.discard(b, step)?;
                     }
+                    // The IR says when a loop ends, and C++ when it goes on.
                     let again =
                         repeat_if.as_ref().map(|condition| self.value(b, condition)).transpose()?;
                     Result::Ok(

@@ -34,16 +34,19 @@ impl Parser<'_> {
         let mut attributes = Vec::new();
         self.attributes(&mut attributes)?;
         let name = self.tag_name()?;
+        // `final` is a keyword only here, before a body or a list of bases.
         if matches!(self.peek(1), Kind::OpenBrace | Kind::Colon) {
             self.eat_word("final");
         }
         let span = self.since(keyword.span);
         let (mut bases, mut members, mut max_align) = (Vec::new(), None, None);
         let scope;
+        // A definition has a scope of its own. `struct S` alone only mentions the name.
         if self.at(Kind::OpenBrace) || self.at(Kind::Colon) {
             let outer = self.scopes.current();
             let (own, is_new) = self.open_class(name.as_ref());
             bases = self.bases(own)?;
+            // The preprocessor leaves the limit of `#pragma pack` on the opening brace.
             max_align = Some(self.token().literal).filter(|&limit| limit != 0);
             members = Some(if is_new { self.members_twice()? } else { self.members()? });
             self.scopes.resume(outer);
@@ -182,6 +185,7 @@ impl Parser<'_> {
                 let name = parser.ident()?;
                 parser.attributes(&mut Vec::new())?;
                 let value = parser.eat(Kind::Assign).then(|| parser.conditional()).transpose()?;
+                // The enumerators of an unscoped enumeration are also names of the scope around it.
                 for scope in [Some(scope), (!is_scoped).then_some(outer)].into_iter().flatten() {
                     parser.scopes.insert(scope, name.symbol, NameKind::Variable.into());
                 }

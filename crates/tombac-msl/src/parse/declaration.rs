@@ -78,11 +78,13 @@ impl Parser<'_> {
     ) -> Result<()> {
         let start = self.span();
         let head = self.head(attributes, TypeIs::Optional)?;
+        // `Name(parameters) -> Name<...>` is a deduction guide.
         if self.at(Kind::OpenParen) && self.kind_at(self.after_group(self.position)) == Kind::Arrow
         {
             out.push(Decl::Function(Arc::new(self.guide(head, start)?)));
             return Ok(());
         }
+        // One declaration may declare functions and variables together, or only a type.
         let defines_type = matches!(*head.base.base, BaseType::Class(_) | BaseType::Enum(_));
         let (mut declarators, mut functions) = (Vec::new(), Vec::new());
         let is_alone = head.specifiers.is_friend && self.at(Kind::Semicolon);
@@ -97,6 +99,7 @@ impl Parser<'_> {
                 let function = self.function(&head, parts, parameters, start)?;
                 let is_definition = matches!(function.body, FunctionBody::Defined(_));
                 functions.push(Decl::Function(Arc::new(function)));
+                // A function's body ends the declaration, with no semicolon.
                 if is_definition {
                     out.append(&mut functions);
                     return Ok(());
@@ -191,6 +194,7 @@ impl Parser<'_> {
         attributes.extend(parts.attributes);
         let is_member = matches!(self.scopes.owner_kind(), ScopeKind::Class(_));
         let mut bindings = Vec::new();
+        // The name is known from here on, so that its own initialiser can use it.
         match &parts.name {
             Some(parsed) if !head.has_type => {
                 return Err(Problem::error(
@@ -202,6 +206,7 @@ impl Parser<'_> {
                 self.declare(name, Meaning { kind: NameKind::Type, members: head.members });
             }
             Some(name) => self.declare(name, NameKind::Variable.into()),
+            // Only a padding bit-field and a structured binding have no name.
             None if is_member && self.at(Kind::Colon) => {}
             None if self.at(Kind::OpenBracket) && matches!(*head.base.base, BaseType::Auto) => {
                 bindings = self.list(Kind::CloseBracket, Self::ident)?;
@@ -253,6 +258,7 @@ impl Parser<'_> {
         else {
             return Err(self.expected("the name of a function"));
         };
+        // Constructors, destructors and conversion functions have no written result type.
         let kind = match parsed.name.last.ident.symbol.as_str() {
             "operator" => FunctionKind::Conversion,
             "~" => FunctionKind::Destructor,
@@ -272,6 +278,7 @@ impl Parser<'_> {
         attributes.extend(parts.attributes);
         let span = self.since(start);
 
+        // The body is parsed in the scope that holds the parameters.
         let outer = self.scopes.current();
         self.scopes.resume(scope);
         let (member_initializers, body) = self.function_body()?;

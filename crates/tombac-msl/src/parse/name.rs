@@ -62,6 +62,8 @@ impl Parser<'_> {
     ) -> Result<(Segment, Option<Meaning>)> {
         let has_keyword = self.eat(Kind::Template);
         let (position, start) = (self.position, self.span());
+        // Whether a `<` after the name opens template arguments or compares depends on what the
+        // name is and where it stands.
         let (ident, meaning, has_arguments);
         if self.at(Kind::Operator) || self.at(Kind::Tilde) {
             let symbol = Symbol::new(&self.special_name(conversion)?);

@@ -47,6 +47,8 @@ impl Parser<'_> {
         let (mut specifiers, mut qualifiers) = (Specifiers::default(), Qualifiers::default());
         let (mut base, mut members, mut keywords) = (None, None, TypeKeywords::default());
         let mut span = None;
+        // Specifiers, qualifiers and the words of a type may come in any order. The first name
+        // after a complete type belongs to the declarator.
         loop {
             self.attributes(&mut attributes)?;
             let (kind, here) = (self.kind(), self.span());
@@ -55,6 +57,8 @@ impl Parser<'_> {
                 *flag = true;
                 self.advance();
                 continue;
+            // `kernel`, `vertex` and `fragment` count as attributes, unless they are the name that
+            // is being declared.
             } else if kind == Kind::Stage && !self.ends_declarator(self.position + 1) {
                 let name = self.any_word().ok_or_else(|| self.expected("a type"))?;
                 attributes.push(Attribute { name, arguments: Vec::new(), span: name.span });

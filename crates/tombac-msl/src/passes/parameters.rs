@@ -25,6 +25,8 @@ pub(crate) fn run(
     }
     let count = parameters.len() as u32;
     let immediates = &specialization.target.limits.immediate_words;
+    // Parameters are immediate data if they fit, with the inlined `set_bytes` data after them.
+    // Otherwise they are a uniform block.
     let (block, kind, first_word) = if parameters.len() <= immediates.len() {
         let first_word = immediates.start;
         let mut end = first_word + count;
@@ -45,6 +47,7 @@ pub(crate) fn run(
     if !layout.inlined_buffers.is_empty() {
         load_inlined(&mut program.main, global, &layout.inlined_buffers)?;
     }
+    // Each use becomes a load of its word. The list is sorted.
     for function in program.all_functions_mut() {
         function.rewrite_ops(|b, op, _| {
             let Op::Parameter(parameter) = op else { return Ok(Rewrite::Keep) };

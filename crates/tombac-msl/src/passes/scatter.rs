@@ -17,6 +17,7 @@ const MAX_PARTS: u32 = 500_000;
 
 /// Afterwards no load, store or selection is of a struct, nor of an array that holds a handle.
 pub(super) fn run(function: &mut Function) -> Result<()> {
+    // Count the parts first, since a large struct that is copied often would explode the code.
     let (mut budget, mut excess) = (MAX_PARTS, None);
     for_each_op(&function.body, &mut |op, result, span| {
         let ty = moved(op, result).map(|value| function.ty(value));
@@ -34,6 +35,7 @@ pub(super) fn run(function: &mut Function) -> Result<()> {
     }
     let sources = copy_sources(function);
     function.rewrite_ops(|b, op, result| {
+        // A load that only feeds a store is copied part by part, with no value in between.
         if let Op::Store { pointer, value, align } = *op
             && let Some(&(source, source_align)) = sources.get(&(pointer, value))
         {

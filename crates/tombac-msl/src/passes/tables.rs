@@ -21,12 +21,14 @@ pub(super) fn run(
     choices: &Specialization,
     layout: &mut Layout,
 ) -> Result<()> {
+    // The tables share one storage buffer, so one binding must be free.
     let is_storage =
         |kind: &GlobalKind| matches!(kind, GlobalKind::Buffer(BufferKind::Storage { .. }));
     let bindings = program.globals.iter().filter(|global| is_storage(&global.kind)).count();
     if !choices.target.table_buffer || bindings >= choices.target.limits.storage_buffers as usize {
         return Ok(());
     }
+    // Each large constant gets its offset in that buffer.
     let tables: Vec<Option<(u32, Type)>> = program
         .globals
         .iter()
@@ -44,6 +46,7 @@ pub(super) fn run(
     let binding = ResourceBinding { group, binding: Layout::TABLE_BINDING };
     let kind = BufferKind::Storage { binding, writable: false, overflow: None };
     let buffer = program.add_buffer("tables", 16, kind);
+    // Reads of those constants become loads from it.
     program.all_functions_mut().try_for_each(|function| {
         function.rewrite_ops(|b, op, _| {
             let Op::Read(Place { variable: Variable::Global(global), path }) = op else {

@@ -140,6 +140,7 @@ impl Evaluator<'_> {
                 let name = token.word_text();
                 return Err(fault(format!("function-like macro '{name}' is not defined")));
             }
+            // A name that is left after expansion is no macro, and counts as 0.
             _ => false.into(),
         })
     }

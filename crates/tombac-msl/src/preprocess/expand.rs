@@ -192,6 +192,7 @@ impl Preprocessor<'_> {
     ) -> Result<&'b [BodyToken]> {
         let (item, rest) = (body[0], &body[1..]);
         if let Some(index) = item.parameter {
+            // An argument is expanded first, unless it is an operand of `##`.
             let precedes_paste = rest.first().is_some_and(|next| next.token.kind == Kind::Paste);
             let tokens = if follows_paste || precedes_paste {
                 &call.arguments[index]
@@ -203,6 +204,7 @@ impl Preprocessor<'_> {
         } else if item.token.kind == Kind::Hash
             && let Some(index) = rest.first().and_then(|next| next.parameter)
         {
+            // `#parameter` is the argument's text as a string.
             let text = literal::quote(&self.literals.join(&call.arguments[index]));
             self.charge(text.len(), call.span)?;
             result.push(self.literals.token(Kind::String, &text, call.locate(item.token).span));
@@ -252,6 +254,7 @@ impl Preprocessor<'_> {
                 self.counter - 1
             }
             Computed::Pragma => {
+                // `_Pragma("text")` acts as `#pragma text`, and leaves no token.
                 let operand = self.sole_argument(name)?;
                 let [string @ Token { kind: Kind::String, .. }] =
                     &self.expand_all(&operand, span)?[..]

@@ -29,6 +29,7 @@ impl Types {
             Kind::Array { element, length, is_std } => {
                 let (element, length) =
                     (self.show(self.get(element)), length.map_or(String::new(), |n| n.to_string()));
+                // The outermost length is written first, as in `int[2][3]`.
                 match element.find('[') {
                     _ if is_std => format!("array<{element}, {length}>"),
                     Some(at) => format!("{}[{length}]{}", &element[..at], &element[at..]),
@@ -36,6 +37,7 @@ impl Types {
                 }
             }
             Kind::Pointer(to) => {
+                // A pointer's own qualifiers follow the star.
                 return format!("{} *{constness}{space}", self.show_pointee(self.get(to)))
                     .trim_end()
                     .into();

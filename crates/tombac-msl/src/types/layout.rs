@@ -340,8 +340,10 @@ impl LayoutBuilder {
     pub fn finish(mut self, types: &Types, class: ClassId, is_pod: bool) -> ClassLayout {
         let (name, is_empty) = (types.class(class).short_name, self.size() == 0);
         let used = if is_empty { 0 } else { self.empty_end.max(self.size() as u32) };
+        // Even an empty class takes a byte.
         let size = used.max(self.empty_end).max(1).next_multiple_of(self.align);
         self.empties.extend(is_empty.then_some((class, 0)));
+        // The IR has no unions or bit-fields, so it sees such a class as an array of words.
         let is_opaque = self.is_union || self.has_bit_fields;
         let mut members = Vec::new();
         if is_opaque {
@@ -349,6 +351,7 @@ impl LayoutBuilder {
             let ty = ir::Type::array(ir::Type::Scalar(word), size / word.size(), word.size());
             members.push(ir::Member { name: Symbol::new("bits"), ty, offset: 0 });
         }
+        // Otherwise it sees each member that has a size, and a base's members in the base's place.
         for field in self.fields.iter().filter(|field| !is_opaque && types.size(field.ty) > 0) {
             match types.ir(field.ty) {
                 ir::Type::Struct(base) if field.is_base => {
@@ -367,6 +370,7 @@ impl LayoutBuilder {
         ClassLayout {
             size,
             align: self.align,
+            // A derived class may use the tail padding, unless this one is plain data.
             data_size: if is_pod && used > 0 { size } else { used },
             bases: self.bases(types),
             empties: self.empties,

@@ -131,6 +131,7 @@ fn draw(
         Some((bound, index_type)) => {
             let mut indices = Indices::u16(&objects.buffers[bound.buffer]);
             indices.index_type = *index_type;
+            // An indexed draw in Metal has no first index, only an offset in bytes.
             indices.offset =
                 bound.offset.saturating_add(draw.start.saturating_mul(index_type.size()));
             encoder.draw_indexed_primitives_instanced(

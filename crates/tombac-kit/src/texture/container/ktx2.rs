@@ -30,6 +30,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<TextureData> {
         faces: header.face_count,
         levels: header.level_count,
     };
+    // The header is checked first, so that it bounds what each level may inflate to.
     let descriptor = shape.describe(encoding)?;
     let mut images = Vec::new();
     for (level, stored) in reader.levels().enumerate() {
@@ -46,6 +47,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<TextureData> {
         images.extend(level.chunks(image).map(|image| encoding.convert(image)));
     }
     let mut data = TextureData::new(descriptor, images)?;
+    // An orientation of "ru" says that rows go up.
     data.bottom_up = reader
         .key_value_data()
         .any(|(key, value)| key == "KTXorientation" && value.get(1) == Some(&b'u'));

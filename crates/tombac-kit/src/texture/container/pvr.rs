@@ -87,6 +87,7 @@ fn compressed(format: u32, number: &str) -> Option<PixelFormat> {
 fn uncompressed(names: [u8; 4], widths: [u8; 4], number: &str) -> Option<Encoding> {
     let count = names.iter().position(|&name| name == 0).unwrap_or(4);
     let (names, widths) = (&names[..count], &widths[..count]);
+    // Channels of one width in whole bytes often spell a Metal format's name.
     if widths.iter().all(|width| *width == widths[0]) && widths.first()? % 8 == 0 {
         let named = |names: &str| PixelFormat::from_name(&format!("{names}{}{number}", widths[0]));
         if let Some(format) = named(&str::from_utf8(names).ok()?.to_uppercase()) {
@@ -99,6 +100,7 @@ fn uncompressed(names: [u8; 4], widths: [u8; 4], number: &str) -> Option<Encodin
     if (names, widths) == (b"bgr", &[10, 11, 11]) {
         return Some(Encoding::Native(RG11B10Float));
     }
+    // Any other normalised layout of up to 32 bits is described by a mask for each channel.
     let total: u32 = widths.iter().copied().map(u32::from).sum();
     if total > 32 || number != "Unorm" || widths.contains(&0) {
         return None;
@@ -145,6 +147,7 @@ pub(super) fn read_version_2(bytes: &[u8]) -> Result<TextureData> {
     let [_, height, width, further_levels, flags, _, _, _, _, _, alpha_mask, _, surfaces] =
         cursor.words("the PVR header")?;
     let alpha = flags & ALPHA != 0 || alpha_mask != 0;
+    // The flags' low byte is the pixel type. Some types have an older and a newer number.
     let encoding = match flags & 0xff {
         0x0c | 0x18 => Encoding::Native(if alpha { PVRTC_RGBA_2BPP } else { PVRTC_RGB_2BPP }),
         0x0d | 0x19 => Encoding::Native(if alpha { PVRTC_RGBA_4BPP } else { PVRTC_RGB_4BPP }),

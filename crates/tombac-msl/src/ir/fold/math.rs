@@ -59,6 +59,7 @@ fn float(function: M, operands: &[Literal]) -> Option<Literal> {
     let scalar = operands[0].scalar;
     let [x, y, z] = [0, 1, 2].map(|i| operands.get(i).map_or(0.0, |lane| lane.to_float()));
     let saturate = |x: f64| if x > 0.0 { x.min(1.0) } else { 0.0 };
+    // Computed in f64 and rounded once. `libm` gives the same bits on every host.
     let value = match function {
         M::Abs => x.abs(),
         M::Min => x.min(y),
@@ -203,6 +204,7 @@ fn packing(function: M, operands: &[Lanes]) -> Option<Lanes> {
         let fields = bitcast(word, stored).into_iter().take(4 / stored.size() as usize);
         fields.map(|field| field.convert(to)).collect()
     };
+    // The lowest normalised value, and the stored integer that stands for 1.
     let range = |stored: Scalar| {
         (-f64::from(stored.is_signed()), Literal::from_float(stored, f64::MAX).to_float())
     };

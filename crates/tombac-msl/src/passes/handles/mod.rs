@@ -168,6 +168,7 @@ impl Resolver<'_> {
             return self.define(b, op, result);
         }
         let value = match *op {
+            // A handle in a variable or in memory is kept as two numbers: its tag and its offset.
             Op::Write(ref place, value) if is_handle(b, value) => {
                 let Numbers { tag, offset } = self.numbers(b, value);
                 b.write(place.clone().then(Step::Fixed(0)), tag);
@@ -179,6 +180,7 @@ impl Resolver<'_> {
                     let feature = "storing a pointer, texture or sampler in a buffer";
                     return Err(Problem::unsupported(b.span, feature));
                 }
+                // Where the shader may read those bytes as an integer, they must be the address.
                 let value = if self.is_punned && *b.ty(value) == Type::Pointer {
                     let address = self.address_of(b, value);
                     b.bitcast(address, STORED)
@@ -261,6 +263,8 @@ impl Resolver<'_> {
         let start = |root| Some((Target::Root(root), 0));
         let unpack =
             |b: &mut Builder, pair| Numbers { tag: b.extract(pair, 0), offset: b.extract(pair, 1) };
+        // Every handle gets its tag and offset. One that is a chain of offsets from a single root
+        // also stays as it is.
         let (numbers, is_chain) = match *op {
             Op::Const(ref constant) => {
                 (self.known(b, Target::of(constant)), Target::of(constant).is_some())
@@ -299,6 +303,8 @@ impl Resolver<'_> {
         if is_chain {
             return Ok(Rewrite::Keep);
         }
+        // Any other is built again from its numbers if it has only one target. If it has several,
+        // each use chooses by the tag.
         let Targets { list, may_be_null, .. } = &self.targets[result.index()];
         let ty = b.ty(result).clone();
         match list.as_slice() {
@@ -420,6 +426,8 @@ impl Resolver<'_> {
         let pair =
             self.dispatch(b, pointer, &choices, Some(STORED), |this, b, chosen, position| {
                 let (root, offsets) = roots[position];
+                // Ordinary memory holds the handle itself. Where the root's handles are fixed, as
+                // an argument buffer's are, the offset says which one is meant.
                 let Some(handles) = fixed_handles(this.program, root, offsets, ty) else {
                     let stored = b.load(chosen, STORED, align);
                     if !this.is_punned || *ty != Type::Pointer {

@@ -107,6 +107,8 @@ impl<'a, 'f> Geometry<'a, 'f> {
             DispatchThreadsPerThreadgroup => self.triple(|b, axis| b.u32(size[usize::from(axis)])),
             ThreadgroupsPerGrid if folded => self.parameters(Parameter::Threadgroups),
             ThreadgroupsPerGrid => self.port("workgroups", BuiltIn::NumWorkGroups),
+            // A grid too large for the adapter is dispatched in another shape, so the position is
+            // worked out again from the threadgroup's number.
             ThreadgroupPositionInGrid if folded => {
                 let position = self.port("workgroup", BuiltIn::WorkGroupId);
                 let count = self.port("workgroups", BuiltIn::NumWorkGroups);
@@ -117,6 +119,7 @@ impl<'a, 'f> Geometry<'a, 'f> {
             ThreadgroupPositionInGrid => self.port("workgroup", BuiltIn::WorkGroupId),
             ThreadsPerGrid if partial => self.parameters(Parameter::Threads),
             ThreadsPerGrid => self.apply(Mul, ThreadgroupsPerGrid, DispatchThreadsPerThreadgroup),
+            // The threadgroups at the edge of a `dispatch_threads` grid are smaller.
             ThreadsPerThreadgroup if partial => {
                 let (grid, origin) = (self.get(ThreadsPerGrid), self.threadgroup_origin());
                 let rest = self.b.binary(Sub, grid, origin);

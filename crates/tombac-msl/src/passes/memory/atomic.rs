@@ -41,9 +41,11 @@ impl Cells {
             }
             _ => {}
         }
+        // An access that is out of bounds is skipped, and yields zero.
         let old = b.local("old", ty.clone());
         b.set_with(old, |b| b.zero(ty.clone()));
         self.with_cell(b, at, |b, place| {
+            // What the adapter can't do in one step is a loop of compare-and-exchange.
             let value = if is_native_atomic(function, scalar, self.cell.scalar) {
                 let operands =
                     operands.iter().map(|&value| b.bitcast(value, self.cell.ty())).collect();

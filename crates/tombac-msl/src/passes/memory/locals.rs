@@ -155,6 +155,7 @@ fn plan(function: &mut Function, local: LocalId, mut accesses: Vec<Access>) -> O
     if accesses.iter().any(|access| !access.address.terms.is_empty()) {
         add_runs(&ty, 0, &mut plan.runs);
     }
+    // Accesses whose bytes overlap form a group, and each group becomes a local of its own.
     accesses.sort_by_cached_key(|access| reach(access, &ty, &plan.runs).start);
     let mut rest = accesses.as_slice();
     while let [first, ..] = rest {
@@ -169,6 +170,8 @@ fn plan(function: &mut Function, local: LocalId, mut accesses: Vec<Access>) -> O
         (group, rest) = rest.split_at(overlapping.count());
         let (part, start, name) = smallest_part(&ty, &bytes, name);
         let variable = Variable::Local(LocalId(function.locals.len() as u32));
+        // It keeps its declared type if every access agrees with that. Otherwise it is an array of
+        // untyped cells.
         let is_plain = !part.holds_handle() || part.is_handle();
         let (start, storage) = if is_plain && Storage::fits(group, &part, start) {
             (start, Storage::Typed(variable, part))

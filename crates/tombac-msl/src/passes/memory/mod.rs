@@ -52,6 +52,7 @@ fn addresses_of(program: &Program, of: fn(&Function) -> Addresses) -> Vec<Option
 
 /// Turns loads of constant data into reads, and empties the constants that nothing reads.
 pub(super) fn lower_constants(program: &mut Program) -> Result<()> {
+    // How a constant is stored depends on all its accesses, in every function.
     let addresses = addresses_of(program, Addresses::of);
     let mut accesses: Vec<Vec<Access>> = program.globals.iter().map(|_| Vec::new()).collect();
     for (function, addresses) in program.all_functions().zip(&addresses) {
@@ -66,6 +67,7 @@ pub(super) fn lower_constants(program: &mut Program) -> Result<()> {
         .zip(program.globals.iter_mut().zip(&accesses))
         .map(|(id, (global, accesses))| store_constant(GlobalId(id), global, accesses))
         .collect();
+    // Then each load is rewritten for that storage.
     for (function, addresses) in program.all_functions_mut().zip(&addresses) {
         let Some(addresses) = addresses.as_ref().filter(|_| storages.iter().any(Option::is_some))
         else {
@@ -200,6 +202,7 @@ fn shape(id: GlobalId, global: &mut Global, survey: &Survey, target: &Target) ->
     }
     let variable = Variable::Global(id);
     let may_loop = !target.loop_cap;
+    // The guard is the bounds check that the driver can't be trusted to make.
     let fixed = if target.robust_buffers { Guard::None } else { Guard::Fixed };
     let (cell, size, guard) = match global.kind {
         GlobalKind::Buffer(BufferKind::Storage { overflow, writable, .. }) => {

@@ -24,9 +24,11 @@ pub(super) fn run(function: &mut Function, target: &Target) -> Result<()> {
             Op::Binary(shift @ (BinaryOp::Shl | BinaryOp::Shr), value, count)
                 if holds(&ty, &is_narrow) =>
             {
+                // The count wraps at the narrow type's width, and not at 32.
                 let count = b.binary_with(BinaryOp::And, count, 8 * b.lanes(value).0.size() - 1);
                 Some(at_32_bits(b, &Op::Binary(shift, value, count), &ty))
             }
+            // Negating a float is exact in any width.
             Op::Unary(..) if holds(&ty, &Scalar::is_float) => None,
             Op::Unary(_, a) | Op::Binary(_, a, _) => {
                 holds(b.ty(a), &lacks_arithmetic).then(|| at_32_bits(b, op, &ty))

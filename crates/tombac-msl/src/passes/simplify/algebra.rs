@@ -10,6 +10,7 @@ const MAX_INDICES: usize = 5;
 impl Simplifier<'_> {
     /// A simpler value than `op`, if there is one.
     pub(super) fn reduce(&mut self, ty: &Type, op: &Op) -> Option<Value> {
+        // An operation on constants alone is a constant.
         let (mut any, mut all) = (false, true);
         op.for_each_operand(|&value| {
             any = true;
@@ -22,6 +23,7 @@ impl Simplifier<'_> {
         {
             return Some(self.constant(ty, constant));
         }
+        // Otherwise look for an identity, often through the operation that made the operand.
         match *op {
             Op::Copy(value) => Some(value),
             Op::Unary(op, operand) => self.reduce_unary(ty, op, operand),

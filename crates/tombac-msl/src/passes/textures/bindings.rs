@@ -290,6 +290,7 @@ impl<'p> Bindings<'p> {
             }
             return self.images[found];
         }
+        // A texture's first binding has the number of its Metal index, where that is free.
         let argument = self.slot(texture.resource);
         let is_free = argument.index < SamplerBinding::FIRST
             && self.layout.textures.iter().all(|other| other.binding != argument.index);
@@ -297,6 +298,7 @@ impl<'p> Bindings<'p> {
         let ty = image_type(texture, dimension, class);
         let is_words = ty.is_none();
         let global = self.declare(&argument.name, binding, ty);
+        // On a driver that miscounts a storage image's layers, the count is baked in.
         let storage = texture.storage.filter(|_| self.target().faulty_storage_layers);
         let known_layers = storage.map(|storage| match storage.image {
             StorageImage::Planes(planes) => storage.slices * u32::from(planes),

@@ -21,6 +21,7 @@ impl Access<'_, '_> {
     /// Samples, or gathers a stored component.
     pub(super) fn filter(&mut self, b: &mut Builder, gather: Option<u8>) -> Value {
         let mut state = self.bindings.baked_state(self.sampler());
+        // Integer texels can't be blended.
         if self.scalar() != Scalar::F32 {
             (state.min_filter, state.mag_filter) = (Filter::Nearest, Filter::Nearest);
             state.mip_filter = state.mip_filter.and(Some(Filter::Nearest));
@@ -32,6 +33,7 @@ impl Access<'_, '_> {
         self.bindings.make_up_texels(self.texture);
         let image = self.bindings.image(self.texture, TextureClass::Loaded);
 
+        // A cube is bound as an array with six layers for each of its slices.
         let layer = (image.dimension == ViewDimension::D2Array).then(|| {
             let faces = if self.texture.is_cube() { 6 } else { 1 };
             let layers = image.count(b, ImageFunction::Layers);
@@ -39,6 +41,7 @@ impl Access<'_, '_> {
             b.eval((layer.capped_at(layers / faces - 1) * faces).to(Scalar::I32))
         });
         let (op, texture, centre) = (self.op, self.texture, self.coordinate());
+        // A texel offset has four bits, and wraps.
         let offset = op.offset.map(|offset| b.eval(((offset + 8) & 15) - 8));
         let source = |b: &mut Builder, given: Value| {
             let face = texture.is_cube().then(|| Face::of(b, given));
@@ -46,6 +49,7 @@ impl Access<'_, '_> {
             Source { op, texture, image, state, face, layer, coordinate, offset }
         };
 
+        // A gather and a sample of one level need no level of detail.
         if let Some(component) = gather {
             return source(b, centre).at(b, None).gather(b, component);
         }
@@ -54,6 +58,7 @@ impl Access<'_, '_> {
         }
         let footprint = self.footprint(b, state.anisotropy());
         let level = clamp_level(b, footprint.level, state);
+        // If the two filters differ, the level of detail chooses between them at run time.
         let blend = match (state.mag_filter, state.min_filter) {
             (Filter::Linear, Filter::Nearest) => Blend::LinearIf(b.eval(level.at_most(0))),
             (Filter::Nearest, Filter::Linear) => Blend::LinearIf(b.eval(0.below(level))),
