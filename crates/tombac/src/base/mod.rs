@@ -10,4 +10,3 @@ pub(crate) mod error;
 pub(crate) mod geometry;
 pub(crate) mod handle;
 pub(crate) mod label;
-pub(crate) mod list_pool;

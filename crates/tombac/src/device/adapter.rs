@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::gpu::{Profile, requirements};
+use crate::gpu::{Profile, quirks, requirements};
 
 /// Which adapter a [`Device`](crate::Device) opens, and how.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -107,9 +107,7 @@ pub(super) fn select(instance: &wgpu::Instance, wanted: Option<&str>) -> Result<
 }
 
 fn answers_to(info: &wgpu::AdapterInfo, wanted: &str) -> bool {
-    // Mesa's software Vulkan driver is known by a name that it doesn't report.
-    let is_lavapipe = info.backend == wgpu::Backend::Vulkan && info.name.contains("llvmpipe");
-    let names = [info.name.as_str(), &info.driver, if is_lavapipe { "lavapipe" } else { "" }];
+    let names = [info.name.as_str(), &info.driver, quirks::common_name(info).unwrap_or_default()];
     names.iter().any(|name| name.to_lowercase().contains(&wanted.to_lowercase()))
 }
 

@@ -95,7 +95,7 @@ impl Device {
     /// How many loop iterations one thread of a shader may make in total, if the driver has a cap.
     /// Metal has none; a shader that meets it fails its command buffer.
     pub fn max_loop_iterations(&self) -> Option<usize> {
-        self.caps().loop_cap.map(|cap| cap as usize)
+        self.caps().quirks.loop_cap.map(|cap| cap as usize)
     }
 
     /// The bytes that the device's buffers and textures hold, Tombac's own included.

@@ -8,9 +8,9 @@ use parking_lot::Mutex;
 use super::command_queue::{CommandQueue, Slot};
 use crate::base::error::{Error, Result, ensure};
 use crate::base::label::{Label, label_methods};
-use crate::base::list_pool::append;
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
+use crate::record::list_pool::append;
 use crate::replay::{Callback, RecordedPass};
 use crate::scheduler::{
     CommandBufferStatus, Job, Milestone, Resident, Step, Ticket, in_command_buffer, shield,

@@ -99,9 +99,9 @@ fn descriptor(gpu: &Gpu, size: u64, usage: BufferUsages) -> Result<wgpu::BufferD
     Ok(wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }
 
-/// A current llvmpipe grants memory that it can't map, and crashes when that is first used.
+/// Fails ahead of a driver that would grant `size` bytes which the process has no room for.
 pub(super) fn ensure_mappable(gpu: &Gpu, size: u64, activity: &str) -> Result<()> {
-    match gpu.caps.is_llvmpipe_in(23..) {
+    match gpu.caps.quirks.overcommits_memory {
         true => allocate::ensure_room_for_wgpu(size, activity),
         false => Ok(()),
     }

@@ -1,16 +1,18 @@
 //! What is asked of an adapter, and what the resulting device can do.
 
-use std::ops::{RangeBounds, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use wgpu::Features;
 
-use super::Profile;
+use super::{Profile, Quirks};
 
 /// The facts that decide between a native path and an emulation.
 #[derive(Clone, Debug)]
 pub(crate) struct Capabilities {
-    /// The real adapter, by which a driver's faults are known.
+    /// The real adapter, even where a [`Profile`] presents another.
     pub info: wgpu::AdapterInfo,
+    /// The real driver's faults.
+    pub quirks: Quirks,
     /// The adapter's name, type and API, or those of its [`Profile`].
     pub name: String,
     pub device_type: wgpu::DeviceType,
@@ -27,20 +29,11 @@ pub(crate) struct Capabilities {
     /// Whether a barrier comes before the CPU reads what was written to such a buffer. A software
     /// adapter needs none, but a debug build keeps it, so that tests validate it.
     pub host_barrier: bool,
-    /// The number of loop iterations after which the driver silently ends a shader's loops.
-    pub loop_cap: Option<u32>,
-    /// Whether the driver is SwiftShader, whose faults with textures are worked around.
-    pub is_swiftshader: bool,
     /// The uniform buffers that one stage can safely have.
     pub uniform_buffers: u32,
-    /// Whether the driver is llvmpipe, whose faults in rendering are worked around.
-    pub is_llvmpipe: bool,
     /// The widths that a subgroup may have, if there are subgroups.
     pub subgroup_widths: Option<RangeInclusive<u32>>,
 }
-
-/// lavapipe 22 notes which uniforms decide branches, and for a fourth buffer writes past its table.
-const LLVMPIPE_UNIFORM_BUFFERS: u32 = 3;
 
 impl Capabilities {
     pub fn new(
@@ -50,11 +43,9 @@ impl Capabilities {
         profile: Option<&Profile>,
     ) -> Self {
         let info = adapter.get_info();
-        let is_llvmpipe = info.name.contains("llvmpipe");
-        let is_swiftshader = info.name.contains("SwiftShader");
+        let quirks = Quirks::of(&info);
         let mut features = device.features();
-        // Its outlines all face the front, and get no depth bias.
-        if is_swiftshader {
+        if quirks.faulty_wireframe {
             features.remove(Features::POLYGON_MODE_LINE);
         }
         let (mut least, mut most) = (info.subgroup_min_size, info.subgroup_max_size);
@@ -62,11 +53,10 @@ impl Capabilities {
         if let Some(Profile { subgroup_widths: widths, .. }) = profile {
             (least, most) = (least.min(*widths.start()), most.max(*widths.end()));
         }
-        // For any Mac wgpu gives the range of all Macs. Each pipeline confirms what is assumed here.
-        if features.contains(Features::COMPUTE_PIPELINE_SUBGROUP_SIZE)
-            && info.name.starts_with("Apple")
+        if let Some(width) = quirks.subgroup_width
+            && features.contains(Features::COMPUTE_PIPELINE_SUBGROUP_SIZE)
         {
-            (least, most) = (32, 32);
+            (least, most) = (width, width);
         }
         let device_type = profile.map_or(info.device_type, |profile| profile.device_type);
         Self {
@@ -79,15 +69,9 @@ impl Capabilities {
             uncached: false,
             zero_copy: !baseline && super::mapped::is_available(device),
             host_barrier: device_type != wgpu::DeviceType::Cpu || cfg!(debug_assertions),
-            // The device must be working before it can be probed.
-            loop_cap: None,
-            is_swiftshader,
-            uniform_buffers: if is_llvmpipe {
-                LLVMPIPE_UNIFORM_BUFFERS
-            } else {
-                device.limits().max_uniform_buffers_per_shader_stage
-            },
-            is_llvmpipe,
+            uniform_buffers: (quirks.max_uniform_buffers)
+                .unwrap_or(device.limits().max_uniform_buffers_per_shader_stage),
+            quirks,
             subgroup_widths: features.contains(Features::SUBGROUP).then_some(least..=most),
             info,
         }
@@ -116,16 +100,6 @@ impl Capabilities {
             limits.max_vertex_buffers = limits.max_vertex_buffers.min(8);
         }
         self
-    }
-
-    /// Whether the driver is llvmpipe from one of these major `versions` of Mesa, or from one that
-    /// it doesn't name.
-    pub fn is_llvmpipe_in(&self, versions: impl RangeBounds<u32>) -> bool {
-        let version = || {
-            let (_, rest) = self.info.driver_info.split_once("Mesa ")?;
-            rest.split('.').next()?.parse().ok()
-        };
-        self.is_llvmpipe && version().is_none_or(|major| versions.contains(&major))
     }
 }
 

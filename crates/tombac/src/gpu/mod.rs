@@ -9,6 +9,8 @@ mod identity;
 mod loop_cap;
 mod mapped;
 mod profile;
+pub(crate) mod quirks;
+pub(crate) mod target;
 mod texture;
 
 use std::sync::{Arc, OnceLock};
@@ -19,6 +21,7 @@ pub(crate) use capabilities::{Capabilities, requirements};
 pub(crate) use identity::{Identity, Registry, ResourceId};
 pub(crate) use mapped::CpuAccess;
 pub(crate) use profile::Profile;
+pub(crate) use quirks::Quirks;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
 
 use crate::base::counters::LiveCounters;
@@ -65,7 +68,7 @@ impl Gpu {
             registry: Arc::default(),
             loss,
         };
-        gpu.caps.loop_cap = loop_cap::of(&gpu);
+        gpu.caps.quirks.loop_cap = loop_cap::of(&gpu);
         gpu
     }
 

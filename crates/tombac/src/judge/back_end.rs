@@ -9,7 +9,7 @@ use naga::back::hlsl::ShaderModel;
 use naga::proc::BoundsCheckPolicy;
 use wgpu::{Backend, DeviceType, Features};
 
-use crate::gpu::Capabilities;
+use crate::gpu::{Capabilities, Quirks};
 
 pub(super) struct BackEnd {
     pub name: &'static str,
@@ -97,9 +97,7 @@ impl BackEnd {
             backend,
             features,
             baseline: false,
-            loop_cap: None,
-            is_swiftshader: false,
-            is_llvmpipe: false,
+            quirks: Quirks::default(),
             subgroup_widths: features
                 .contains(Features::SUBGROUP)
                 .then(|| self.subgroup_widths.clone()),

@@ -23,7 +23,7 @@ use tombac_msl::{EntryPoint, Shader};
 use self::back_end::BackEnd;
 use crate::base::error::{Error, Result, guarded};
 use crate::device::Device;
-use crate::pipeline::target::target;
+use crate::gpu::target::target;
 
 /// Stands in for [`EntryPoint::specialize`].
 pub(crate) fn specialize(

@@ -10,7 +10,7 @@ use super::handle::OnAnyThread;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
 use crate::gpu::{Gpu, GpuTexture};
-use crate::replay::internal::{Coat, Cover, Resource};
+use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
 use crate::resource::sampler::NativeSampler;
 use crate::resource::texture::Texture;
 
@@ -127,14 +127,14 @@ fn stretch(
     (smooth.mag_filter, smooth.min_filter) = (Filter::Linear, Filter::Linear);
     let sampler = NativeSampler::get(device, smooth, false)?;
     let source = source.view(device.gpu(), source.image(0, 0))?;
-    let cover = Cover {
+    let cover = FullscreenPass {
         shader: include_str!("window.wgsl"),
         resources: &[Resource::View(&source), Resource::Sampler(&sampler)],
         target: &target.target(device.gpu(), target.format(), [0, 0])?,
         rectangle: [0, 0, target.width(), target.height()],
         argument: 0,
     };
-    cover.draw(device, encoder, &[Coat::color("stretch")])
+    cover.draw(device, encoder, &[FullscreenDraw::color("stretch")])
 }
 
 const ACTIVITY: &str = "presenting a drawable";

@@ -7,4 +7,3 @@ pub(crate) mod reflection;
 pub(crate) mod render;
 pub(crate) mod signature;
 pub(crate) mod stage;
-pub(crate) mod target;

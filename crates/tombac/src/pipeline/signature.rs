@@ -34,7 +34,7 @@ impl ArgumentChoices {
     /// What a function of `stage` is compiled with on `device`, apart from its stage's own choices.
     pub fn specialization(&self, device: &Device, stage: Stage) -> Specialization {
         let mut specialization = Specialization::default();
-        specialization.target = super::target::target(device.caps(), stage);
+        specialization.target = crate::gpu::target::target(device.caps(), stage);
         specialization.buffers = self.buffers.as_deref().cloned().unwrap_or_default();
         specialization.buffers.host_bytes = self.host_bytes;
         // Vertex functions get a new offset with most draws, and immediates are the cheapest way.

@@ -2,5 +2,6 @@
 
 pub(crate) mod argument;
 pub(crate) mod debug;
+pub(crate) mod list_pool;
 pub(crate) mod render;
 pub(crate) mod timestamps;

@@ -39,6 +39,14 @@ pub(crate) trait Pass: Any + Send {
         false
     }
 
+    /// Finds the mistakes that [`Self::replay`] would, as far as they don't depend on what the GPU
+    /// computes. It encodes nothing, and is called only for a command buffer that can't be
+    /// replayed whole before its first part runs.
+    #[expect(dead_code)]
+    fn check(&self, _device: &Device) -> Result<()> {
+        Ok(())
+    }
+
     /// Takes out the commands of the latest encoder, if it [shares](RecordedPass::is_shareable)
     /// the pass with earlier ones.
     fn split_latest(&mut self) -> Option<Box<dyn Pass>> {

@@ -45,7 +45,7 @@ impl Status {
         }
         let suspects = Suspects {
             functions: Vec::new(),
-            loop_cap: gpu.caps.loop_cap.unwrap_or(u32::MAX),
+            loop_cap: gpu.caps.quirks.loop_cap.unwrap_or(u32::MAX),
             largest_binding: gpu.caps.limits.max_storage_buffer_binding_size,
         };
         Ok(Self { lease, suspects })

@@ -5,9 +5,9 @@ use tombac_msl::Stage;
 
 use super::RenderCommandEncoder;
 use crate::base::error::Result;
-use crate::base::list_pool::try_append;
 use crate::device::Device;
 use crate::record::argument::change::{Change, InlineBytes};
+use crate::record::list_pool::try_append;
 use crate::record::render::{Command, Move};
 use crate::resource::buffer::Buffer;
 use crate::resource::sampler::SamplerState;

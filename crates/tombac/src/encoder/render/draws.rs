@@ -199,7 +199,7 @@ impl RenderCommandEncoder {
                 primitive,
                 indices: index_type,
                 counts,
-                misses_indices: device.caps().is_llvmpipe
+                misses_indices: device.caps().quirks.indirect_draws_drop_index_offset
                     && indices.is_some_and(|indices| indices.offset != 0),
             });
             let setup = Setup {

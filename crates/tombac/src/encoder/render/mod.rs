@@ -13,7 +13,6 @@ pub use parallel::ParallelRenderCommandEncoder;
 use super::argument_buffer::residency_methods;
 use super::command_buffer::CommandBuffer;
 use crate::base::error::{Error, Result, ensure};
-use crate::base::list_pool::Spare;
 use crate::device::Device;
 use crate::encoder::{BarrierScope, Recorder, command_encoder_methods};
 use crate::gpu::ResourceId;
@@ -24,6 +23,7 @@ use crate::pipeline::render::descriptor::{
     ScissorRect, TriangleFillMode, Viewport, VisibilityResultMode, Winding,
 };
 use crate::pipeline::render::route::Raster;
+use crate::record::list_pool::Pooled;
 use crate::record::render::framebuffer::{self, DEPTH, Framebuffer, STENCIL, target_name};
 use crate::record::render::pass_descriptor::{RenderPassDescriptor, StoreAction};
 use crate::record::render::setup::{Modes, PipelineId, SetupId};
@@ -109,7 +109,7 @@ fn begin(
     let pass = RenderPass {
         framebuffer: None,
         stores: framebuffer::attachments(descriptor).map(|attachment| attachment.store_action),
-        list: Spare::new(commands.device()),
+        list: Pooled::new(commands.device()),
         children: Vec::new(),
     };
     let mut recorder = Recorder::begin(commands, kind, pass);

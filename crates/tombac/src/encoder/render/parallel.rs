@@ -7,10 +7,10 @@ use parking_lot::Mutex;
 
 use super::{RenderCommandEncoder, State, begin, end, store_action_methods};
 use crate::base::error::{Error, Result};
-use crate::base::list_pool::Spare;
 use crate::encoder::command_buffer::CommandBuffer;
 use crate::encoder::{Recorder, command_encoder_methods};
 use crate::pipeline::render::descriptor::MAX_COLOR_ATTACHMENTS;
+use crate::record::list_pool::Pooled;
 use crate::record::render::framebuffer::{DEPTH, STENCIL};
 use crate::record::render::pass_descriptor::{RenderPassDescriptor, StoreAction};
 use crate::record::render::{CommandList, RenderPass};
@@ -27,7 +27,7 @@ pub struct ParallelRenderCommandEncoder {
 
 /// Where a child leaves its commands when it ends.
 #[derive(Clone, Default)]
-pub(super) struct Slot(Arc<Mutex<Option<Spare<CommandList>>>>);
+pub(super) struct Slot(Arc<Mutex<Option<Pooled<CommandList>>>>);
 
 impl Slot {
     pub fn fill(self, child: &mut Recorder<RenderPass>) {
@@ -59,7 +59,7 @@ impl ParallelRenderCommandEncoder {
     /// Starts an encoder whose draws follow those of the encoders made before it.
     #[doc(alias = "renderCommandEncoder")]
     pub fn new_render_command_encoder(&mut self) -> RenderCommandEncoder {
-        let list = Spare::new(self.recorder.device());
+        let list = Pooled::new(self.recorder.device());
         let RenderPass { framebuffer, stores, .. } = self.recorder.pass();
         let pass = RenderPass {
             framebuffer: framebuffer.clone(),

@@ -93,7 +93,7 @@ impl Recipe {
         let traits = Traits {
             rasterizes: descriptor.rasterization_enabled && !is_void,
             vertex_writes: writes(&vertex),
-            vertex_needs_status: device.caps().loop_cap.is_some()
+            vertex_needs_status: device.caps().quirks.loop_cap.is_some()
                 && !features.contains(Features::VERTEX_WRITABLE_STORAGE)
                 && vertex.may_loop_long(),
             fragment_writes,

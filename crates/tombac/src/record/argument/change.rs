@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::base::error::{Result, ensure};
-use crate::base::list_pool::{MOST_ENTRIES, Room};
 use crate::device::Device;
+use crate::record::list_pool::{MOST_ENTRIES, Reusable};
 use crate::resource::buffer::Buffer;
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
@@ -58,7 +58,7 @@ impl InlineBytes {
     }
 }
 
-impl Room for InlineBytes {
+impl Reusable for InlineBytes {
     fn empty(&mut self) {
         self.0.clear();
         self.0.shrink_to(16 * MOST_ENTRIES);

@@ -336,7 +336,8 @@ fn clear_value(device: &Device, format: PixelFormat, color: ClearColor) -> [f64;
     let given = [color.red, color.green, color.blue, color.alpha];
     let Some(texel) = format.texel() else { return given };
     // SwiftShader stores infinity as a NaN, and this as infinity.
-    let half_infinity = if device.caps().is_swiftshader { 65536.0 } else { f64::INFINITY };
+    let half_infinity =
+        if device.caps().quirks.faulty_half_infinity { 65536.0 } else { f64::INFINITY };
     std::array::from_fn(|lane| {
         let (value, bits) = (given[lane], i32::from(texel.bits[lane]));
         let (unsigned, signed) = (2f64.powi(bits) - 1.0, 2f64.powi(bits - 1) - 1.0);

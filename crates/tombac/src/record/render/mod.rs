@@ -13,8 +13,8 @@ use tombac_msl::Stage;
 use super::argument::change::{Change, InlineBytes, MAX_BUFFERS};
 use super::debug::DebugCommand;
 use crate::base::error::{Result, ensure};
-use crate::base::list_pool::{Room, Spare, append};
 use crate::pipeline::render::descriptor::{IndexType, VisibilityResultMode};
+use crate::record::list_pool::{Pooled, Reusable, append};
 use crate::resource::buffer::Buffer;
 use framebuffer::{Framebuffer, TARGETS};
 use pass_descriptor::StoreAction;
@@ -26,9 +26,9 @@ pub(crate) struct RenderPass {
     pub(crate) framebuffer: Option<Arc<Framebuffer>>,
     pub(crate) stores: [StoreAction; TARGETS],
     /// Those of the encoder that owns the pass.
-    pub(crate) list: Spare<CommandList>,
+    pub(crate) list: Pooled<CommandList>,
     /// Those of a parallel encoder's children, in order.
-    pub(crate) children: Vec<Spare<CommandList>>,
+    pub(crate) children: Vec<Pooled<CommandList>>,
 }
 
 impl RenderPass {
@@ -91,7 +91,7 @@ impl CommandList {
     }
 }
 
-impl Room for CommandList {
+impl Reusable for CommandList {
     fn empty(&mut self) {
         self.commands.empty();
         self.bytes.empty();

@@ -8,11 +8,11 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::list_pool::Room;
 use crate::gpu::ResourceId;
 use crate::pipeline::render::RenderPipelineState;
 use crate::pipeline::render::descriptor::{IndexType, PrimitiveType};
 use crate::pipeline::render::route::{Raster, Route};
+use crate::record::list_pool::Reusable;
 
 /// The setups and pipeline states that an emptied list keeps room for.
 const MOST_SPARE: usize = 1 << 12;
@@ -175,7 +175,7 @@ impl Index<PipelineId> for Setups {
     }
 }
 
-impl Room for Setups {
+impl Reusable for Setups {
     fn empty(&mut self) {
         if self.all.len().max(self.pipelines.len()) > MOST_SPARE {
             *self = Self::default();

@@ -11,7 +11,7 @@ use wgpu::util::TextureFormatExt;
 use wgpu::{TextureSampleType, TextureUsages, TextureViewDimension};
 
 use crate::replay::texture::first_use;
-use crate::replay::texture::proxy::{Exchange, StandIn};
+use crate::replay::texture::proxy::{ProxiedLevel, Proxy};
 use crate::replay::texture::staging::Staging;
 
 use crate::base::error::{Error, Result, ensure};
@@ -19,7 +19,7 @@ use crate::device::Device;
 use crate::format::{ComponentType, PixelFormat};
 use crate::gpu::{GpuBuffer, GpuView, ResourceId, ViewKey};
 use crate::resource::options::StorageMode;
-use crate::resource::sampler::{self, NativeSampler, SamplerState};
+use crate::resource::sampler::{NativeSampler, SamplerState};
 use crate::resource::texture::{
     Texture, TextureSwizzle, TextureSwizzleChannels, TextureType, TextureUsage,
 };
@@ -92,7 +92,7 @@ pub(crate) fn specialize(
         };
         !base.textures.iter().all(is_flat)
     };
-    let target = sampler::target(device.caps());
+    let target = crate::gpu::target::for_samplers(device.caps());
     let bound = base.samplers.iter().filter_map(|binding| match &binding.source {
         SamplerSource::Argument(slot) => Some((slot, filters_by_hand, binding.takes_level)),
         SamplerSource::Constant(_) => None,
@@ -461,10 +461,10 @@ impl Texture {
     ) -> Result<Handle> {
         let (gpu, part) = (self.device().gpu(), self.0.part.level(level));
         staging.write(&part);
-        if let Some(exchange) = Exchange::new(gpu, &part, self.pixel_format(), image)? {
-            let handle = match &*exchange.stand_in {
-                StandIn::Planes { view, .. } => Handle::View(view.clone()),
-                StandIn::Words(buffer) => Handle::Words(buffer.clone()),
+        if let Some(exchange) = ProxiedLevel::new(gpu, &part, self.pixel_format(), image)? {
+            let handle = match &*exchange.proxy {
+                Proxy::Planes { view, .. } => Handle::View(view.clone()),
+                Proxy::Words(buffer) => Handle::Words(buffer.clone()),
             };
             staging.exchange(exchange);
             return Ok(handle);

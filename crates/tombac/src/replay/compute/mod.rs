@@ -12,13 +12,13 @@ use super::argument::{Binder, Detours, Table};
 use super::{Pass, Replay};
 use crate::base::error::{Error, Result};
 use crate::base::geometry::Size;
-use crate::base::list_pool::{Room, Spare, append};
 use crate::device::Device;
 use crate::gpu::ResourceId;
 use crate::pipeline::compute::ComputePipelineState;
 use crate::pipeline::compute::variant::{Kernel, Variant, VariantKey, whole_granules};
 use crate::record::argument::change::{Change, InlineBytes, MAX_BUFFERS};
 use crate::record::debug::DebugCommand;
+use crate::record::list_pool::{Pooled, Reusable, append};
 use crate::resource::buffer::Buffer;
 use crate::resource::sample_buffer::Sample;
 use grid::{Plan, StageInRegion};
@@ -26,7 +26,7 @@ use grid::{Plan, StageInRegion};
 /// The commands of one encoder, or of several in a row that have no label and take no timestamps
 /// at their ends. Sharing a pass spares each its own memory.
 pub(crate) struct ComputePass {
-    pub(crate) list: Spare<CommandList>,
+    pub(crate) list: Pooled<CommandList>,
     /// Where the commands and the bytes of the latest encoder begin.
     latest: (usize, usize),
     /// Whether a kernel has an argument buffer with handles in it, which replay reads.
@@ -39,7 +39,7 @@ pub(crate) struct CommandList {
     pub bytes: InlineBytes,
 }
 
-impl Room for CommandList {
+impl Reusable for CommandList {
     fn empty(&mut self) {
         self.commands.empty();
         self.bytes.empty();
@@ -114,7 +114,7 @@ impl Pass for ComputePass {
     fn split_latest(&mut self) -> Option<Box<dyn Pass>> {
         let (commands, bytes) = std::mem::take(&mut self.latest);
         let mut latest =
-            Self { list: Spare::default(), latest: (0, 0), has_members: self.has_members };
+            Self { list: Pooled::default(), latest: (0, 0), has_members: self.has_members };
         latest.list.commands =
             self.list.commands.drain(commands.checked_sub(1)?..).skip(1).collect();
         latest.list.bytes = self.list.bytes.split_off(bytes);
@@ -138,7 +138,7 @@ impl Pass for ComputePass {
 
 impl ComputePass {
     pub(crate) fn new(device: &Device) -> Self {
-        Self { list: Spare::new(device), latest: (0, 0), has_members: false }
+        Self { list: Pooled::new(device), latest: (0, 0), has_members: false }
     }
 
     /// Makes it the pass of one more encoder.

@@ -14,7 +14,7 @@ use crate::gpu::GpuView;
 const PIPELINES: usize = 256;
 
 /// One pass.
-pub(crate) struct Cover<'a> {
+pub(crate) struct FullscreenPass<'a> {
     /// WGSL that follows `cover.wgsl`.
     pub shader: &'static str,
     /// Views, the first of which is the shader's `source`, and perhaps a sampler for them.
@@ -28,12 +28,12 @@ pub(crate) struct Cover<'a> {
 
 /// One draw over the rectangle.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Coat {
+pub(crate) struct FullscreenDraw {
     pub function: &'static str,
     pub writes: Writes,
 }
 
-impl Coat {
+impl FullscreenDraw {
     pub const fn color(function: &'static str) -> Self {
         Self { function, writes: Writes::Color }
     }
@@ -50,12 +50,12 @@ pub(crate) enum Writes {
     },
 }
 
-impl Cover<'_> {
+impl FullscreenPass<'_> {
     pub fn draw(
         &self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
-        coats: &[Coat],
+        coats: &[FullscreenDraw],
     ) -> Result<()> {
         let (view, format) = (self.target.raw(), self.target.key().format);
         let color = wgpu::RenderPassColorAttachment {
@@ -121,7 +121,7 @@ struct Pipelines(Mutex<Cache<Key, (wgpu::RenderPipeline, Bindings)>>);
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     shader: &'static str,
-    coat: Coat,
+    coat: FullscreenDraw,
     types: SmallVec<[BindingType; 2]>,
     format: wgpu::TextureFormat,
     samples: u32,
@@ -129,7 +129,8 @@ struct Key {
 
 impl Key {
     fn pipeline(&self, device: &Device) -> Result<(wgpu::RenderPipeline, Bindings)> {
-        let (gpu, format, Coat { function, writes }) = (device.gpu(), self.format, self.coat);
+        let (gpu, format, FullscreenDraw { function, writes }) =
+            (device.gpu(), self.format, self.coat);
         let bindings = Bindings::new(device, wgpu::ShaderStages::FRAGMENT, &self.types)?;
         let source =
             [&declarations(self.types[0]), include_str!("fullscreen_pass.wgsl"), self.shader];

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-pub(crate) use fullscreen_pass::{Coat, Cover, Writes};
+pub(crate) use fullscreen_pass::{FullscreenDraw, FullscreenPass, Writes};
 pub(crate) use kernel::Kernel;
 
 use crate::base::error::{Error, Result};

@@ -334,7 +334,8 @@ impl<'p> Canvas<'p> {
         let is_view = |image: &Attachment| image.texture.format() != image.format;
         let suits = index < DEPTH
             && [target.image.layer, to.layer, to.level] == [0; 3]
-            && !(cx.gpu().caps.is_swiftshader && (is_view(to) || is_view(&target.image)))
+            && !(cx.gpu().caps.quirks.resolves_ignore_view_formats
+                && (is_view(to) || is_view(&target.image)))
             && flags.contains(wgpu::TextureFormatFeatureFlags::MULTISAMPLE_RESOLVE)
             && to.format == target.image.format
             && !to.texture.is_volume()

@@ -75,8 +75,7 @@ impl<'p> Player<'p, '_, '_> {
         let form = Form {
             remaps: window.remap.is_some(),
             misaligned: pipeline.recipe().input.check(&tables[0], range, setup.is_indexed)?,
-            // With several samples, llvmpipe's rectangle is half a pixel off.
-            scissors: caps.is_llvmpipe
+            scissors: caps.quirks.faulty_multisample_scissor
                 && framebuffer.pixel_formats.samples > 1
                 && scissor[2..] != framebuffer.size,
             ..Form::new(&setup.route)

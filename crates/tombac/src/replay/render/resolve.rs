@@ -12,7 +12,7 @@ use crate::record::render::pass_descriptor::{
     MultisampleDepthResolveFilter, MultisampleStencilResolveFilter,
 };
 use crate::replay::Replay;
-use crate::replay::internal::{Coat, Cover, Resource};
+use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
 use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::Purpose;
 
@@ -61,12 +61,12 @@ fn draw(
     [width, height]: [u32; 2],
 ) -> Result<()> {
     cx.gpu().counters.emulated_copies.increment();
-    let cover = Cover {
+    let cover = FullscreenPass {
         shader: include_str!("resolve.wgsl"),
         resources: &sources.iter().map(Resource::View).collect::<Vec<_>>(),
         target: &to.view,
         rectangle: [0, 0, width, height],
         argument: 0,
     };
-    cover.draw(cx.device(), cx.encoder(), &[Coat::color(function)])
+    cover.draw(cx.device(), cx.encoder(), &[FullscreenDraw::color(function)])
 }

@@ -9,7 +9,7 @@ use super::scratch::{self, Purpose};
 use crate::base::error::Result;
 use crate::gpu::{Gpu, GpuView};
 use crate::replay::Replay;
-use crate::replay::internal::{Coat, Cover, Resource};
+use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 const SHADER: &str = "@fragment fn prime() -> @location(0) vec4f { return vec4f(); }";
@@ -22,18 +22,18 @@ pub(crate) fn is_needed(
     dimension: TextureViewDimension,
 ) -> bool {
     let is_cube = matches!(dimension, TextureViewDimension::Cube | TextureViewDimension::CubeArray);
-    (is_cube || format.is_compressed()) && gpu.caps.is_swiftshader
+    (is_cube || format.is_compressed()) && gpu.caps.quirks.prepares_textures_in_draws
 }
 
 pub(crate) fn prime(cx: &mut Replay<'_>, view: &GpuView) -> Result<()> {
     let device = cx.device();
     let target = scratch::borrow(device, Purpose::Transit, FORMAT, [1, 1], 1)?;
-    let cover = Cover {
+    let cover = FullscreenPass {
         shader: SHADER,
         resources: &[Resource::View(view)],
         target: &target.target(device.gpu(), FORMAT, [0, 0])?,
         rectangle: [0, 0, 1, 1],
         argument: 0,
     };
-    cover.draw(device, cx.encoder(), &[Coat::color("prime")])
+    cover.draw(device, cx.encoder(), &[FullscreenDraw::color("prime")])
 }

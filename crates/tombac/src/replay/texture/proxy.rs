@@ -15,33 +15,33 @@ use crate::resource::texture::subresources::Subresources;
 
 const WORDS_HEADER: u64 = StorageImage::WORDS_HEADER as u64;
 
-pub(crate) enum StandIn {
+pub(crate) enum Proxy {
     /// See [`StorageImage::Planes`].
     Planes { texture: GpuTexture, view: GpuView, count: u32, _memory: Identity },
     /// See [`StorageImage::Words`].
     Words(GpuBuffer),
 }
 
-/// What tells one stand-in of a storage from another: a level, its slices, and the kind.
+/// What tells one proxy of a storage from another: a level, its slices, and the kind.
 pub(crate) type Key = (u32, std::ops::Range<u32>, StorageImage);
 
-/// A level together with its stand-in.
+/// A level together with its proxy.
 #[derive(Clone)]
-pub(crate) struct Exchange {
+pub(crate) struct ProxiedLevel {
     level: Subresources,
     /// The format that the level is seen in.
     format: PixelFormat,
-    pub stand_in: Arc<StandIn>,
+    pub proxy: Arc<Proxy>,
 }
 
-impl PartialEq for Exchange {
+impl PartialEq for ProxiedLevel {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.stand_in, &other.stand_in)
+        Arc::ptr_eq(&self.proxy, &other.proxy)
     }
 }
 
-impl Exchange {
-    /// `None` if `image` is the level itself. Views of the same level share their stand-in.
+impl ProxiedLevel {
+    /// `None` if `image` is the level itself. Views of the same level share their proxy.
     pub fn new(
         gpu: &Gpu,
         level: &Subresources,
@@ -52,29 +52,29 @@ impl Exchange {
             return Ok(None);
         }
         let key = (level.levels.start, level.slices.clone(), image);
-        let mut stand_ins = level.storage.stand_ins.lock();
-        if !stand_ins.contains_key(&key) {
+        let mut proxies = level.storage.proxies.lock();
+        if !proxies.contains_key(&key) {
             let made = match image {
                 StorageImage::Planes(count) => new_planes(gpu, level, count.into())?,
                 _ => new_words(gpu, level)?,
             };
-            stand_ins.insert(key.clone(), Arc::new(made));
+            proxies.insert(key.clone(), Arc::new(made));
         }
-        Ok(Some(Self { level: level.clone(), format, stand_in: Arc::clone(&stand_ins[&key]) }))
+        Ok(Some(Self { level: level.clone(), format, proxy: Arc::clone(&proxies[&key]) }))
     }
 
-    /// Copies the level into the stand-in.
+    /// Copies the level into the proxy.
     pub fn fill(&self, cx: &mut Replay<'_>) -> Result<()> {
         let (image, size) = (self.image(), size_of_level(&self.level));
-        match &*self.stand_in {
-            StandIn::Words(buffer) => {
+        match &*self.proxy {
+            Proxy::Words(buffer) => {
                 let header = [size.width, size.height, size.depth_or_array_layers, 0];
                 let upload = cx.upload(bytemuck::bytes_of(&header), 4)?;
                 let (source, offset) = (upload.buffer.clone(), upload.offset);
                 cx.copy_bytes(&source, offset, buffer, 0, WORDS_HEADER)?;
                 transfer::download(cx, image, words(buffer, image, size), size)
             }
-            StandIn::Planes { texture, count, .. } => {
+            Proxy::Planes { texture, count, .. } => {
                 transfer::through_scratch(cx, self.wide_texel(), size, |cx, rows, (y, z, band)| {
                     transfer::download(cx, image.at(y, z), rows, band)?;
                     planes(texture, *count, size).try_for_each(|(texel, plane)| {
@@ -85,12 +85,12 @@ impl Exchange {
         }
     }
 
-    /// Copies the stand-in into the level.
+    /// Copies the proxy into the level.
     pub fn drain(&self, cx: &mut Replay<'_>) -> Result<()> {
         let (image, size) = (self.image(), size_of_level(&self.level));
-        match &*self.stand_in {
-            StandIn::Words(buffer) => transfer::upload(cx, words(buffer, image, size), image, size),
-            StandIn::Planes { texture, count, .. } => {
+        match &*self.proxy {
+            Proxy::Words(buffer) => transfer::upload(cx, words(buffer, image, size), image, size),
+            Proxy::Planes { texture, count, .. } => {
                 let mut merged = self.wide_texel();
                 merged.bits[*count as usize..].fill(0);
                 transfer::through_scratch(cx, merged, size, |cx, rows, (y, z, band)| {
@@ -147,7 +147,7 @@ fn planes(
     })
 }
 
-fn new_words(gpu: &Gpu, level: &Subresources) -> Result<StandIn> {
+fn new_words(gpu: &Gpu, level: &Subresources) -> Result<Proxy> {
     let Extent3d { width, height, depth_or_array_layers } = size_of_level(level);
     let texels: u64 = [width, height, depth_or_array_layers].map(u64::from).iter().product();
     let (size, limit) =
@@ -157,10 +157,10 @@ fn new_words(gpu: &Gpu, level: &Subresources) -> Result<StandIn> {
             "this adapter allows atomic operations only on textures of less than {limit} bytes"
         )));
     }
-    GpuBuffer::new(gpu, size.next_multiple_of(16), GpuBuffer::EVERY_USE).map(StandIn::Words)
+    GpuBuffer::new(gpu, size.next_multiple_of(16), GpuBuffer::EVERY_USE).map(Proxy::Words)
 }
 
-fn new_planes(gpu: &Gpu, level: &Subresources, count: u32) -> Result<StandIn> {
+fn new_planes(gpu: &Gpu, level: &Subresources, count: u32) -> Result<Proxy> {
     let (mut size, dimension, limits) =
         (size_of_level(level), level.storage.raw.dimension(), &gpu.caps.limits);
     let (limit, shape) = match dimension {
@@ -194,5 +194,5 @@ fn new_planes(gpu: &Gpu, level: &Subresources, count: u32) -> Result<StandIn> {
     let view =
         texture.view(gpu, ViewKey { dimension: shape, usage, layers, ..texture.image(0, 0) })?;
     let _memory = gpu.registry.register(descriptor.theoretical_memory_footprint());
-    Ok(StandIn::Planes { texture, view, count, _memory })
+    Ok(Proxy::Planes { texture, view, count, _memory })
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use wgpu::{Origin3d, TextureAspect};
 
 use super::first_use;
-use super::proxy::Exchange;
+use super::proxy::ProxiedLevel;
 use super::snapshot::Twin;
 use crate::base::error::Result;
 use crate::gpu::GpuView;
@@ -39,7 +39,7 @@ pub(crate) struct Staging {
 enum Step {
     /// Between a mirror and its home.
     Mirror(Subresources),
-    Exchange(Exchange),
+    ProxiedLevel(ProxiedLevel),
     Snapshot(Subresources),
     Prime(GpuView),
 }
@@ -58,7 +58,7 @@ impl Staging {
     pub fn before(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         self.before.drain(..).try_for_each(|step| match step {
             Step::Mirror(part) => part.areas().try_for_each(|area| part.storage.refresh(cx, area)),
-            Step::Exchange(exchange) => exchange.fill(cx),
+            Step::ProxiedLevel(exchange) => exchange.fill(cx),
             Step::Snapshot(part) => take_snapshot(cx, &part),
             Step::Prime(view) => first_use::prime(cx, &view),
         })?;
@@ -78,7 +78,7 @@ impl Staging {
                 Some(place) => self.twins.swap_remove(place).write_changes_back(cx),
                 None => part.areas().try_for_each(|area| part.storage.write_back(cx, area)),
             },
-            Step::Exchange(exchange) => exchange.drain(cx),
+            Step::ProxiedLevel(exchange) => exchange.drain(cx),
             Step::Snapshot(_) | Step::Prime(..) => Ok(()),
         })
     }
@@ -106,8 +106,8 @@ impl Staging {
         }
     }
 
-    pub(crate) fn exchange(&mut self, exchange: Exchange) {
-        let step = Step::Exchange(exchange);
+    pub(crate) fn exchange(&mut self, exchange: ProxiedLevel) {
+        let step = Step::ProxiedLevel(exchange);
         if !self.after.contains(&step) {
             self.surround(step);
         }

@@ -6,7 +6,6 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
-use tombac_msl::runtime::Target;
 use tombac_msl::{AddressMode, BorderColor, ConstSampler, Filter};
 
 pub use descriptor::{CompareFunction, SamplerDescriptor};
@@ -17,7 +16,8 @@ use crate::base::cache::Cache;
 use crate::base::error::{Result, ensure};
 use crate::base::handle::WeakHandle;
 use crate::device::Device;
-use crate::gpu::{Capabilities, Gpu, Identity, ResourceId};
+use crate::gpu::target;
+use crate::gpu::{Gpu, Identity, ResourceId};
 
 const MAX_ANISOTROPY: usize = 16;
 /// Past the last level of any texture.
@@ -161,22 +161,12 @@ impl NativeSampler {
     }
 }
 
-/// A target that says what the adapter's samplers can do, and nothing else.
-pub(crate) fn target(caps: &Capabilities) -> Target {
-    let mut target = Target::default();
-    target.sampler_border = caps.features.contains(wgpu::Features::ADDRESS_MODE_CLAMP_TO_BORDER);
-    // It ignores gradients, and never blends two levels.
-    target.faulty_anisotropy = caps.is_llvmpipe_in(..26);
-    target.flat_anisotropy = caps.is_llvmpipe || caps.is_swiftshader;
-    target
-}
-
 fn native_descriptor(
     gpu: &Gpu,
     state: &ConstSampler,
     is_comparison: bool,
 ) -> wgpu::SamplerDescriptor<'static> {
-    let target = target(&gpu.caps);
+    let target = target::for_samplers(&gpu.caps);
     let border = state.border().filter(|_| target.sampler_border);
     let [address_mode_u, address_mode_v, address_mode_w] = state.address.map(|mode| match mode {
         AddressMode::Repeat => wgpu::AddressMode::Repeat,

@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::format::{self, Needs, PixelFormat, Texel};
 use crate::gpu::{Gpu, GpuBuffer, GpuTexture, Identity};
 use crate::replay::Replay;
-use crate::replay::texture::proxy::{self, StandIn};
+use crate::replay::texture::proxy::{self, Proxy};
 use crate::replay::texture::transfer::{self, Image, Rows};
 use crate::resource::buffer::Buffer;
 
@@ -32,7 +32,7 @@ pub(crate) struct Storage {
     /// The stencil of a combined format that is stored as depth alone.
     pub stencil: Option<Arc<Storage>>,
     pub allocated_size: usize,
-    pub stand_ins: Mutex<FxHashMap<proxy::Key, Arc<StandIn>>>,
+    pub proxies: Mutex<FxHashMap<proxy::Key, Arc<Proxy>>>,
     /// A copy for shaders to read while `raw` is being written.
     snapshot: OnceLock<GpuTexture>,
     _identity: Identity,
@@ -168,7 +168,7 @@ impl Storage {
             home: Home::Own,
             stencil: None,
             allocated_size,
-            stand_ins: Mutex::default(),
+            proxies: Mutex::default(),
             snapshot: OnceLock::new(),
             _identity: gpu.registry.register(allocated_size as u64),
         }

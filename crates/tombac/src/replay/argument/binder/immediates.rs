@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::BindTarget;
-use crate::pipeline::target::IMMEDIATE_WORDS;
+use crate::gpu::target::IMMEDIATE_WORDS;
 
 #[derive(Default)]
 pub(super) struct Immediates {

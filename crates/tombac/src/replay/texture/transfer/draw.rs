@@ -6,7 +6,7 @@ use super::Image;
 use crate::base::error::Result;
 use crate::gpu::ViewKey;
 use crate::replay::Replay;
-use crate::replay::internal::{Coat, Cover, Resource, Writes};
+use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource, Writes};
 
 /// What `paint.wgsl` adds to a shift, to make it positive.
 const SHIFT_BIAS: u32 = 0x7fff;
@@ -16,14 +16,14 @@ pub(super) fn copy(cx: &mut Replay<'_>, from: Image, to: Image, size: Extent3d) 
     let shift = |from: u32, to: u32| SHIFT_BIAS + from - to;
     let shift = shift(from.origin.x, to.origin.x) | shift(from.origin.y, to.origin.y) << 16;
     // A fragment can't output a stencil value, so all bits are cleared, and each takes a coat.
-    let stencil = [0xff, 1, 2, 4, 8, 16, 32, 64, 128].map(|mask| Coat {
+    let stencil = [0xff, 1, 2, 4, 8, 16, 32, 64, 128].map(|mask| FullscreenDraw {
         function: "stencil",
         writes: Writes::Stencil { value: if mask == 0xff { 0 } else { mask }, mask },
     });
-    let coats: &[Coat] = match to.aspect {
-        TextureAspect::DepthOnly => &[Coat { function: "depth", writes: Writes::Depth }],
+    let coats: &[FullscreenDraw] = match to.aspect {
+        TextureAspect::DepthOnly => &[FullscreenDraw { function: "depth", writes: Writes::Depth }],
         TextureAspect::StencilOnly => &stencil,
-        _ => &[Coat::color("color")],
+        _ => &[FullscreenDraw::color("color")],
     };
     cx.gpu().counters.emulated_copies.increment();
     let mut formats = [from, to].map(|image| image.raw.format());
@@ -42,7 +42,7 @@ pub(crate) fn halve(
     size: Extent3d,
     plane: u32,
 ) -> Result<()> {
-    draw(cx, images, formats, size, &[Coat::color("halve")], plane)
+    draw(cx, images, formats, size, &[FullscreenDraw::color("halve")], plane)
 }
 
 fn draw(
@@ -50,13 +50,13 @@ fn draw(
     [from, to]: [Image; 2],
     formats: [wgpu::TextureFormat; 2],
     size: Extent3d,
-    coats: &[Coat],
+    coats: &[FullscreenDraw],
     argument: u32,
 ) -> Result<()> {
     let (device, whole) = (cx.device(), from.raw.image(from.level, from.origin.z));
     let source = ViewKey { format: formats[0], aspect: from.aspect, ..whole };
     let source = from.raw.view(device.gpu(), source)?;
-    let cover = Cover {
+    let cover = FullscreenPass {
         shader: include_str!("draw.wgsl"),
         resources: &[Resource::View(&source)],
         target: &to.raw.target(device.gpu(), formats[1], [to.level, to.origin.z])?,

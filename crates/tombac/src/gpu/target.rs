@@ -4,17 +4,17 @@ use tombac_msl::Stage;
 use tombac_msl::runtime::{SubgroupBarrier, Target, TargetLimits};
 use wgpu::Features;
 
-use crate::gpu::Capabilities;
-use crate::resource::sampler;
+use super::Capabilities;
 
 /// The words of immediate data that a pipeline uses at most.
 pub(crate) const IMMEDIATE_WORDS: usize = 32;
 /// Larger objects would not fit behind an upload, and gain nothing from being uniform.
 const LARGEST_UNIFORM: u64 = 16 << 10;
 
+/// What the compiler may use in a function of `stage`, and which faults it must work around.
 pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     let has = |feature| caps.features.contains(feature);
-    let mut target = sampler::target(caps);
+    let (mut target, quirks) = (for_samplers(caps), &caps.quirks);
     target.float16 = has(Features::SHADER_F16);
     target.int16 = has(Features::SHADER_I16);
     target.int64 = has(Features::SHADER_INT64);
@@ -22,35 +22,30 @@ pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     target.int64_atomics = has(Features::SHADER_INT64_ATOMIC_MIN_MAX);
     target.fences = has(Features::MEMORY_DECORATION_COHERENT);
     target.fences_wait = caps.backend == wgpu::Backend::Metal;
-    target.faulty_sample_offsets = caps.is_swiftshader;
-    target.faulty_half_infinity = caps.is_swiftshader;
-    // Software drivers use the instructions of the CPU, which keep a NaN.
-    target.faulty_min_max = caps.info.device_type == wgpu::DeviceType::Cpu;
-    target.faulty_uint_to_float = caps.is_swiftshader;
+    target.faulty_sample_offsets = quirks.faulty_sample_offsets;
+    target.faulty_half_infinity = quirks.faulty_half_infinity;
+    target.faulty_min_max = quirks.faulty_min_max;
+    target.faulty_uint_to_float = quirks.faulty_uint_to_float;
 
     target.faulty_storage_layers = true;
     target.subgroup_widths = caps.subgroup_widths.clone().filter(|_| stage != Stage::Vertex);
     target.subgroup_barrier = match caps.backend {
         wgpu::Backend::Dx12 => SubgroupBarrier::Fence,
-        // It suspends a subgroup at any barrier, and may not resume it once another has returned.
-        _ if caps.is_llvmpipe => SubgroupBarrier::Fence,
+        _ if quirks.barriers_suspend_subgroups => SubgroupBarrier::Fence,
         _ if !has(Features::SUBGROUP_BARRIER) => SubgroupBarrier::Absent,
         // The code is that of the real adapter's API, whichever one a profile presents.
         _ if caps.info.backend == wgpu::Backend::Metal => SubgroupBarrier::ThreadgroupMemory,
         _ => SubgroupBarrier::AnyMemory,
     };
-    let is_llvmpipe = caps.info.name.contains("llvmpipe");
-    target.centred_w = is_llvmpipe || caps.is_swiftshader;
-    target.faulty_centres = caps.is_swiftshader;
-    // wgpu doesn't tell whether a driver is robust. llvmpipe is known to be.
+    target.centred_w = quirks.centred_w;
+    target.faulty_centres = quirks.faulty_centres;
     target.robust_buffers =
-        !caps.baseline && is_llvmpipe && caps.device_type == wgpu::DeviceType::Cpu;
+        !caps.baseline && quirks.robust_buffers && caps.device_type == wgpu::DeviceType::Cpu;
     let can_report = stage != Stage::Vertex || has(Features::VERTEX_WRITABLE_STORAGE);
-    target.loop_cap = caps.loop_cap.is_some() && can_report;
-    target.shallow_nesting = is_llvmpipe;
-    // Mesa 22 has the first fault and Mesa 26 the second. Those between get both workarounds.
-    target.faulty_helper_loads = caps.is_llvmpipe_in(..26);
-    target.faulty_helper_flow = caps.is_llvmpipe_in(23..);
+    target.loop_cap = quirks.loop_cap.is_some() && can_report;
+    target.shallow_nesting = quirks.shallow_nesting;
+    target.faulty_helper_loads = quirks.faulty_helper_loads;
+    target.faulty_helper_flow = quirks.faulty_helper_flow;
     target.table_buffer = true;
     target.vertex_writes = has(Features::VERTEX_WRITABLE_STORAGE);
     target.early_depth_test = has(Features::SHADER_EARLY_DEPTH_TEST);
@@ -60,6 +55,15 @@ pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     target.forced_fast_math = caps.baseline || caps.backend != wgpu::Backend::Vulkan;
     target.becomes_hlsl = caps.baseline || caps.backend == wgpu::Backend::Dx12;
     target.limits = limits(caps, stage);
+    target
+}
+
+/// A target that says what the adapter's samplers can do, and nothing else.
+pub(crate) fn for_samplers(caps: &Capabilities) -> Target {
+    let mut target = Target::default();
+    target.sampler_border = caps.features.contains(Features::ADDRESS_MODE_CLAMP_TO_BORDER);
+    target.faulty_anisotropy = caps.quirks.faulty_anisotropy;
+    target.flat_anisotropy = caps.quirks.flat_anisotropy;
     target
 }
 

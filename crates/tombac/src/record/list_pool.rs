@@ -14,14 +14,14 @@ const KEPT: usize = 16;
 pub(crate) const MOST_ENTRIES: usize = 1 << 18;
 
 /// A value whose allocations are worth keeping.
-pub(crate) trait Room: Default + Send + 'static {
+pub(crate) trait Reusable: Default + Send + 'static {
     /// Empties it, and gives back room that is beyond reason. It then holds no device.
     fn empty(&mut self);
 }
 
 /// An empty `T` with the room of an earlier one. It goes back to its device when it is dropped.
 #[derive(Default)]
-pub(crate) struct Spare<T: Room> {
+pub(crate) struct Pooled<T: Reusable> {
     value: T,
     shelf: Option<Arc<Shelf<T>>>,
 }
@@ -29,7 +29,7 @@ pub(crate) struct Spare<T: Room> {
 #[derive(Default)]
 struct Shelf<T>(Mutex<Vec<T>>);
 
-impl<T: Room> Spare<T> {
+impl<T: Reusable> Pooled<T> {
     pub fn new(device: &Device) -> Self {
         let shelf = device.service(Shelf::default);
         let value = shelf.0.lock().pop().unwrap_or_default();
@@ -37,7 +37,7 @@ impl<T: Room> Spare<T> {
     }
 }
 
-impl<T: Room> Drop for Spare<T> {
+impl<T: Reusable> Drop for Pooled<T> {
     fn drop(&mut self) {
         let Some(shelf) = self.shelf.take() else { return };
         self.value.empty();
@@ -48,7 +48,7 @@ impl<T: Room> Drop for Spare<T> {
     }
 }
 
-impl<T: Room> Deref for Spare<T> {
+impl<T: Reusable> Deref for Pooled<T> {
     type Target = T;
 
     #[inline]
@@ -57,14 +57,14 @@ impl<T: Room> Deref for Spare<T> {
     }
 }
 
-impl<T: Room> DerefMut for Spare<T> {
+impl<T: Reusable> DerefMut for Pooled<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         &mut self.value
     }
 }
 
-impl<T: Send + 'static> Room for Vec<T> {
+impl<T: Send + 'static> Reusable for Vec<T> {
     fn empty(&mut self) {
         self.clear();
         self.shrink_to(MOST_ENTRIES);
