@@ -42,6 +42,8 @@
 #![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
 #![warn(missing_debug_implementations, unnameable_types)]
 
+// Layers, lowest first: base, format, gpu, scheduler, device, judge, resource, pipeline, record,
+// replay, encoder, layer.
 mod base;
 mod device;
 mod encoder;
