@@ -1,7 +1,7 @@
 //! What a host other than Tombac's runtime binds to run a shader.
 
 use crate::contract::{DrawParameter, FIRST_FETCH_TEXTURE, Layout, Parameter, SamplerSource};
-use crate::interface::{Interface, Stage};
+use crate::interface::Interface;
 use crate::problem::{Problem, Result};
 use crate::texture::ConstSampler;
 
@@ -85,9 +85,7 @@ pub(crate) fn list(interface: &Interface, layout: &Layout) -> Result<Vec<Binding
         SamplerSource::Argument(slot) => (sampler.binding, Bound::Resource(slot.resource as usize)),
         SamplerSource::Constant(state) => (sampler.binding, Bound::Sampler(*state)),
     });
-    let within = |group: fn(Stage) -> u32| {
-        move |(binding, bound)| Binding { group: group(interface.stage), binding, bound }
-    };
-    let buffers = buffers.chain(values).map(within(Stage::buffer_group));
-    Ok(buffers.chain(textures.chain(samplers).map(within(Stage::texture_group))).collect())
+    let within = |group| move |(binding, bound)| Binding { group, binding, bound };
+    let buffers = buffers.chain(values).map(within(layout.buffer_group()));
+    Ok(buffers.chain(textures.chain(samplers).map(within(layout.texture_group()))).collect())
 }

@@ -93,8 +93,15 @@ impl EntryPoint {
         self.sources.names.keep(|| {
             let mut program = self.program.clone();
             let layout = passes::specialize(&mut program, choices)?;
-            let Emitted { module, info, threadgroup_memory } = emit(&program)?;
-            let layout = Layout { threadgroup_memory, ..layout };
+            let Emitted { mut module, info, threadgroup_memory } = emit(&program)?;
+            // The passes number the bind groups from zero, and the host says where they go.
+            let stage = program.interface.stage;
+            let first_group = choices.first_group.unwrap_or(stage.default_first_group());
+            let globals = module.global_variables.iter_mut();
+            for binding in globals.filter_map(|(_, global)| global.binding.as_mut()) {
+                binding.group += first_group;
+            }
+            let layout = Layout { first_group, threadgroup_memory, ..layout };
             Ok(Shader { module, info, layout, bindings: Vec::new() })
         })
     }

@@ -2,7 +2,9 @@
 
 use naga::{ScalarKind, StorageFormat};
 
-use crate::contract::{Specialization, StorageImage, StorageTraits, TextureTraits};
+use crate::contract::{
+    KernelChoices, Specialization, StageChoices, StorageImage, StorageTraits, TextureTraits,
+};
 use crate::interface::{Interface, Resource, ResourceKind};
 use crate::problem::{Problem, Result};
 use crate::texture::{TextureAccess, TextureType};
@@ -38,8 +40,11 @@ impl ShaderOptions {
         choices.target.float16 = self.float16;
         choices.target.subgroup_widths = self.subgroup_width.map(|width| width..=width);
         choices.target.forced_fast_math = true;
-        choices.kernel.threadgroup_size = self.threadgroup_size;
-        choices.kernel.threadgroup_memory.clone_from(&self.threadgroup_memory);
+        choices.stage = StageChoices::Kernel(KernelChoices {
+            threadgroup_size: self.threadgroup_size,
+            threadgroup_memory: self.threadgroup_memory.clone(),
+            ..KernelChoices::default()
+        });
         for (place, resource) in (0..).zip(&interface.resources) {
             if let ResourceKind::Texture(ty) = resource.kind
                 && resource.usage.written

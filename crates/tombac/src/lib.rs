@@ -71,7 +71,9 @@ pub use encoder::blit::{BlitCommandEncoder, BlitPassDescriptor};
 pub use encoder::command_buffer::CommandBuffer;
 pub use encoder::command_queue::CommandQueue;
 pub use encoder::compute::ComputeCommandEncoder;
-pub use encoder::compute::descriptor::{ComputePassDescriptor, DispatchType};
+pub use encoder::compute::descriptor::{
+    ComputePassDescriptor, DispatchThreadgroupsIndirectArguments, DispatchType,
+};
 pub use encoder::render::{ParallelRenderCommandEncoder, RenderCommandEncoder};
 pub use format::{ComponentType, PixelFormat, StoredComponent};
 pub use layer::{Drawable, Layer};
@@ -108,7 +110,6 @@ pub use record::timestamps::{
     MAX_SAMPLE_BUFFER_ATTACHMENTS, PassSampleBufferAttachmentDescriptor,
     RenderPassSampleBufferAttachmentDescriptor,
 };
-pub use replay::compute::indirect::DispatchThreadgroupsIndirectArguments;
 pub use resource::buffer::Buffer;
 pub use resource::heap::{Heap, HeapDescriptor, HeapType, SizeAndAlign};
 pub use resource::options::{CpuCacheMode, PurgeableState, ResourceOptions, StorageMode};

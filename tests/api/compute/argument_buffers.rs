@@ -1,12 +1,12 @@
 //! Argument buffers and their encoders.
 
 use tombac::{
-    ArgumentDescriptor, Buffer, DataType, HeapDescriptor, PixelFormat, Region, ResourceUsage,
-    SamplerAddressMode, SamplerDescriptor, StorageMode, Texture, TextureDescriptor,
+    ArgumentDescriptor, Buffer, CommandBuffer, DataType, HeapDescriptor, PixelFormat, Region,
+    ResourceUsage, SamplerAddressMode, SamplerDescriptor, StorageMode, Texture, TextureDescriptor,
 };
 
 use super::{ONE, encode, function_on, kernel, try_encode};
-use crate::fixture::{assert_mentions, blit, buffer, device, zeroed};
+use crate::fixture::{assert_mentions, blit, buffer, device, fresh_device, try_run_on, zeroed};
 
 fn row(texels: &[f32]) -> Texture {
     let descriptor = TextureDescriptor::texture_2d(PixelFormat::R32Float, texels.len(), 1, false);
@@ -221,4 +221,47 @@ fn an_argument_encoder_names_its_mistakes() {
     );
     assert_mentions(&arguments.set_constant(2, &[0u64]).unwrap_err(), &["not a constant"]);
     assert_mentions(&arguments.set_texture(3, None).unwrap_err(), &["no member with id(3)"]);
+}
+
+#[test]
+fn an_argument_buffer_is_read_back_only_if_the_cpu_has_not_seen_its_last_write() {
+    let device = fresh_device();
+    let source =
+        "struct Job { device int* out; }; kernel void k(constant Job& job) { *job.out += 1; }";
+    let function = function_on(&device, source);
+    let pipeline = device.new_compute_pipeline_state(&function).unwrap();
+    let mut arguments = function.new_argument_encoder(0).unwrap();
+    let new = |mode| device.new_buffer(8, mode).unwrap();
+    for (mode, waits) in [(StorageMode::Shared, [0, 0]), (StorageMode::Private, [1, 0])] {
+        let (staging, job) = (new(StorageMode::Shared), new(mode));
+        arguments.set_argument_buffer(&staging, 0).unwrap();
+        for (out, is_same_commit) in [false, false, true].map(|it| (new(StorageMode::Shared), it)) {
+            arguments.set_buffer(0, &out, 0).unwrap();
+            let copy = |commands: &CommandBuffer| {
+                blit(commands, |encoder| encoder.copy_from_buffer(&staging, 0, &job, 0, 8));
+            };
+            if !is_same_commit {
+                try_run_on(&device, copy).unwrap();
+            }
+            // Each wait for the GPU is one more submission.
+            let found = [is_same_commit, false].map(|copies| {
+                let before = device.counters();
+                let frame = |commands: &CommandBuffer| {
+                    if copies {
+                        copy(commands);
+                    }
+                    let mut encoder = commands.new_compute_command_encoder();
+                    encoder.set_compute_pipeline_state(&pipeline);
+                    for _ in 0..5 {
+                        encoder.set_buffer(0, &job, 0);
+                        encoder.dispatch_threads(ONE, ONE);
+                    }
+                };
+                try_run_on(&device, frame).unwrap();
+                (device.counters() - before).submissions - 1
+            });
+            assert_eq!(found, if is_same_commit { [1, waits[0]] } else { waits }, "{mode:?}");
+            assert_eq!(out.to_vec::<i32>().unwrap(), [10, 0]);
+        }
+    }
 }

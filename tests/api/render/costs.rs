@@ -154,10 +154,11 @@ fn a_steady_frame_of_layers_creates_nothing() {
     let cube = device.new_texture(&descriptor).unwrap();
     let mut pass = RenderPassDescriptor::clear(&cube, [0.0; 4].into());
     pass.render_target_array_length = 6;
+    let layer = device.new_buffer_with_data(&[3u32], StorageMode::Shared).unwrap();
     assert_steady(&device, |commands| {
         let mut encoder = commands.new_render_command_encoder(&pass);
         encoder.set_render_pipeline_state(&pipeline);
-        encoder.set_vertex_bytes(0, &[3u32]);
+        encoder.set_vertex_buffer(0, &layer, 0);
         triangle(&mut encoder);
     });
 }

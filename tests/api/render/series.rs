@@ -252,27 +252,30 @@ fn setups_that_recur_in_any_order_each_draw_as_they_say() {
 }
 
 #[test]
-fn bytes_take_another_variant_only_in_a_busy_encoder_and_warming_makes_it() {
-    for (is_warmed, draws, created) in [(false, 63, 0), (false, 64, 1), (true, 64, 0)] {
+fn a_scene_that_grows_compiles_nothing_and_a_warmed_one_never_does() {
+    for is_warmed in [false, true] {
         let device = fresh_device();
         let pipeline = Shaders::on(&device, "").pipeline("cover", "fill");
         if is_warmed {
             pipeline.warm(&RenderPipelineVariant::default()).unwrap();
         }
         let color = device.new_texture(&target_descriptor(PixelFormat::R32Float, 1, 1)).unwrap();
-        let before = device.counters();
-        let encode = |commands: &CommandBuffer| {
-            let mut encoder = commands.new_render_command_encoder(&clearing(&color));
-            encoder.set_render_pipeline_state(&pipeline);
-            for number in 1..=draws {
-                encoder.set_fragment_bytes(0, &[number as f32; 4]);
-                triangle(&mut encoder);
-            }
-        };
-        try_run_on(&device, encode).unwrap();
+        let [first, later @ ..] = [60, 100, 1, 300].map(|draws| {
+            let before = device.counters();
+            let encode = |commands: &CommandBuffer| {
+                let mut encoder = commands.new_render_command_encoder(&clearing(&color));
+                encoder.set_render_pipeline_state(&pipeline);
+                for number in 1..=draws {
+                    encoder.set_fragment_bytes(0, &[number as f32; 4]);
+                    triangle(&mut encoder);
+                }
+            };
+            try_run_on(&device, encode).unwrap();
+            let created = (device.counters() - before).pipelines_created;
+            assert_eq!(read::<f32>(&color), [draws as f32]);
+            created
+        });
         let has_immediates = device.wgpu_device().features().contains(wgpu::Features::IMMEDIATES);
-        let cost = device.counters() - before;
-        assert_eq!(cost.pipelines_created, if has_immediates { created } else { 0 });
-        assert_eq!(read::<f32>(&color), [draws as f32]);
+        assert_eq!((first, later), (u64::from(has_immediates && !is_warmed), [0; 3]));
     }
 }

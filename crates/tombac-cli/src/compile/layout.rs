@@ -47,7 +47,7 @@ struct Bindings<'a> {
 
 impl Bindings<'_> {
     fn list(&self) -> Vec<Value> {
-        let (layout, stage) = (self.layout, self.interface.stage);
+        let layout = self.layout;
         let mut list = Vec::new();
         let mut add = |group: u32, binding: u32, details: Value| {
             list.push(merged(json!({ "group": group, "binding": binding }), details));
@@ -61,23 +61,23 @@ impl Bindings<'_> {
             // Only a runtime lets arguments share a binding.
             for it in &buffer.arguments {
                 let argument = self.argument("buffer", &it.name, it.index, it.resource);
-                add(stage.buffer_group(), buffer.binding, merged(argument, space.clone()));
+                add(layout.buffer_group(), buffer.binding, merged(argument, space.clone()));
             }
         }
         if !layout.parameters.is_empty() {
             let words: Value = layout.parameters.iter().map(|&it| self.parameter(it)).collect();
             let details = json!({ "holds": "parameters", "type": "uniform", "words": words });
-            add(stage.buffer_group(), Layout::PARAMETER_BINDING, details);
+            add(layout.buffer_group(), Layout::PARAMETER_BINDING, details);
         }
         if !layout.tables.is_empty() {
             let details = json!({ "holds": "constants", "type": "read-only-storage", "words": layout.tables });
-            add(stage.buffer_group(), Layout::TABLE_BINDING, details);
+            add(layout.buffer_group(), Layout::TABLE_BINDING, details);
         }
         for texture in &layout.textures {
-            add(stage.texture_group(), texture.binding, self.texture(texture));
+            add(layout.texture_group(), texture.binding, self.texture(texture));
         }
         for sampler in &layout.samplers {
-            add(stage.texture_group(), sampler.binding, self.sampler(sampler));
+            add(layout.texture_group(), sampler.binding, self.sampler(sampler));
         }
         if layout.capture.is_some_and(|capture| capture.rows > 0) {
             let details = json!({ "holds": "records", "type": "storage" });

@@ -9,7 +9,9 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueEnum};
 use tombac::{ComponentType, PixelFormat};
 use tombac_msl::files::write_whole;
-use tombac_msl::runtime::{BufferOffsets, Specialization, TextureTraits};
+use tombac_msl::runtime::{
+    BufferOffsets, KernelChoices, Specialization, StageChoices, TextureTraits,
+};
 use tombac_msl::{
     ConstantValues, Diagnostics, FunctionConstant, FunctionInfo, Interface, Library, ResourceKind,
     SimdWidth, TextureAccess,
@@ -219,9 +221,11 @@ impl Compile {
     fn specialization(&self, interface: &Interface) -> Result<Specialization, Failure> {
         let mut choices = Specialization::default();
         choices.target.float16 = self.f16;
-        choices.kernel.threadgroup_size = self.threadgroup_size;
-        choices.kernel.threadgroup_memory.clone_from(&self.threadgroup_memory);
-        choices.kernel.partial_threadgroups = self.partial_threadgroups;
+        let mut kernel = KernelChoices::default();
+        kernel.threadgroup_size = self.threadgroup_size;
+        kernel.threadgroup_memory.clone_from(&self.threadgroup_memory);
+        kernel.partial_threadgroups = self.partial_threadgroups;
+        choices.stage = StageChoices::Kernel(kernel);
         if self.buffer_offsets {
             choices.buffers.offsets = BufferOffsets::Any;
         }

@@ -38,7 +38,7 @@ pub(super) fn run(program: &mut Program, choices: &Specialization, _: &mut Layou
             Ok(Rewrite::Remove)
         }
         Op::Parameter(Parameter::Draw(DrawParameter::SampleCount)) => {
-            match choices.fragment.samples {
+            match choices.fragment().samples {
                 _ if stage != Stage::Fragment => Err(Problem::error(
                     b.span,
                     "only a fragment function can ask about its samples",

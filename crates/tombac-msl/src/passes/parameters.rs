@@ -37,8 +37,8 @@ pub(crate) fn run(
         let kind = BufferKind::Immediate { size: 4 * end };
         (ParameterBlock::Immediates { first_word }, kind, first_word)
     } else {
-        let group = program.interface.stage.buffer_group();
-        let binding = ResourceBinding { group, binding: Layout::PARAMETER_BINDING };
+        let binding =
+            ResourceBinding { group: Layout::BUFFER_GROUP, binding: Layout::PARAMETER_BINDING };
         let kind = BufferKind::Uniform { binding, size: (4 * count).next_multiple_of(16) };
         (ParameterBlock::Uniform, kind, 0)
     };

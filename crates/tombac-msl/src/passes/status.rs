@@ -7,21 +7,19 @@ use crate::ir::{BufferKind, Builder, Global, GlobalId, GlobalKind, Program, Stat
 
 /// The flag for `word`. The buffer is added to the program the first time.
 pub(crate) fn flag(program: &mut Program, layout: &mut Layout, word: StatusWord) -> StatusFlag {
-    let buffer = buffer(program).unwrap_or_else(|| program.add_buffer("status", 4, kind(program)));
+    let buffer = buffer(program).unwrap_or_else(|| program.add_buffer("status", 4, kind()));
     layout.status = true;
     StatusFlag { buffer, offset: 4 * word as u32, mask: 1 }
 }
 
 /// The status buffer, if the program has it.
 pub(crate) fn buffer(program: &Program) -> Option<GlobalId> {
-    let is_status =
-        |global: &Global| matches!(global.kind, GlobalKind::Buffer(it) if it == kind(program));
+    let is_status = |global: &Global| matches!(global.kind, GlobalKind::Buffer(it) if it == kind());
     program.globals.iter().position(is_status).map(|index| GlobalId(index as u32))
 }
 
-fn kind(program: &Program) -> BufferKind {
-    let group = program.interface.stage.buffer_group();
-    let binding = ResourceBinding { group, binding: Layout::STATUS_BINDING };
+fn kind() -> BufferKind {
+    let binding = ResourceBinding { group: Layout::BUFFER_GROUP, binding: Layout::STATUS_BINDING };
     BufferKind::Storage { binding, writable: true, overflow: None }
 }
 

@@ -42,8 +42,7 @@ pub(super) fn run(
     if layout.tables.is_empty() {
         return Ok(());
     }
-    let group = program.interface.stage.buffer_group();
-    let binding = ResourceBinding { group, binding: Layout::TABLE_BINDING };
+    let binding = ResourceBinding { group: Layout::BUFFER_GROUP, binding: Layout::TABLE_BINDING };
     let kind = BufferKind::Storage { binding, writable: false, overflow: None };
     let buffer = program.add_buffer("tables", 16, kind);
     // Reads of those constants become loads from it.

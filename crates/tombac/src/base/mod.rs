@@ -10,3 +10,4 @@ pub(crate) mod error;
 pub(crate) mod geometry;
 pub(crate) mod handle;
 pub(crate) mod label;
+pub(crate) mod per_stage;

@@ -12,7 +12,8 @@ use naga::valid::Capabilities;
 use naga::{AddressSpace, Binding, Expression, GlobalVariable, Handle, ImageClass, Literal};
 use naga::{Module, ResourceBinding, Span, Statement, StorageAccess, TypeInner};
 use tombac_msl::runtime::{
-    Blending, ColorTarget, Layout, LinkOptions, Meaning, Parameter, SamplerSource,
+    Blending, ColorTarget, FragmentChoices, KernelChoices, Layout, LinkOptions, Meaning, Parameter,
+    SamplerSource, StageChoices, VertexChoices,
 };
 use tombac_msl::runtime::{Specialization, StorageImage, StorageTraits, TextureTraits, Varyings};
 use tombac_msl::{ConstantValues, EntryPoint, Interface, Library, NoIncludes, Options};
@@ -82,10 +83,11 @@ impl Origin<'_> {
         (target.fences_wait, target.limits.uniform_size) = (false, u32::MAX);
         (target.limits.storage_buffers, target.limits.uniform_buffers) = (u32::MAX, u32::MAX);
 
+        let mut kernel = KernelChoices::default();
         for (place, argument) in (0..).zip(&interface.resources) {
             if let ResourceKind::Threadgroup(pointee) = &argument.kind {
                 let length = pointee.size.next_multiple_of(16);
-                choices.kernel.threadgroup_memory.push((argument.index, length));
+                kernel.threadgroup_memory.push((argument.index, length));
             }
             if let Some(global) = self.global(argument)
                 && let TypeInner::Image { class: ImageClass::Storage { format, access }, .. } =
@@ -101,28 +103,32 @@ impl Origin<'_> {
                 choices.textures.textures.push((place, traits));
             }
         }
-        match interface.stage {
+        choices.stage = match interface.stage {
             Stage::Kernel => {
-                choices.kernel.threadgroup_size = Some(self.module.entry_points[0].workgroup_size);
+                kernel.threadgroup_size = Some(self.module.entry_points[0].workgroup_size);
+                StageChoices::Kernel(kernel)
             }
             Stage::Vertex => {
                 let options = LinkOptions { locations: u32::MAX, ..Default::default() };
                 let varyings = Varyings::link(interface, &interface.outputs, options);
-                choices.vertex.varyings = Some(varyings.map_err(Error::internal)?);
+                let mut vertex = VertexChoices::default();
+                vertex.varyings = Some(varyings.map_err(Error::internal)?);
+                StageChoices::Vertex(vertex)
             }
             _ => {
-                choices.fragment.samples = first.fragment.samples;
+                let mut fragment = FragmentChoices::default();
+                fragment.samples = first.fragment().samples;
                 if interface
                     .outputs
                     .iter()
                     .any(|it| matches!(it.slot, Slot::Color { index: 1, .. }))
                 {
                     let blending = Blending::DualSource;
-                    choices.fragment.targets =
-                        Some(vec![ColorTarget { blending, ..Default::default() }]);
+                    fragment.targets = Some(vec![ColorTarget { blending, ..Default::default() }]);
                 }
+                StageChoices::Fragment(fragment)
             }
-        }
+        };
         Ok(choices)
     }
 
@@ -137,7 +143,7 @@ impl Origin<'_> {
         let mut sizes = None;
         for (handle, global) in module.global_variables.iter_mut() {
             let Some(binding) = global.binding else { continue };
-            let place = resource_at(layout, interface.stage, binding);
+            let place = resource_at(layout, binding);
             match place.map(|place| self.global(&interface.resources[place as usize])) {
                 Some(Some(first)) => {
                     (global.space, global.binding) = (first.space, first.binding);
@@ -189,8 +195,8 @@ impl Origin<'_> {
 }
 
 /// The place among the resources of the argument that a binding is for.
-fn resource_at(layout: &Layout, stage: Stage, place: ResourceBinding) -> Option<u32> {
-    if place.group == stage.buffer_group() {
+fn resource_at(layout: &Layout, place: ResourceBinding) -> Option<u32> {
+    if place.group == layout.buffer_group() {
         let buffer = layout.buffers.iter().find(|buffer| buffer.binding == place.binding)?;
         return Some(buffer.arguments[0].resource);
     }

@@ -5,21 +5,25 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use tombac_msl::runtime::Layout;
 
 use crate::base::cache::Cache;
 use crate::base::error::Result;
+use crate::base::per_stage::RENDER_STAGES;
 use crate::device::Device;
 use crate::gpu::{Gpu, ResourceId};
 
 /// The bind groups that one generation takes. A frame that uses no more creates none.
 const GROUPS: usize = 16 << 10;
 const LAYOUTS: usize = 1 << 10;
+/// The most bind groups that a pipeline has.
+pub(crate) const MAX_GROUPS: usize = RENDER_STAGES.len() * Layout::GROUPS as usize;
 
 /// What makes a bind group: its layout, then each resource with the offset it is bound from.
 pub(crate) type GroupKey = SmallVec<[(ResourceId, u64); 8]>;
 
 /// The layouts of a pipeline's groups, and its bytes of immediate data.
-type PipelineKey = ([Option<ResourceId>; 4], u32);
+type PipelineKey = ([Option<ResourceId>; MAX_GROUPS], u32);
 
 type SharedKey = Arc<[(ResourceId, u64)]>;
 
@@ -28,6 +32,8 @@ type SharedKey = Arc<[(ResourceId, u64)]>;
 pub(crate) struct GroupLayout {
     pub id: ResourceId,
     pub raw: wgpu::BindGroupLayout,
+    /// How many of its bindings have a dynamic offset.
+    pub dynamic_offsets: usize,
 }
 
 pub(crate) struct BindGroups {
@@ -76,7 +82,8 @@ impl BindGroups {
         let create = || {
             let raw = || gpu.device.create_bind_group_layout(&descriptor);
             let raw = gpu.checked("laying out a function's arguments", raw)?;
-            Ok(GroupLayout { id: ResourceId::fresh(), raw })
+            let dynamic_offsets = entries.iter().filter(|it| it.ty.has_dynamic_offset()).count();
+            Ok(GroupLayout { id: ResourceId::fresh(), raw, dynamic_offsets })
         };
         self.layouts.lock().get_or_try_insert(entries.clone(), create).map(Some)
     }
@@ -86,7 +93,7 @@ impl BindGroups {
     pub fn pipeline_layout(
         &self,
         gpu: &Gpu,
-        groups: [Option<&GroupLayout>; 4],
+        groups: [Option<&GroupLayout>; MAX_GROUPS],
         immediate_size: u32,
     ) -> wgpu::PipelineLayout {
         let count = groups.iter().rposition(Option::is_some).map_or(0, |last| last + 1);

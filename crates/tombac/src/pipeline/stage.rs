@@ -3,38 +3,34 @@
 use std::borrow::Cow;
 use std::num::NonZeroU64;
 
-use tombac_msl::runtime::{BufferSpace, Layout, Parameter, ParameterBlock, Specialization};
-use tombac_msl::{EntryPoint, Shader, Stage};
+use tombac_msl::runtime::{BufferSpace, Layout, ParameterBlock, Specialization};
+use tombac_msl::{EntryPoint, Interface, Shader, Stage};
 use wgpu::{BufferBindingType, Features, ShaderStages, naga};
 
-use super::bind_groups::{BindGroups, GroupLayout};
+use super::bind_groups::{BindGroups, GroupLayout, MAX_GROUPS};
+use super::routes::Routes;
+use super::texture_layout;
 use crate::base::error::{Error, Result};
 use crate::device::Device;
 use crate::gpu::ResourceId;
-use crate::replay::argument::binder::Glance;
-use crate::replay::argument::textures;
-use crate::{Buffer, StorageMode};
+use crate::resource::buffer::Buffer;
+use crate::resource::options::StorageMode;
 
 /// A shader module with one entry point, and all that binding its arguments needs.
 pub(crate) struct CompiledStage {
-    pub module: wgpu::ShaderModule,
-    pub layout: Layout,
-    pub(crate) id: ResourceId,
+    pub id: ResourceId,
     pub name: String,
     /// That of the module, which an emulation may have changed from the function's.
-    pub(crate) stage: Stage,
-    pub(crate) buffer_group: Option<GroupLayout>,
-    pub(crate) texture_group: Option<GroupLayout>,
-    /// For each argument of each buffer binding in turn: the parameter that holds its offset.
-    pub(crate) offset_words: Vec<Option<usize>>,
+    pub stage: Stage,
+    /// That of the function.
+    function_stage: Stage,
+    pub module: wgpu::ShaderModule,
+    pub layout: Layout,
+    pub routes: Routes,
+    pub buffer_group: Option<GroupLayout>,
+    pub texture_group: Option<GroupLayout>,
     /// Holds [`Layout::tables`].
-    pub(crate) tables: Option<Buffer>,
-    /// The parameters that aren't offsets, each with its place.
-    pub(crate) supplied: Vec<(usize, Parameter)>,
-    /// Whether each buffer argument has one binding of its own, and comes from the table itself.
-    pub binds_in_place: bool,
-    /// Its buffer arguments, if a glance at each entry of the table is enough to bind them.
-    pub(crate) glances: Option<Vec<Glance>>,
+    pub tables: Option<Buffer>,
 }
 
 impl CompiledStage {
@@ -45,7 +41,7 @@ impl CompiledStage {
     ) -> Result<Self> {
         Self::from_shader(
             device,
-            &entry_point.interface().name,
+            entry_point.interface(),
             Self::translate(device, entry_point, specialization)?,
         )
     }
@@ -63,20 +59,21 @@ impl CompiledStage {
         Ok(entry_point.specialize(specialization)?)
     }
 
-    pub fn from_shader(device: &Device, name: &str, shader: Shader) -> Result<Self> {
-        let gpu = device.gpu();
+    pub fn from_shader(device: &Device, function: &Interface, shader: Shader) -> Result<Self> {
+        let (gpu, name) = (device.gpu(), &function.name);
         let (stage, visibility) = match shader.module.entry_points[0].stage {
             naga::ShaderStage::Vertex => (Stage::Vertex, ShaderStages::VERTEX),
             naga::ShaderStage::Fragment => (Stage::Fragment, ShaderStages::FRAGMENT),
             _ => (Stage::Kernel, ShaderStages::COMPUTE),
         };
+        // The baseline runs shaders from their text, so that the WGSL which users get is tested.
         let text = gpu.caps.baseline.then(|| shader.wgsl()).transpose()?;
         let Shader { module, layout, .. } = shader;
         if stage == Stage::Vertex && !gpu.caps.features.contains(Features::VERTEX_WRITABLE_STORAGE)
         {
             ensure_read_only(name, &layout)?;
         }
-        let buffer_entries = buffer_entries(&layout, &module, stage, visibility);
+        let buffer_entries = buffer_entries(&layout, &module, visibility);
         let source = match text {
             Some(text) => wgpu::ShaderSource::Wgsl(text.into()),
             None => wgpu::ShaderSource::Naga(Cow::Owned(module)),
@@ -86,53 +83,27 @@ impl CompiledStage {
             gpu.checked("compiling a function", || gpu.device.create_shader_module(descriptor))?;
 
         let groups = BindGroups::of(device);
-        let arguments = layout.buffers.iter().flat_map(|binding| &binding.arguments);
-        let word_of = |parameter| layout.parameters.iter().position(|&word| word == parameter);
-        let binds_in_place = layout.members.is_empty()
-            && (layout.buffers.iter()).all(|binding| {
-                binding.arguments.len() == 1
-                    && binding.continuations.is_empty()
-                    && binding.space != BufferSpace::Pool
-            });
+        let texture_entries = texture_layout::entries(&layout, visibility, device)?;
         Ok(Self {
-            module,
             id: ResourceId::fresh(),
-            name: name.to_owned(),
+            name: name.clone(),
             stage,
+            function_stage: function.stage,
+            module,
+            routes: Routes::new(&layout),
             buffer_group: groups.layout(gpu, buffer_entries)?,
-            texture_group: groups
-                .layout(gpu, textures::layout_entries(&layout, visibility, device)?)?,
-            offset_words: arguments
-                .map(|it| word_of(Parameter::BufferOffset(it.resource)))
-                .collect(),
+            texture_group: groups.layout(gpu, texture_entries)?,
             tables: (!layout.tables.is_empty())
                 .then(|| device.new_buffer_with_data(&layout.tables, StorageMode::Managed))
                 .transpose()?,
-            supplied: (layout.parameters.iter().copied().enumerate())
-                .filter(|(_, it)| !matches!(it, Parameter::BufferOffset(_)))
-                .collect(),
-            binds_in_place,
-            glances: binds_in_place.then(|| Glance::list(&layout)).flatten(),
             layout,
         })
     }
 
-    /// Whether it has parameters that may change while its table doesn't.
-    #[inline]
-    pub fn has_supplied_parameters(&self) -> bool {
-        !self.supplied.is_empty()
-    }
-
-    /// The word after the last that it has in the immediate data.
-    #[inline]
-    pub(crate) fn immediate_end(&self) -> usize {
-        match self.layout.parameter_block {
-            Some(ParameterBlock::Immediates { first_word }) => {
-                let inlined = self.layout.inlined_buffers.last().map(|it| it.words.end as usize);
-                inlined.unwrap_or(first_word as usize + self.layout.parameters.len())
-            }
-            _ => 0,
-        }
+    /// Prefixes an error with the function's kind and name.
+    #[cold]
+    pub fn blame(&self, error: Error) -> Error {
+        error.context(format!("{} function `{}`", self.function_stage.name(), self.name))
     }
 }
 
@@ -144,16 +115,16 @@ pub(crate) fn pipeline_layout(
     stages: &[&CompiledStage],
     own: Option<(u32, &GroupLayout)>,
 ) -> wgpu::PipelineLayout {
-    let mut groups = [None; 4];
+    let mut groups = [None; MAX_GROUPS];
     for compiled in stages {
-        groups[compiled.stage.buffer_group() as usize] = compiled.buffer_group.as_ref();
-        groups[compiled.stage.texture_group() as usize] = compiled.texture_group.as_ref();
+        groups[compiled.layout.buffer_group() as usize] = compiled.buffer_group.as_ref();
+        groups[compiled.layout.texture_group() as usize] = compiled.texture_group.as_ref();
     }
     if let Some((index, layout)) = own {
         groups[index as usize] = Some(layout);
     }
-    let words = stages.iter().map(|compiled| compiled.immediate_end()).max().unwrap_or(0);
-    BindGroups::of(device).pipeline_layout(device.gpu(), groups, 4 * words as u32)
+    let words = stages.iter().map(|compiled| compiled.routes.immediate_end).max().unwrap_or(0);
+    BindGroups::of(device).pipeline_layout(device.gpu(), groups, 4 * words)
 }
 
 fn ensure_read_only(name: &str, layout: &Layout) -> Result<()> {
@@ -171,7 +142,6 @@ fn ensure_read_only(name: &str, layout: &Layout) -> Result<()> {
 fn buffer_entries(
     layout: &Layout,
     module: &naga::Module,
-    stage: Stage,
     visibility: ShaderStages,
 ) -> Vec<wgpu::BindGroupLayoutEntry> {
     let writable = BufferBindingType::Storage { read_only: false };
@@ -192,7 +162,7 @@ fn buffer_entries(
         let has_dynamic_offset = ty == BufferBindingType::Uniform;
         // With no size here, wgpu compares sizes at every draw. Those of uniform buffers vary too
         // much for stages to share layouts, while a storage buffer's is that of one word or vector.
-        let place = naga::ResourceBinding { group: stage.buffer_group(), binding };
+        let place = naga::ResourceBinding { group: layout.buffer_group(), binding };
         let min_binding_size = least_size(module, place).filter(|_| !has_dynamic_offset);
         let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset, min_binding_size };
         wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }

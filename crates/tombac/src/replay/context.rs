@@ -40,6 +40,7 @@ pub(crate) struct Replay<'a> {
     commands: Commands,
     debug_groups: Vec<Box<str>>,
     uses: FxHashMap<ResourceId, BufferUse>,
+    declared_writes: u64,
     held: Held,
     recycled: Vec<GpuBuffer>,
     states: Vec<Box<dyn Any>>,
@@ -59,6 +60,7 @@ impl<'a> Replay<'a> {
             commands: Commands::default(),
             debug_groups: Vec::new(),
             uses: FxHashMap::default(),
+            declared_writes: 0,
             held: Held::default(),
             recycled: Vec::new(),
             states: Vec::new(),
@@ -145,12 +147,25 @@ impl<'a> Replay<'a> {
     #[inline]
     pub fn write_buffer<'b>(&mut self, buffer: &'b Buffer) -> &'b GpuBuffer {
         self.use_of(buffer).write();
+        self.declared_writes += 1;
         buffer.gpu_buffer()
     }
 
     /// Whether any command of this submission so far may write a buffer.
     pub fn writes_buffer(&self, id: ResourceId) -> bool {
         self.uses.get(&id).is_some_and(BufferUse::writes)
+    }
+
+    /// Counts the calls to [`Self::write_buffer`]. While it stays the same, no buffer has got a new
+    /// writer.
+    #[inline]
+    pub fn declared_writes(&self) -> u64 {
+        self.declared_writes
+    }
+
+    /// The same for one buffer, within this submission.
+    pub fn declared_writes_to(&self, id: ResourceId) -> u64 {
+        self.uses.get(&id).map_or(0, BufferUse::declared_writes)
     }
 
     /// Brings the CPU's view of `buffer` up to date when the submission completes.

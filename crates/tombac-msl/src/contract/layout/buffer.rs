@@ -56,6 +56,8 @@ pub struct BufferArgument {
     pub name: String,
     /// Its index in the buffer table, or its `[[id(n)]]` in an argument buffer.
     pub index: u32,
+    /// Whether it is in an argument buffer.
+    pub is_member: bool,
     /// Its place in [`Interface::resources`](crate::Interface::resources). The vertex buffers
     /// that a shader reads by itself are numbered after those.
     pub resource: u32,

@@ -19,11 +19,13 @@ use crate::interface::Stage;
 
 /// The bindings and run-time parameters of one compiled shader.
 ///
-/// A stage has two bind groups, so that a vertex and a fragment function compiled apart fit one
-/// pipeline: [`Stage::buffer_group`] and [`Stage::texture_group`].
+/// A shader has a bind group for its buffers and one for its textures and samplers. They are
+/// numbered from [`Layout::first_group`], which the host chooses.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Layout {
+    /// The number of the shader's first bind group.
+    pub first_group: u32,
     /// The bindings of buffer arguments in the buffer group, in order of their numbers.
     pub buffers: Vec<BufferBinding>,
     /// The buffer arguments that are only tested for null, and so have no binding.
@@ -71,25 +73,39 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// The group of the buffers, the parameter block and the status buffer, counted from the first.
+    pub(crate) const BUFFER_GROUP: u32 = 0;
+    /// The group of the textures and samplers, counted from the first.
+    pub(crate) const TEXTURE_GROUP: u32 = 1;
+    /// How many groups a stage takes in a pipeline.
+    pub const GROUPS: u32 = 2;
+
     /// The binding of [`ParameterBlock::Uniform`] in the buffer group.
     pub const PARAMETER_BINDING: u32 = 128;
     /// The binding of the status buffer in the buffer group.
     pub const STATUS_BINDING: u32 = 129;
     /// The binding of [`Layout::tables`] in the buffer group.
     pub const TABLE_BINDING: u32 = 130;
+
+    /// The bind group of the buffers, the parameter block and the status buffer.
+    #[inline]
+    pub fn buffer_group(&self) -> u32 {
+        self.first_group + Self::BUFFER_GROUP
+    }
+
+    /// The bind group of the textures and samplers.
+    #[inline]
+    pub fn texture_group(&self) -> u32 {
+        self.first_group + Self::TEXTURE_GROUP
+    }
 }
 
 impl Stage {
-    /// The bind group of the stage's buffers, parameter block and status buffer.
+    /// Where its bind groups start unless the host says otherwise. A vertex and a fragment function
+    /// then fit one pipeline.
     #[doc(hidden)]
-    pub fn buffer_group(self) -> u32 {
-        if self == Stage::Fragment { 2 } else { 0 }
-    }
-
-    /// The bind group of the stage's textures and samplers.
-    #[doc(hidden)]
-    pub fn texture_group(self) -> u32 {
-        self.buffer_group() + 1
+    pub fn default_first_group(self) -> u32 {
+        if self == Stage::Fragment { Layout::GROUPS } else { 0 }
     }
 }
 

@@ -11,6 +11,8 @@ pub struct TableSlot {
     pub name: String,
     /// Its index in the table of its kind, or its `[[id(n)]]` in an argument buffer.
     pub index: u32,
+    /// Whether it is in an argument buffer.
+    pub is_member: bool,
     /// Its place in [`Interface::resources`](crate::Interface::resources).
     pub resource: u32,
 }

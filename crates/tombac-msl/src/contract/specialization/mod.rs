@@ -8,6 +8,8 @@ mod target;
 mod texture;
 mod vertex;
 
+use std::borrow::Cow;
+
 pub use buffer::{BufferChoices, BufferOffsets};
 pub use fragment::{
     BlendEquation, BlendFactor, BlendOperand, Blending, ColorTarget, FragmentChoices, Gate,
@@ -34,15 +36,53 @@ pub struct Specialization {
     /// What the bound textures and samplers are like.
     pub textures: TextureChoices,
 
-    /// The shape of a kernel's dispatch.
-    pub kernel: KernelChoices,
-
     /// The width of a kernel's SIMD-groups.
     pub simd: SimdWidth,
 
-    /// The inputs and outputs of a vertex function.
-    pub vertex: VertexChoices,
+    /// What only functions of one stage must know.
+    pub stage: StageChoices,
 
+    /// The first of the shader's bind groups, so that stages which are compiled apart fit one
+    /// pipeline. `None` is [`Stage::default_first_group`](crate::Stage::default_first_group).
+    pub first_group: Option<u32>,
+}
+
+/// The choices that belong to a function's stage. Those of another stage count as the defaults.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum StageChoices {
+    /// The defaults of whichever stage the function has.
+    #[default]
+    Defaults,
+    /// The shape of a kernel's dispatch.
+    Kernel(KernelChoices),
+    /// The inputs and outputs of a vertex function.
+    Vertex(VertexChoices),
     /// The inputs and outputs of a fragment function.
-    pub fragment: FragmentChoices,
+    Fragment(FragmentChoices),
+}
+
+impl Specialization {
+    /// The choices for a kernel.
+    pub fn kernel(&self) -> Cow<'_, KernelChoices> {
+        match &self.stage {
+            StageChoices::Kernel(choices) => Cow::Borrowed(choices),
+            _ => Cow::default(),
+        }
+    }
+
+    /// The choices for a vertex function.
+    pub fn vertex(&self) -> Cow<'_, VertexChoices> {
+        match &self.stage {
+            StageChoices::Vertex(choices) => Cow::Borrowed(choices),
+            _ => Cow::default(),
+        }
+    }
+
+    /// The choices for a fragment function.
+    pub fn fragment(&self) -> Cow<'_, FragmentChoices> {
+        match &self.stage {
+            StageChoices::Fragment(choices) => Cow::Borrowed(choices),
+            _ => Cow::default(),
+        }
+    }
 }

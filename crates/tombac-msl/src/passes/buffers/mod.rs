@@ -114,6 +114,7 @@ fn arguments(program: &Program) -> Vec<BufferArgument> {
         ResourceKind::Buffer(pointee) if resource.usage.is_any() => Some(BufferArgument {
             name: resource.name.clone(),
             index: resource.index,
+            is_member: resource.parent.is_some(),
             resource: id,
             min_size: pointee.ty.data_size(),
             align: pointee.align.max(1),
@@ -131,8 +132,7 @@ fn arguments(program: &Program) -> Vec<BufferArgument> {
 fn list_members(interface: &Interface, layout: &mut Layout) {
     layout.members = Member::list(interface);
     for slot in layout.textures.iter().map(|binding| &binding.argument) {
-        let is_member = layout.members.iter().any(|member| member.resource == slot.resource);
-        if is_member && !layout.nullable_textures.contains(slot) {
+        if slot.is_member && !layout.nullable_textures.contains(slot) {
             layout.nullable_textures.push(slot.clone());
         }
     }
@@ -145,13 +145,12 @@ fn declare(
     planned: &BufferBinding,
     choices: &BufferChoices,
 ) -> GlobalId {
-    let group = program.interface.stage.buffer_group();
     let falls_short = windows::falls_short(planned, choices);
     let overflow = falls_short.then(|| status::flag(program, layout, StatusWord::PastBinding));
     let name = if planned.space == BufferSpace::Pool { "pool" } else { &planned.arguments[0].name };
     let first = GlobalId(program.globals.len() as u32);
     for binding in planned.numbers() {
-        let binding = ResourceBinding { group, binding };
+        let binding = ResourceBinding { group: Layout::BUFFER_GROUP, binding };
         let kind = match planned.space {
             BufferSpace::Uniform { size } => BufferKind::Uniform { binding, size },
             space => {

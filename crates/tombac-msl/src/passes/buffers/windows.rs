@@ -45,8 +45,7 @@ pub(in crate::passes) fn run(
 
 /// The storage buffer with this number in the stage's buffer group.
 fn global_at(program: &Program, number: u32) -> Option<GlobalId> {
-    let wanted =
-        naga::ResourceBinding { group: program.interface.stage.buffer_group(), binding: number };
+    let wanted = naga::ResourceBinding { group: Layout::BUFFER_GROUP, binding: number };
     let is_it = |kind: &GlobalKind| matches!(kind, GlobalKind::Buffer(BufferKind::Storage { binding, .. }) if *binding == wanted);
     program.globals.iter().position(|global| is_it(&global.kind)).map(|it| GlobalId(it as u32))
 }

@@ -32,7 +32,7 @@ pub(crate) fn run(
     if program.interface.stage != Stage::Kernel || layout.capture.is_some() {
         return Ok(());
     }
-    let choices = &specialization.kernel;
+    let choices = &*specialization.kernel();
     let (size, threads) = threadgroup_size(&program.interface, choices.threadgroup_size)?;
     let inputs: Vec<_> =
         used_inputs(program).into_iter().map(|(place, it)| (place, it.clone())).collect();

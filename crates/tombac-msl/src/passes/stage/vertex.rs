@@ -23,7 +23,7 @@ pub(super) fn run(
     specialization: &Specialization,
     layout: &mut Layout,
 ) -> Result<()> {
-    let choices = &specialization.vertex;
+    let choices = &*specialization.vertex();
     let writes = program.interface.resources.iter().any(|resource| resource.usage.written);
     let mode = match choices.mode {
         VertexMode::Vertices if writes && !specialization.target.vertex_writes => {

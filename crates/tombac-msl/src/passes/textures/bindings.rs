@@ -395,7 +395,7 @@ impl<'p> Bindings<'p> {
 
     /// Declares a handle of type `ty`, or without one a buffer of words.
     fn declare(&mut self, name: &str, binding: u32, ty: Option<TypeInner>) -> GlobalId {
-        let binding = naga::ResourceBinding { group: self.stage().texture_group(), binding };
+        let binding = naga::ResourceBinding { group: Layout::TEXTURE_GROUP, binding };
         let words = BufferKind::Storage { binding, writable: true, overflow: None };
         match ty {
             Some(ty) => self.program.add_handle(name, binding, ty),
@@ -405,7 +405,8 @@ impl<'p> Bindings<'p> {
 
     fn slot(&self, resource: u32) -> TableSlot {
         let argument = &self.program.interface.resources[resource as usize];
-        TableSlot { name: argument.name.clone(), index: argument.index, resource }
+        let (index, is_member) = (argument.index, argument.parent.is_some());
+        TableSlot { name: argument.name.clone(), index, is_member, resource }
     }
 }
 

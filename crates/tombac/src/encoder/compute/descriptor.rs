@@ -1,5 +1,7 @@
 //! What a compute encoder is started with.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::base::enumeration::metal_enum;
 use crate::record::timestamps::{
     MAX_SAMPLE_BUFFER_ATTACHMENTS, PassSampleBufferAttachmentDescriptor,
@@ -29,4 +31,14 @@ pub struct ComputePassDescriptor {
     /// The timestamps that it takes.
     pub sample_buffer_attachments:
         [PassSampleBufferAttachmentDescriptor; MAX_SAMPLE_BUFFER_ATTACHMENTS],
+}
+
+/// What an indirect dispatch reads from its buffer.
+#[doc(alias = "MTLDispatchThreadgroupsIndirectArguments")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+#[expect(clippy::exhaustive_structs, reason = "it is a C struct in Metal")]
+pub struct DispatchThreadgroupsIndirectArguments {
+    /// The number of threadgroups along each axis.
+    pub threadgroups_per_grid: [u32; 3],
 }

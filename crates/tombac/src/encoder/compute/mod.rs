@@ -13,17 +13,16 @@ use crate::base::geometry::{Region, Size};
 use crate::device::Device;
 use crate::encoder::{BarrierScope, Recorder, command_encoder_methods};
 use crate::pipeline::compute::ComputePipelineState;
-use crate::record::argument::change::{Change, InlineBytes, MAX_BUFFERS};
+use crate::pipeline::entries::MAX_BUFFERS;
+use crate::record::argument::{Change, InlineBytes};
+use crate::record::compute::{Command, ComputePass, Extent};
 use crate::record::list_pool::try_append;
 use crate::record::timestamps::Boundaries;
-use crate::replay::compute::grid::extents;
-use crate::replay::compute::indirect::DispatchThreadgroupsIndirectArguments;
-use crate::replay::compute::{Command, ComputePass, Extent};
 use crate::resource::buffer::Buffer;
 use crate::resource::sample_buffer::{CounterSampleBuffer, Sample};
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
-use descriptor::{ComputePassDescriptor, DispatchType};
+use descriptor::{ComputePassDescriptor, DispatchThreadgroupsIndirectArguments, DispatchType};
 
 const KIND: &str = "compute encoder";
 
@@ -294,4 +293,16 @@ impl fmt::Debug for ComputeCommandEncoder {
             .field("label", &self.label())
             .finish_non_exhaustive()
     }
+}
+
+/// The extents of the argument `name`, which a kernel sees as `uint`s.
+#[inline]
+fn extents(name: &str, size: Size) -> Result<[u32; 3]> {
+    let extents = <[usize; 3]>::from(size);
+    ensure!(
+        extents.iter().all(|&extent| u32::try_from(extent).is_ok()),
+        "{name}({size}) must be <= {} along each axis",
+        u32::MAX
+    );
+    Ok(extents.map(|extent| extent as u32))
 }

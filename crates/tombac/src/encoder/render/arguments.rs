@@ -6,7 +6,7 @@ use tombac_msl::Stage;
 use super::RenderCommandEncoder;
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::record::argument::change::{Change, InlineBytes};
+use crate::record::argument::{Change, InlineBytes};
 use crate::record::list_pool::try_append;
 use crate::record::render::{Command, Move};
 use crate::resource::buffer::Buffer;
@@ -56,7 +56,6 @@ macro_rules! argument_methods {
         /// `[[buffer(index)]]`.
         #[inline]
         pub fn $bytes<T: Pod>(&mut self, index: usize, data: &[T]) {
-            self.recorder.pass().list.bytes_calls += 1;
             self.change(stringify!($bytes), $stage, |store, _| {
                 Change::bytes(store, index, bytemuck::cast_slice(data))
             });

@@ -144,13 +144,15 @@ impl ComputePipelineState {
         threadgroup_memory: &[(usize, usize)],
     ) -> Result<()> {
         let kernel = &self.0;
-        let size = kernel.threadgroup_size(threads_per_threadgroup.into())?;
+        let size = threads_per_threadgroup.into();
+        kernel.check_threadgroup_size(size)?;
+        let size = <[usize; 3]>::from(size).map(|extent| extent as u32);
         let length_at = |index: u32| {
             let given = threadgroup_memory.iter().rfind(|&&(at, _)| at == index as usize);
             given.map_or(0, |&(_, length)| u32::try_from(length).unwrap_or(u32::MAX))
         };
         for launch in [Launch::WHOLE, Launch { partial: true, ..Launch::WHOLE }] {
-            for arguments in kernel.signature.foresee() {
+            for arguments in kernel.signature.warm_choices() {
                 let memory = kernel.threadgroup_memory(length_at)?;
                 kernel.variant(&VariantKey { size, memory, launch, arguments })?;
             }

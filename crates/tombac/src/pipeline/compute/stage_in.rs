@@ -5,9 +5,9 @@ use tombac_msl::{EntryPoint, Scalar, Slot};
 
 use crate::base::enumeration::metal_enum;
 use crate::base::error::{Error, Result, ensure};
+use crate::pipeline::entries::MAX_BUFFERS;
 use crate::pipeline::render::AttributeField;
 use crate::pipeline::render::descriptor::{IndexType, VertexAttributeDescriptor};
-use crate::record::argument::change::MAX_BUFFERS;
 
 metal_enum! {
     /// Which element of its buffer a thread of a kernel reads. All but `Constant` count from the

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use smallvec::SmallVec;
-use tombac_msl::runtime::{Grid, KernelAttribute, Layout, Specialization};
+use tombac_msl::runtime::{
+    Grid, KernelAttribute, KernelChoices, Layout, Specialization, StageChoices,
+};
 use tombac_msl::{EntryPoint, ResourceKind, SimdWidth, Stage};
 
 use super::{ComputePipelineDescriptor, stage_in};
@@ -144,7 +146,7 @@ impl Kernel {
 
     /// Checks the size of a threadgroup.
     #[inline]
-    pub fn threadgroup_size(&self, size: Size) -> Result<[u32; 3]> {
+    pub fn check_threadgroup_size(&self, size: Size) -> Result<()> {
         let threads = size.width.saturating_mul(size.height).saturating_mul(size.depth);
         let (most, width) = (self.max_threads as usize, self.simd_width as usize);
         ensure!(threads != 0, "threads_per_threadgroup({size}) must not be 0 along any axis");
@@ -158,7 +160,7 @@ impl Kernel {
             "threads_per_threadgroup({size}) must be a multiple of the thread execution \
              width({width}), as the pipeline's descriptor promises"
         );
-        Ok(<[usize; 3]>::from(size).map(|extent| extent as u32))
+        Ok(())
     }
 
     /// Checks the lengths of threadgroup memory, which `length_at` gives by index.
@@ -194,7 +196,7 @@ impl Kernel {
         let choices = specialization(device, &self.fixed, key);
         let shader = CompiledStage::translate(device, &self.entry_point, &choices)?;
         ensure_memory_fits(device, name, &shader.layout)?;
-        let stage = CompiledStage::from_shader(device, name, shader)?;
+        let stage = CompiledStage::from_shader(device, self.entry_point.interface(), shader)?;
         let gpu = device.gpu();
         let pipeline = gpu.checked("creating a compute pipeline", || {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -230,14 +232,16 @@ pub(crate) fn whole_granules(length: u32) -> u32 {
 }
 
 fn specialization(device: &Device, fixed: &Fixed, key: &VariantKey) -> Specialization {
+    let mut kernel = KernelChoices::default();
+    kernel.stage_in.clone_from(&fixed.stage_in);
+    kernel.has_region = key.launch.has_region;
+    kernel.threadgroup_size = Some(key.size);
+    kernel.threadgroup_memory = key.memory.to_vec();
+    kernel.grid = key.launch.grid;
+    kernel.partial_threadgroups = key.launch.partial;
     let mut specialization = key.arguments.specialization(device, Stage::Kernel);
     specialization.simd = fixed.simd;
-    specialization.kernel.stage_in.clone_from(&fixed.stage_in);
-    specialization.kernel.has_region = key.launch.has_region;
-    specialization.kernel.threadgroup_size = Some(key.size);
-    specialization.kernel.threadgroup_memory = key.memory.to_vec();
-    specialization.kernel.grid = key.launch.grid;
-    specialization.kernel.partial_threadgroups = key.launch.partial;
+    specialization.stage = StageChoices::Kernel(kernel);
     if key.launch.indirect {
         specialization.target.limits.immediate_words = 0..0;
     }

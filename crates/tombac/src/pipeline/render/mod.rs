@@ -169,7 +169,7 @@ impl RenderPipelineState {
 
     /// Makes the variant for one way of drawing now, and not at its first draw.
     pub fn warm(&self, variant: &RenderPipelineVariant) -> Result<()> {
-        self.make_variants(variant, Signature::foresee)
+        self.make_variants(variant, Signature::warm_choices)
     }
 
     /// Makes those for one way of drawing, with each of the `choices` for each function.

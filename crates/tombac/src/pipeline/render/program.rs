@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tombac_msl::runtime::{
-    Blending, ColorTarget, FragmentChoices, Gate, LinkError, LinkOptions, TexelConversion,
-    TexelEncoding, Varyings, VertexChoices, VertexMode,
+    Blending, ColorTarget, FragmentChoices, Gate, LinkError, LinkOptions, StageChoices,
+    TexelConversion, TexelEncoding, Varyings, VertexChoices, VertexMode,
 };
 use tombac_msl::{EntryPoint, Scalar, Stage};
 use wgpu::Features;
@@ -321,10 +321,10 @@ impl Choices {
             Self::Fragment(_) => Stage::Fragment,
         };
         let mut specialization = arguments.specialization(device, stage);
-        match self {
-            Self::Vertex(choices) => specialization.vertex = choices.clone(),
-            Self::Fragment(choices) => specialization.fragment = choices.clone(),
-        }
+        specialization.stage = match self {
+            Self::Vertex(choices) => StageChoices::Vertex(choices.clone()),
+            Self::Fragment(choices) => StageChoices::Fragment(choices.clone()),
+        };
         if stage == Stage::Kernel {
             // For the indices and the records.
             specialization.target.limits.storage_buffers -= 2;

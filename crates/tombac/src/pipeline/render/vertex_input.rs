@@ -9,7 +9,7 @@ use super::descriptor::{
 };
 use super::route::Feed;
 use crate::base::error::{Error, Result, ensure};
-use crate::record::argument::change::MAX_BUFFERS;
+use crate::pipeline::entries::MAX_BUFFERS;
 use crate::record::render::Range;
 use crate::replay::argument::Table;
 

@@ -10,9 +10,10 @@ use std::sync::Arc;
 
 use tombac_msl::Stage;
 
-use super::argument::change::{Change, InlineBytes, MAX_BUFFERS};
+use super::argument::{Change, InlineBytes};
 use super::debug::DebugCommand;
 use crate::base::error::{Result, ensure};
+use crate::pipeline::entries::MAX_BUFFERS;
 use crate::pipeline::render::descriptor::{IndexType, VisibilityResultMode};
 use crate::record::list_pool::{Pooled, Reusable, append};
 use crate::resource::buffer::Buffer;
@@ -42,8 +43,6 @@ impl RenderPass {
 pub(crate) struct CommandList {
     pub commands: Vec<Command>,
     pub bytes: InlineBytes,
-    /// How many times bytes were set.
-    pub bytes_calls: usize,
     pub setups: Setups,
     /// For each time that a draw is made, the change just before it.
     pub moves: Vec<Option<Move>>,
@@ -97,7 +96,7 @@ impl Reusable for CommandList {
         self.bytes.empty();
         self.setups.empty();
         self.moves.empty();
-        (self.moved, self.label, self.bytes_calls) = (None, None, 0);
+        (self.moved, self.label) = (None, None);
         (self.reads_back, self.writes, self.has_visibility) = (false, false, false);
     }
 }
@@ -137,26 +136,6 @@ impl<'p> Cursor<'p> {
     #[inline]
     pub fn next_move(&self) -> Option<Move> {
         *self.moves.first()?
-    }
-
-    /// The changes before the further times that the draw just passed is made.
-    #[inline]
-    pub fn repeats(&self) -> &'p [Option<Move>] {
-        match self.commands.first() {
-            Some(Command::Draw(draw)) if self.times > 0 => {
-                &self.moves[..(draw.times - self.times) as usize]
-            }
-            _ => &[],
-        }
-    }
-
-    /// Goes past `count` of the [repeats](Self::repeats).
-    pub fn skip(&mut self, count: usize) {
-        if let Some(all_but_one) = count.checked_sub(1) {
-            self.moves = &self.moves[all_but_one..];
-            self.times += all_but_one as u32;
-            self.advance();
-        }
     }
 }
 
@@ -203,12 +182,6 @@ impl Move {
         let offset = u32::try_from(offset).ok().filter(|_| index < MAX_BUFFERS)?;
         let stage: u64 = if stage == Stage::Fragment { 2 } else { 1 };
         NonZeroU64::new(stage << 40 | (index as u64) << 32 | u64::from(offset)).map(Self)
-    }
-
-    /// Its offset, if it is for the same buffer as `other`.
-    #[inline]
-    pub fn offset_beside(self, other: Self) -> Option<u32> {
-        (self.0.get() >> 32 == other.0.get() >> 32).then_some(self.0.get() as u32)
     }
 
     /// The stage, the index and the offset.

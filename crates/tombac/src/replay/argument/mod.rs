@@ -1,17 +1,20 @@
-//! Argument tables, and how they reach a shader. The compute and render encoders share all of it.
+//! Argument tables, and how they reach a shader. Compute and render passes share all of it.
 //!
 //! ```text
-//! Change  ->  Table  ->  ArgumentChoices  ->  CompiledStage  ->  Binder  ->  wgpu pass
-//! recorded    replayed   Signature::choose    the variant        bind, then flush
+//! Change   ->  Table       ->  ArgumentChoices  ->  CompiledStage  ->  wgpu pass
+//! recorded     dirty bits      Binder::choose       the variant        Binder::bind, then flush
 //! ```
 
-pub(crate) mod binder;
-mod buffers;
-pub(crate) mod members;
+mod binder;
+mod members;
+mod slot;
 mod staging;
-pub(crate) mod table;
-pub(crate) mod textures;
+mod table;
+mod texture_choices;
+mod textures;
+mod validation;
 
 pub(crate) use binder::Binder;
+pub(crate) use slot::BufferSlot;
 pub(crate) use staging::Detours;
 pub(crate) use table::Table;

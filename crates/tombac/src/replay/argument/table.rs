@@ -1,80 +1,68 @@
-//! One stage's argument table during replay.
+//! One stage's argument tables during replay, with a dirty bit for each entry that has changed.
 
 use std::borrow::Cow;
 
-use smallvec::SmallVec;
-use tombac_msl::runtime::{BufferArgument, Parameter, TableSlot};
+use tombac_msl::runtime::{BufferArgument, Parameter};
 
-use super::members::Held;
-use crate::record::argument::change::{Change, InlineBytes, ensure_offset};
-use crate::record::argument::slot::{BufferSlot, Memory};
-
+use super::slot::BufferSlot;
 use crate::base::error::{Error, Result};
+use crate::gpu::GpuBuffer;
+use crate::pipeline::entries::{EntrySet, buffer_entry};
+use crate::record::argument::{Change, InlineBytes, ensure_offset};
+use crate::replay::Replay;
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
 
-/// What is bound to a stage. It has any number of entries, so emulations may use indices past
-/// those that Metal allows.
-#[derive(Clone, Default)]
+/// The buffers, textures and samplers that are set for a stage. After the entries that Metal has
+/// come those of emulations, and of [members](crate::pipeline::entries).
+#[derive(Clone)]
 pub(crate) struct Table<'p> {
-    buffers: SmallVec<[Option<BufferSlot<'p>>; 8]>,
-    textures: SmallVec<[Option<Cow<'p, Texture>>; 4]>,
-    samplers: SmallVec<[Option<Cow<'p, SamplerState>>; 2]>,
-    /// What the members of argument buffers hold, by their place among the function's resources.
-    members: Vec<Option<Held<'p>>>,
-    /// Whether the buffers are as the [`Binder`](super::Binder) last saw them.
-    pub(crate) buffers_bound: bool,
-    /// Likewise for the textures and samplers.
-    pub(crate) textures_bound: bool,
-    /// Whether it is worth a variant to send its bytes as immediate data.
-    pub(crate) inlines_bytes: bool,
+    buffers: Vec<Option<BufferSlot<'p>>>,
+    textures: Vec<Option<Cow<'p, Texture>>>,
+    samplers: Vec<Option<Cow<'p, SamplerState>>>,
+    /// The entries that were set since [`Binder::choose`](super::Binder::choose) last looked.
+    pub(super) dirty: EntrySet,
+}
+
+impl Default for Table<'_> {
+    fn default() -> Self {
+        let (buffers, textures, samplers) = Default::default();
+        Self { buffers, textures, samplers, dirty: EntrySet::ALL }
+    }
 }
 
 impl<'p> Table<'p> {
-    pub fn new(inlines_bytes: bool) -> Self {
-        Self { inlines_bytes, ..Self::default() }
-    }
-
     /// Makes a recorded change. `bytes` is of the pass that recorded it.
     #[inline(always)]
     pub fn apply(&mut self, change: &'p Change, bytes: &'p InlineBytes) -> Result<()> {
-        match change {
-            Change::Buffer { index, buffer, offset } => {
-                let entry = self.vacate_buffer(*index);
-                if let Some(buffer) = buffer {
-                    entry.get_or_insert_with(|| BufferSlot::user(buffer, *offset));
-                }
+        match *change {
+            Change::Buffer { index, ref buffer, offset } => {
+                let slot = || buffer.as_ref().map(|it| BufferSlot::user(Cow::Borrowed(it), offset));
+                self.set_buffer(index.into(), slot);
             }
-            Change::BufferOffset { index, offset } => self.move_buffer(*index, *offset)?,
-            Change::Bytes { index, range } => {
-                let bytes = &bytes.0[range.clone()];
-                let slot = || BufferSlot { memory: Memory::Bytes(bytes, None), offset: 0 };
-                self.vacate_buffer(*index).get_or_insert_with(slot);
+            Change::BufferOffset { index, offset } => self.move_buffer(index, offset)?,
+            Change::Bytes { index, ref range } => {
+                let bytes = bytes.get(range);
+                self.set_buffer(index.into(), || Some(BufferSlot::of_bytes(bytes)));
             }
-            Change::Texture { index, texture } => {
-                let entry = vacate(&mut self.textures, (*index).into());
-                *entry = texture.as_ref().map(Cow::Borrowed);
-                self.textures_bound = false;
+            Change::Texture { index, ref texture } => {
+                self.set_texture(index.into(), texture.as_ref().map(Cow::Borrowed));
             }
-            Change::Sampler { index, sampler } => {
-                let entry = vacate(&mut self.samplers, (*index).into());
-                *entry = sampler.as_ref().map(Cow::Borrowed);
-                self.textures_bound = false;
+            Change::Sampler { index, ref sampler } => {
+                self.set_sampler(index.into(), sampler.as_ref().map(Cow::Borrowed));
             }
         }
         Ok(())
     }
 
     /// Changes the offset of an entry.
-    #[inline]
+    #[inline(always)]
     pub fn move_buffer(&mut self, index: u8, offset: u64) -> Result<()> {
-        let Some(Some(slot)) = self.buffers.get_mut(usize::from(index)) else {
-            return Err(Error::invalid(format!("index({index}) must have an existing buffer"))
-                .context("buffer offset"));
-        };
-        ensure_offset(offset, slot.length()).map_err(|error| error.context("buffer offset"))?;
-        slot.offset = offset;
-        self.buffers_bound = false;
+        match self.buffer_mut(index.into()) {
+            Some(slot) if offset <= slot.length() => slot.offset = offset,
+            slot => return refuse_offset(slot.as_deref(), index, offset),
+        }
+        self.dirty |= EntrySet::buffer(index.into());
         Ok(())
     }
 
@@ -82,33 +70,99 @@ impl<'p> Table<'p> {
     #[inline]
     pub fn clear(&mut self) {
         self.buffers.iter_mut().for_each(|entry| *entry = None);
-        self.textures.iter_mut().for_each(|entry| *entry = None);
-        self.samplers.iter_mut().for_each(|entry| *entry = None);
-        (self.buffers_bound, self.textures_bound) = (false, false);
+        self.textures.clear();
+        self.samplers.clear();
+        self.dirty = EntrySet::ALL;
+    }
+
+    /// Takes a closure, so that the slot is built in its place and not copied there.
+    #[inline(always)]
+    pub(super) fn set_buffer(
+        &mut self,
+        entry: usize,
+        slot: impl FnOnce() -> Option<BufferSlot<'p>>,
+    ) {
+        self.dirty |= EntrySet::buffer(entry);
+        let entry = entry_mut(&mut self.buffers, entry);
+        *entry = None;
+        *entry = slot();
     }
 
     #[inline(always)]
-    fn vacate_buffer(&mut self, index: u8) -> &mut Option<BufferSlot<'p>> {
-        self.buffers_bound = false;
-        vacate(&mut self.buffers, index.into())
+    pub fn set_texture(&mut self, entry: u32, texture: Option<Cow<'p, Texture>>) {
+        self.dirty |= EntrySet::TEXTURES;
+        *entry_mut(&mut self.textures, entry as usize) = texture;
     }
 
-    pub fn set_texture(&mut self, index: u32, texture: Option<Cow<'p, Texture>>) {
-        self.textures_bound = false;
-        *vacate(&mut self.textures, index) = texture;
+    #[inline(always)]
+    pub(super) fn set_sampler(&mut self, entry: u32, sampler: Option<Cow<'p, SamplerState>>) {
+        self.dirty |= EntrySet::TEXTURES;
+        *entry_mut(&mut self.samplers, entry as usize) = sampler;
+    }
+
+    /// A bit for each index of the buffer table that was set since the last
+    /// [`Binder::choose`](super::Binder::choose).
+    #[inline]
+    #[allow(dead_code)]
+    pub fn changed_buffers(&self) -> u32 {
+        self.dirty.buffer_indices()
     }
 
     #[inline]
-    pub fn buffer(&self, index: u32) -> Option<&BufferSlot<'p>> {
-        self.buffers.get(index as usize)?.as_ref()
+    pub fn buffer(&self, entry: u32) -> Option<&BufferSlot<'p>> {
+        self.buffer_at(entry as usize)
+    }
+
+    #[inline]
+    pub(super) fn buffer_at(&self, entry: usize) -> Option<&BufferSlot<'p>> {
+        self.buffers.get(entry)?.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn buffer_mut(&mut self, entry: usize) -> Option<&mut BufferSlot<'p>> {
+        self.buffers.get_mut(entry)?.as_mut()
+    }
+
+    #[inline]
+    pub(super) fn texture(&self, entry: usize) -> Option<&Texture> {
+        self.textures.get(entry)?.as_deref()
+    }
+
+    #[inline]
+    pub(super) fn sampler(&self, entry: usize) -> Option<&SamplerState> {
+        self.samplers.get(entry)?.as_deref()
+    }
+
+    /// What is bound to a shader's argument.
+    #[inline]
+    pub fn argument(&self, argument: &BufferArgument) -> Option<&BufferSlot<'p>> {
+        self.buffer_at(buffer_entry(argument))
+    }
+
+    /// Exchanges what is bound to a shader's argument with `slot`.
+    pub fn swap_argument(&mut self, argument: &BufferArgument, slot: &mut BufferSlot<'p>) {
+        self.dirty |= EntrySet::buffer(buffer_entry(argument));
+        if let Some(bound) = self.buffer_mut(buffer_entry(argument)) {
+            std::mem::swap(bound, slot);
+        }
+    }
+
+    /// Where the entry at `index` starts on the GPU, for the fixed functions to read.
+    #[inline]
+    pub fn locate(&mut self, cx: &mut Replay<'_>, index: u32) -> Result<(GpuBuffer, u64)> {
+        let missing = || Error::invalid(format!("missing buffer binding at index {index}"));
+        let slot = self.buffer_mut(index as usize).ok_or_else(missing)?;
+        if let Some(buffer) = slot.buffer() {
+            cx.read_buffer(buffer);
+        }
+        slot.locate(cx).map(|(buffer, offset)| (buffer.clone(), offset))
     }
 
     /// The value of [`Parameter::BufferDistance`].
-    pub fn distance(&self, from: u32, to: u32) -> u32 {
-        let buffer = |slot: &BufferSlot| slot.gpu_buffer().map(|buffer| buffer.id());
+    pub(super) fn distance(&self, from: u32, to: u32) -> u32 {
         match (self.buffer(from), self.buffer(to)) {
             (None, None) => 0,
-            (Some(from), Some(to)) if buffer(from).is_some() && buffer(from) == buffer(to) => {
+            (Some(from), Some(to)) if from.id().is_some() && from.id() == to.id() => {
                 i32::try_from(to.offset.wrapping_sub(from.offset) as i64)
                     .map_or(Parameter::UNRELATED, i32::cast_unsigned)
             }
@@ -117,122 +171,34 @@ impl<'p> Table<'p> {
     }
 
     /// The address of which [`Parameter::BufferAddress`] is a half.
-    pub fn address(&self, resource: u32, index: u32) -> u64 {
+    pub(super) fn address(&self, entry: usize) -> u64 {
         // Half of the numbers that keep an address positive go to buffers, and the rest to bytes.
         const NUMBERS: u64 = (1 << 62) / Parameter::BUFFER_SPACING;
-        let Some(slot) = self.bound_to(resource, index) else { return 0 };
-        let number = match slot.gpu_buffer() {
-            Some(buffer) => NUMBERS + buffer.id().number() % NUMBERS,
-            None => 1 + u64::from(index),
-        };
+        let Some(slot) = self.buffer_at(entry) else { return 0 };
+        let number = slot.id().map_or(1 + entry as u64, |id| NUMBERS + id.number() % NUMBERS);
         number * Parameter::BUFFER_SPACING + slot.offset
     }
-
-    #[inline]
-    pub(crate) fn buffer_mut(&mut self, index: u32) -> Option<&mut BufferSlot<'p>> {
-        self.buffers.get_mut(index as usize)?.as_mut()
-    }
-
-    #[inline]
-    pub fn texture(&self, index: u32) -> Option<&Texture> {
-        self.textures.get(index as usize)?.as_deref()
-    }
-
-    #[inline]
-    pub fn sampler(&self, index: u32) -> Option<&SamplerState> {
-        self.samplers.get(index as usize)?.as_deref()
-    }
-
-    /// What is bound to a shader's argument.
-    #[inline]
-    pub fn argument(&self, argument: &BufferArgument) -> Option<&BufferSlot<'p>> {
-        self.bound_to(argument.resource, argument.index)
-    }
-
-    #[inline]
-    fn bound_to(&self, resource: u32, index: u32) -> Option<&BufferSlot<'p>> {
-        match self.member(resource) {
-            None => self.buffer(index),
-            Some(Held::Buffer(slot)) => Some(slot),
-            Some(_) => None,
-        }
-    }
-
-    /// Exchanges what is bound to a shader's argument with `slot`.
-    pub fn swap_argument(&mut self, argument: &BufferArgument, slot: &mut BufferSlot<'p>) {
-        self.buffers_bound = false;
-        if let Some(bound) = self.argument_mut(argument) {
-            std::mem::swap(bound, slot);
-        }
-    }
-
-    #[inline]
-    pub(crate) fn argument_mut(
-        &mut self,
-        argument: &BufferArgument,
-    ) -> Option<&mut BufferSlot<'p>> {
-        match self.members.get_mut(argument.resource as usize) {
-            None | Some(None) => self.buffers.get_mut(argument.index as usize)?.as_mut(),
-            Some(Some(Held::Buffer(slot))) => Some(slot),
-            Some(Some(_)) => None,
-        }
-    }
-
-    #[inline]
-    fn member(&self, resource: u32) -> Option<&Held<'p>> {
-        self.members.get(resource as usize)?.as_ref()
-    }
-
-    #[inline]
-    pub(crate) fn forget_members(&mut self) {
-        self.members.clear();
-    }
-
-    /// Notes what the member at a place among a function's resources holds.
-    pub(crate) fn set_member(&mut self, resource: u32, held: Held<'p>) {
-        self.members.resize(self.members.len().max(resource as usize + 1), None);
-        self.members[resource as usize] = Some(held);
-        (self.buffers_bound, self.textures_bound) = (false, false);
-    }
-
-    /// Whether anything has changed since the table was last bound. While nothing has, the same
-    /// function needs no new [`Signature::choose`](crate::pipeline::signature::Signature::choose).
-    pub fn has_changed(&self) -> bool {
-        !(self.buffers_bound && self.textures_bound)
-    }
 }
 
-impl super::textures::Table for Table<'_> {
-    fn texture(&self, slot: &TableSlot) -> Option<&Texture> {
-        match self.member(slot.resource) {
-            None => self.texture(slot.index),
-            Some(Held::Texture(texture)) => Some(texture),
-            Some(_) => None,
-        }
-    }
-
-    fn sampler(&self, slot: &TableSlot) -> Option<&SamplerState> {
-        match self.member(slot.resource) {
-            None => self.sampler(slot.index),
-            Some(Held::Sampler(sampler)) => Some(sampler),
-            Some(_) => None,
-        }
-    }
-}
-
-/// Empties an entry, so that the next can be built in its place and not copied there.
+/// The entry at `index`, after lengthening the table to have it.
 #[inline(always)]
-fn vacate<T, const N: usize>(entries: &mut SmallVec<[Option<T>; N]>, index: u32) -> &mut Option<T> {
-    let index = index as usize;
+fn entry_mut<T>(entries: &mut Vec<Option<T>>, index: usize) -> &mut Option<T> {
     if index >= entries.len() {
         lengthen(entries, index + 1);
     }
-    let entry = &mut entries[index];
-    *entry = None;
-    entry
+    &mut entries[index]
 }
 
 #[cold]
-fn lengthen<T, const N: usize>(entries: &mut SmallVec<[Option<T>; N]>, length: usize) {
+fn lengthen<T>(entries: &mut Vec<Option<T>>, length: usize) {
     entries.resize_with(length, || None);
+}
+
+#[cold]
+fn refuse_offset(slot: Option<&BufferSlot>, index: u8, offset: u64) -> Result<()> {
+    let refusal = match slot {
+        Some(slot) => ensure_offset(offset, slot.length()),
+        None => Err(Error::invalid(format!("index({index}) must have an existing buffer"))),
+    };
+    refusal.map_err(|error| error.context("buffer offset"))
 }

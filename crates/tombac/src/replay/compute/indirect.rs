@@ -6,8 +6,6 @@
 
 use std::sync::OnceLock;
 
-use bytemuck::{Pod, Zeroable};
-
 use crate::base::error::{Error, Result};
 use crate::device::Device;
 use crate::gpu::{GpuBuffer, Window, binding_alignment};
@@ -15,19 +13,9 @@ use crate::replay::Replay;
 use crate::replay::internal::{self, Kernel, Resource};
 use crate::resource::buffer::Buffer;
 
-/// What an indirect dispatch reads from its buffer.
-#[doc(alias = "MTLDispatchThreadgroupsIndirectArguments")]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
-#[repr(C)]
-#[expect(clippy::exhaustive_structs, reason = "it is a C struct in Metal")]
-pub struct DispatchThreadgroupsIndirectArguments {
-    /// The number of threadgroups along each axis.
-    pub threadgroups_per_grid: [u32; 3],
-}
-
 /// The kernel that reads the counts.
 #[derive(Clone)]
-struct Folder(Kernel);
+struct CountReader(Kernel);
 
 /// Encodes the reading of the counts at `offset` in `source`, into the start of `parameters`.
 /// Gives the place of the arguments for wgpu. The pass is left with other bindings.
@@ -39,8 +27,8 @@ pub(crate) fn prepare(
     parameters: Option<(GpuBuffer, u64)>,
 ) -> Result<(GpuBuffer, u64)> {
     let (device, caps) = (cx.device(), &cx.gpu().caps);
-    let Folder(folder) =
-        device.service(OnceLock::new).get_or_init(|| Folder::new(device)).clone()?;
+    let CountReader(reader) =
+        device.service(OnceLock::new).get_or_init(|| CountReader::new(device)).clone()?;
     let source = Window::storage(caps, 0, cx.read_buffer(source).clone(), offset);
     let mut triple = |first: u32| {
         let upload = cx.upload(bytemuck::bytes_of(&[first, 0, 0, 0]), binding_alignment(caps))?;
@@ -56,7 +44,7 @@ pub(crate) fn prepare(
         Window::dynamic(2, parameters.0, parameters.1, 16),
         Window::storage(caps, 3, cx.status_buffer(kernel)?.clone(), 0),
     ];
-    folder.dispatch(
+    reader.dispatch(
         device.gpu(),
         cx.compute_pass(),
         &windows.each_ref().map(Resource::Buffer),
@@ -65,7 +53,7 @@ pub(crate) fn prepare(
     Ok(workgroups)
 }
 
-impl Folder {
+impl CountReader {
     fn new(device: &Device) -> Result<Self> {
         let types = [0, 1, 2, 3].map(|binding| {
             let ty = wgpu::BufferBindingType::Storage { read_only: binding == 0 };

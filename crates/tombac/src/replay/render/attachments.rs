@@ -17,7 +17,7 @@ use super::visibility::Visibility;
 use crate::base::error::Result;
 use crate::pipeline::render::formats::{ColorFormat, Formats, STENCIL_APART};
 use crate::pipeline::render::route::{Feed, Route};
-use crate::record::argument::change::Change;
+use crate::record::argument::Change;
 use crate::record::debug::DebugCommand;
 use crate::record::render::framebuffer::{DEPTH, Framebuffer, STENCIL, TARGETS, Target};
 use crate::record::render::pass_descriptor::{LoadAction, StoreAction};

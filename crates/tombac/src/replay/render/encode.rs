@@ -20,7 +20,7 @@ impl<'p> Player<'p, '_, '_> {
         for (stage, table) in self.state.tables.iter_mut().enumerate() {
             let is_run = stage == 1 || chosen.program.passthrough.is_none();
             if let Some(signature) = chosen.program.signature(stage).filter(|_| is_run) {
-                signature.follow(self.cx, table, |cx| self.canvas.settle(cx))?;
+                self.binder.choose(self.cx, signature, table, |cx| self.canvas.settle(cx))?;
             }
         }
         for sample in chosen.program.samples() {
@@ -37,7 +37,8 @@ impl<'p> Player<'p, '_, '_> {
         job: Job<'p, '_>,
         mode: VisibilityResultMode,
     ) -> Result<()> {
-        let (program, variant) = chosen.choose_variant(self.cx.device(), job, &mut self.state)?;
+        let (program, variant) =
+            chosen.choose_variant(self.cx.device(), job, &self.state, &self.binder)?;
         let mut sources = self.sources(job, program)?;
         let hazards = self.tracks_writes.then(|| self.avoid_hazards(job, program, &mut sources));
         let hazards = hazards.transpose()?;
@@ -57,17 +58,11 @@ impl<'p> Player<'p, '_, '_> {
         let order = if job.pipeline.recipe().traits.vertex_writes { [0, 1] } else { [1, 0] };
         for stage in order {
             match (&variant.stages[stage], program.signature(stage)) {
-                (Some(compiled), Some(signature)) => {
+                (Some(compiled), Some(_)) => {
                     let table = &mut state.tables[stage];
-                    self.binder.bind(
-                        cx,
-                        (compiled, signature),
-                        table,
-                        &mut self.detours,
-                        supply,
-                    )?;
+                    self.binder.bind(cx, compiled, table, &mut self.detours, supply)?;
                 }
-                _ => self.binder.unbind(stage),
+                _ => self.binder.unbind(crate::base::per_stage::RENDER_STAGES[stage]),
             }
         }
 

@@ -67,7 +67,7 @@ impl<'p> Player<'p, '_, '_> {
             && !self.tracks_writes
             && self.state.visibility.0 == VisibilityResultMode::Disabled
             && self.canvas.framebuffer.pieces.len() == 1
-            && variant.stages.iter().flatten().all(|stage| stage.binds_in_place);
+            && variant.stages.iter().flatten().all(|stage| stage.layout.members.is_empty());
         let known = &mut self.known[setup.index()];
         let is_known = |it: &Known| Arc::ptr_eq(&it.variant, variant) && it.form == job.form;
         if is_plain && !known.as_ref().is_some_and(is_known) {
@@ -128,9 +128,6 @@ impl<'p> Player<'p, '_, '_> {
                         return Ok(cursor);
                     }
                     cursor.advance();
-                    if draw.times > 1 {
-                        cursor.skip(series.repeat(step, cursor.repeats()));
-                    }
                     continue;
                 }
                 _ => return Ok(cursor),
@@ -197,11 +194,11 @@ impl Series<'_, '_, '_> {
         let Some(function) =
             known.variant.stages[stage].as_deref().zip(known.program.signature(stage))
         else {
-            self.binder.unbind(stage);
+            self.binder.unbind(crate::base::per_stage::RENDER_STAGES[stage]);
             return Ok(true);
         };
         let State { tables, settings, .. } = &mut *self.state;
-        if function.0.has_supplied_parameters() {
+        if !function.0.routes.parameters.is_empty() {
             settings.adopt(setup);
         }
         let supply = |parameter| {
@@ -211,31 +208,11 @@ impl Series<'_, '_, '_> {
             Parameters::new(&job, settings, self.framebuffer).get(parameter)
         };
         let (table, choices) = (&mut tables[stage], &known.arguments[stage]);
-        if choices.has_plain_buffers()
-            && self.binder.bind_at_a_glance(self.cx, function, table, supply)
-        {
-            return Ok(true);
+        self.binder.choose(self.cx, function.1, table, |_| {})?;
+        if self.binder.choices(function.1.stage) != choices {
+            return Ok(false);
         }
-        self.binder.bind_if_chosen(self.cx, function, choices, table, self.detours, supply)
-    }
-
-    /// Makes the draw again after each of `moves`, while they are all of one buffer that slides.
-    /// Gives the number of times.
-    #[inline(never)]
-    fn repeat(&mut self, step: Step, moves: &[Option<Move>]) -> usize {
-        let Some(&Some(first)) = moves.first() else { return 0 };
-        let (stage, index, _) = first.parts();
-        let (stage, index, Step { known, range: &range, .. }) =
-            (table_of(stage), u32::from(index), step);
-        let is_stream = stage == 0 && self.streams >> index & 1 != 0;
-        let slides = !is_stream && known.arguments[stage].has_plain_buffers();
-        let Some(compiled) = known.variant.stages[stage].as_deref().filter(|_| slides) else {
-            return 0;
-        };
-        let offsets = moves.iter().map_while(|moved| moved.as_ref()?.offset_beside(first));
-        let (entry, is_indexed) = ((&mut self.state.tables[stage], index), step.setup.is_indexed);
-        self.binder.slide(compiled, entry, offsets, &mut self.pass.raw, |pass| {
-            open_pass::draw(pass, range, is_indexed);
-        })
+        self.binder.bind(self.cx, function.0, table, self.detours, supply)?;
+        Ok(self.detours.is_empty())
     }
 }

@@ -11,8 +11,8 @@ use tombac_msl::runtime::BufferArgument;
 use crate::base::error::Result;
 use crate::gpu::{GpuBuffer, ResourceId};
 use crate::pipeline::signature::Signature;
-use crate::record::argument::slot::BufferSlot;
 use crate::replay::Replay;
+use crate::replay::argument::BufferSlot;
 use crate::replay::argument::Table;
 
 /// The buffers of a wgpu pass, and whether each is writable in it.

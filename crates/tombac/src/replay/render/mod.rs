@@ -25,7 +25,7 @@ use crate::base::error::Result;
 use crate::base::label::describe;
 use crate::pipeline::render::descriptor::VisibilityResultMode;
 use crate::pipeline::render::route::Raster;
-use crate::record::argument::change::Change;
+use crate::record::argument::Change;
 use crate::record::debug::DebugCommand;
 use crate::record::render::setup::Setup;
 use crate::record::render::viewport::Window;
@@ -34,10 +34,6 @@ use attachments::Canvas;
 use draw::Job;
 use fast_path::Known;
 use variant_cache::Choices;
-
-/// An encoder that sets bytes this often gets variants which take them as immediate data. For
-/// fewer, compiling those would cost more than it saves.
-const MANY_BYTES_CALLS: usize = 64;
 
 impl Pass for RenderPass {
     fn debug(&mut self, command: DebugCommand) {
@@ -58,7 +54,7 @@ impl Pass for RenderPass {
                 binder: Binder::new(cx.device()),
                 detours,
                 tracks_writes: self.lists().any(|list| list.writes),
-                state: State::new(framebuffer.size, false),
+                state: State::new(framebuffer.size),
                 choices: Choices::default(),
                 known: Vec::new(),
                 era: 0,
@@ -134,9 +130,9 @@ impl State<'_> {
         self.tables[table_of(stage)].move_buffer(index, offset)
     }
 
-    fn new([width, height]: [u32; 2], inlines_bytes: bool) -> Self {
+    fn new([width, height]: [u32; 2]) -> Self {
         Self {
-            tables: std::array::from_fn(|_| Table::new(inlines_bytes)),
+            tables: Default::default(),
             settings: Settings {
                 raster: Raster::default(),
                 window: Window::whole([width, height]),
@@ -166,7 +162,7 @@ impl<'p> Player<'p, '_, '_> {
     }
 
     fn play_list(&mut self, list: &'p CommandList) -> Result<()> {
-        self.state = State::new(self.canvas.framebuffer.size, list.bytes_calls >= MANY_BYTES_CALLS);
+        self.state = State::new(self.canvas.framebuffer.size);
         self.known.clear();
         self.known.resize_with(list.setups.len(), || None);
         let depth = self.canvas.debug_depth();

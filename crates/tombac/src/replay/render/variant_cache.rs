@@ -83,24 +83,20 @@ impl Chosen<'_> {
         &mut self,
         device: &Device,
         job: Job,
-        state: &mut State,
+        state: &State,
+        binder: &crate::replay::argument::Binder,
     ) -> Result<(&Program, &Variant)> {
         let Job { setup, facing, .. } = job;
         let indices = state.indices.filter(|_| setup.is_indexed).map(|indices| indices.index_type);
         let raster = &state.settings.raster;
         let fixed = FixedState::new(raster, &setup.route, (setup.primitive, indices), facing);
         let mut key = VariantKey { fixed, sample: job.sample, arguments: Default::default() };
-        for (stage, table) in state.tables.iter_mut().enumerate() {
+        for stage in 0..2 {
             let is_run = stage == 1 || self.program.passthrough.is_none();
             let Some(signature) = self.program.signature(stage).filter(|_| is_run) else {
                 continue;
             };
-            key.arguments[stage] = match self.last {
-                Some(last) if !table.has_changed() => {
-                    self.variants[last].0.arguments[stage].clone()
-                }
-                _ => signature.choose(device, table)?,
-            };
+            key.arguments[stage] = binder.choices(signature.stage).clone();
         }
 
         let place = match self.variants.iter().position(|(known, _)| *known == key) {

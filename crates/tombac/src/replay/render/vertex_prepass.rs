@@ -108,8 +108,9 @@ impl<'p> Player<'p, '_, '_> {
         let (cx, signature, count) = (&mut *self.cx, &program.vertex.signature, batch.len() as u32);
         // The binder of the pass must not learn of bindings that its wgpu pass never gets.
         let mut table = self.state.tables[0].clone();
-        signature.follow(cx, &mut table, |_| {})?;
-        let kernel = program.kernel(cx.device(), &signature.choose(cx.device(), &mut table)?)?;
+        let mut binder = Binder::new(cx.device());
+        binder.choose(cx, signature, &mut table, |_| {})?;
+        let kernel = program.kernel(cx.device(), binder.choices(signature.stage))?;
         if job.setup.is_indexed && job.setup.primitive.is_strip() {
             // An index that restarts leaves its record alone.
             cx.encoder().clear_buffer(records.raw(), 0, Some(u64::from(count) * stride));
@@ -123,8 +124,7 @@ impl<'p> Player<'p, '_, '_> {
             Parameter::Draw(DrawParameter::BatchLength) => count,
             other => parameters.get(other),
         };
-        let mut binder = Binder::new(cx.device());
-        binder.bind(cx, (&*kernel.stage, signature), &mut table, &mut self.detours, supply)?;
+        binder.bind(cx, &kernel.stage, &mut table, &mut self.detours, supply)?;
         self.detours.before(cx)?;
         let workgroups = count.div_ceil(Capture::WORKGROUP_SIZE);
         let across = workgroups.min(cx.gpu().caps.limits.max_compute_workgroups_per_dimension);

@@ -83,6 +83,14 @@ impl Staging {
         })
     }
 
+    /// What [`Self::after`] does when there are no copies.
+    #[inline]
+    pub fn forget_writes(&mut self) {
+        if !self.written.is_empty() {
+            self.written.clear();
+        }
+    }
+
     /// Makes the next read of an attachment see what has been drawn into it.
     pub fn forget_snapshots(&mut self) {
         self.snapshots.clear();

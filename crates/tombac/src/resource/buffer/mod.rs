@@ -79,7 +79,7 @@ impl Buffer {
         self.0.options
     }
 
-    /// The bytes of GPU memory that the buffer holds.
+    /// The bytes of GPU memory that the buffer holds: its length, rounded up to a multiple of 256.
     pub fn allocated_size(&self) -> usize {
         self.0.memory.size() as usize
     }
@@ -161,13 +161,8 @@ impl Buffer {
         if let Some(host) = &self.0.host {
             host.end_loans()?;
         }
-        self.0.usage.was_written.store(true, Relaxed);
+        self.0.usage.is_exposed.store(true, Relaxed);
         Ok(self.0.memory.raw().clone())
-    }
-
-    /// Whether the CPU can reach it, and nothing else has written it.
-    pub(crate) fn is_known_to_cpu(&self) -> bool {
-        self.0.host.is_some() && !self.0.usage.was_written.load(Relaxed)
     }
 
     pub(crate) fn downgrade(&self) -> WeakHandle<Self> {

@@ -1,8 +1,11 @@
 //! Who is using a buffer: submissions on the GPU, or a closure on the CPU, never both.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use parking_lot::{Condvar, Mutex};
+use rustc_hash::FxHashMap;
 
 use super::host::Host;
 use super::{Buffer, Patch};
@@ -14,7 +17,13 @@ pub(super) struct Usage {
     counts: Mutex<Counts>,
     changed: Condvar,
     /// Whether the GPU has ever been given it to write.
-    pub was_written: AtomicBool,
+    was_written: AtomicBool,
+    /// The submissions that may write it, from their replay until they have completed.
+    writers: AtomicUsize,
+    /// Whether the application has its wgpu buffer, and may write that unseen.
+    pub is_exposed: AtomicBool,
+    /// The pages of a Private argument buffer that were read back since it was last written, by offset.
+    kept_pages: Mutex<FxHashMap<u64, Arc<[u8]>>>,
 }
 
 #[derive(Default)]
@@ -26,7 +35,42 @@ struct Counts {
     loans: usize,
 }
 
+impl Buffer {
+    /// Whether the CPU's view has all that the GPU has written or is yet to write, counting the
+    /// command buffers that have been replayed so far.
+    #[inline]
+    pub(crate) fn is_current_on_cpu(&self) -> bool {
+        let usage = &self.0.usage;
+        usage.has_no_writer()
+            && match self.storage_mode() {
+                StorageMode::Shared => true,
+                StorageMode::Managed => !usage.was_written.load(Relaxed),
+                StorageMode::Private | StorageMode::Memoryless => false,
+            }
+    }
+
+    /// What was given to [`Self::keep_page`], unless the buffer may have been written since.
+    pub(crate) fn kept_page(&self, offset: u64) -> Option<Arc<[u8]>> {
+        let pages = self.0.usage.kept_pages.lock();
+        pages.get(&offset).filter(|_| self.0.usage.has_no_writer()).cloned()
+    }
+
+    /// Keeps bytes that have just been read back from `offset`, so that later command buffers need
+    /// not wait for them. Only a Private buffer does, as the CPU can't change it.
+    pub(crate) fn keep_page(&self, offset: u64, page: &Arc<[u8]>) {
+        let mut pages = self.0.usage.kept_pages.lock();
+        if self.0.host.is_none() && self.0.usage.has_no_writer() {
+            pages.insert(offset, Arc::clone(page));
+        }
+    }
+}
+
 impl Usage {
+    #[inline]
+    fn has_no_writer(&self) -> bool {
+        self.writers.load(Acquire) == 0 && !self.is_exposed.load(Relaxed)
+    }
+
     /// Holds new submissions back, and waits for those that are running.
     pub fn lend<'a>(&'a self, device: &'a Device) -> Loan<'a> {
         let mut counts = self.counts.lock();
@@ -52,7 +96,8 @@ impl Drop for Loan<'_> {
 /// One submission's use of one buffer.
 pub(crate) struct BufferUse {
     buffer: Buffer,
-    writes: bool,
+    /// How often the submission has declared that it writes the buffer.
+    writes: u64,
     synchronizes: bool,
     acquired: bool,
     owes_read_back: bool,
@@ -61,13 +106,16 @@ pub(crate) struct BufferUse {
 impl BufferUse {
     pub fn new(buffer: &Buffer) -> Self {
         let buffer = buffer.clone();
-        Self { buffer, writes: false, synchronizes: false, acquired: false, owes_read_back: false }
+        Self { buffer, writes: 0, synchronizes: false, acquired: false, owes_read_back: false }
     }
 
     /// The same use, for another submission.
     pub fn again(&self) -> Self {
         let mut again = Self::new(&self.buffer);
-        (again.writes, again.synchronizes) = (self.writes, self.synchronizes);
+        again.synchronizes = self.synchronizes;
+        if self.writes() {
+            again.write();
+        }
         again
     }
 
@@ -76,12 +124,22 @@ impl BufferUse {
     }
 
     pub fn write(&mut self) {
-        if !std::mem::replace(&mut self.writes, true) {
-            self.buffer.0.usage.was_written.store(true, Relaxed);
+        self.writes += 1;
+        if self.writes == 1 {
+            let usage = &self.buffer.0.usage;
+            usage.was_written.store(true, Relaxed);
+            usage.writers.fetch_add(1, AcqRel);
+            if self.buffer.0.host.is_none() {
+                usage.kept_pages.lock().clear();
+            }
         }
     }
 
     pub fn writes(&self) -> bool {
+        self.writes > 0
+    }
+
+    pub fn declared_writes(&self) -> u64 {
         self.writes
     }
 
@@ -92,11 +150,11 @@ impl BufferUse {
     /// Whether the submission must end with a copy of the buffer for the CPU.
     pub fn needs_read_back(&self) -> bool {
         let is_shared = self.buffer.storage_mode() == StorageMode::Shared;
-        self.mirrored().is_some() && (self.synchronizes || (self.writes && is_shared))
+        self.mirrored().is_some() && (self.synchronizes || (self.writes() && is_shared))
     }
 
     pub fn writes_mapped_memory(&self) -> bool {
-        (self.writes || self.synchronizes) && self.buffer.gpu_buffer().mapped().is_some()
+        (self.writes() || self.synchronizes) && self.buffer.gpu_buffer().mapped().is_some()
     }
 
     /// Claims the buffer for the GPU, unless it is lent.
@@ -155,5 +213,8 @@ impl BufferUse {
 impl Drop for BufferUse {
     fn drop(&mut self) {
         self.release();
+        if self.writes() {
+            self.buffer.0.usage.writers.fetch_sub(1, AcqRel);
+        }
     }
 }

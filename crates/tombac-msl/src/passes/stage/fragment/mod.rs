@@ -26,7 +26,7 @@ pub(super) fn run(
     specialization: &Specialization,
     layout: &mut Layout,
 ) -> Result<()> {
-    let choices = &specialization.fragment;
+    let choices = &*specialization.fragment();
     let inputs: Vec<_> = used_inputs(program).into_iter().map(|(i, v)| (i, v.clone())).collect();
     let Program { main, native, interface, .. } = program;
     let declared = std::mem::take(&mut interface.outputs);

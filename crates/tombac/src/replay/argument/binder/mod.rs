@@ -1,321 +1,223 @@
-//! Turns tables into bind groups and immediate data, and sets on a pass only what has changed.
+//! Brings the bindings of a wgpu pass up to date with the argument tables, one dirty entry at a time.
+//!
+//! Every draw and dispatch takes the same three steps:
+//!
+//! 1. [`Binder::choose`] validates a stage's table, and finds the variant that it needs.
+//! 2. [`Binder::bind`] works out that variant's bind groups, offsets and immediate data.
+//! 3. [`Binder::flush`] sets on the pass whichever of those it lacks.
+//!
+//! Each step remembers its last result, and redoes only the part that depends on a dirty entry. With
+//! another function, every entry counts as dirty.
 
-mod fast_path;
-mod immediates;
-mod texture_group_cache;
+mod buffer_group;
+mod pass_bindings;
+mod texture_cache;
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-use tombac_msl::runtime::{BufferSpace, Layout, Parameter, ParameterBlock};
+use tombac_msl::Stage;
+use tombac_msl::runtime::Parameter;
 
-pub(crate) use fast_path::Glance;
-use immediates::Immediates;
-use texture_group_cache::{Place, Sources, TextureGroups};
+use buffer_group::BufferGroup;
+use pass_bindings::{BindTarget, PassBindings};
+use texture_cache::{TextureCache, TextureSetId};
 
-use super::buffers;
+use super::members::{self, Members};
 use super::staging::Detours;
 use super::table::Table;
+use super::textures;
+use super::validation::{self, Facts};
 use crate::base::error::Result;
+use crate::base::per_stage::PerStage;
 use crate::device::Device;
-use crate::gpu::{GpuBuffer, ResourceId, Window, binding_alignment};
+use crate::gpu::{Capabilities, GpuBuffer, ResourceId};
 use crate::pipeline::bind_groups::{BindGroups, GroupKey};
+use crate::pipeline::entries::EntrySet;
 use crate::pipeline::signature::{ArgumentChoices, Signature};
 use crate::pipeline::stage::CompiledStage;
-use crate::record::argument::slot::BufferSlot;
 use crate::replay::Replay;
-use crate::replay::argument::textures;
 
 /// The bindings that the next draw or dispatch needs, and which of them its pass lacks.
 ///
 /// One binder serves all stages of a pipeline, within one submission.
 pub(crate) struct Binder {
-    cache: Arc<BindGroups>,
-    groups: [Group; 4],
-    /// For the vertex or kernel stage, then the fragment stage.
-    stages: [StageState; 2],
-    immediates: Immediates,
-    texture_groups: TextureGroups,
-}
-
-#[derive(Default)]
-struct Group {
-    key: GroupKey,
-    held: Option<Held>,
-    offsets: SmallVec<[u32; 8]>,
-    is_set: bool,
-}
-
-enum Held {
-    /// The group that the key names.
-    Keyed(wgpu::BindGroup),
-    /// One of the binder's texture groups. The key is empty.
-    Recalled(Place),
+    stages: PerStage<StageState>,
+    pass: PassBindings,
+    texture_cache: TextureCache,
+    bind_groups: Arc<BindGroups>,
+    /// Whether to remember nothing, so that every call starts from scratch.
+    is_uncached: bool,
 }
 
 #[derive(Default)]
 struct StageState {
-    /// The compiled stage that was bound last.
-    id: Option<ResourceId>,
-    /// Its parameters, unless they are immediate data.
-    parameters: Vec<u32>,
-    /// The last uniform parameter block: its words, and where they are.
-    block: Option<(Vec<u32>, GpuBuffer, u64)>,
+    /// The function that the table was last validated for, and what was found.
+    signature: Option<ResourceId>,
+    members: Members,
+    facts: Vec<Facts>,
+    texture_set: Option<TextureSetId>,
+    choices: ArgumentChoices,
+
+    /// The compiled stage that was bound last, and the entries that have changed since.
+    compiled: Option<ResourceId>,
+    dirty: EntrySet,
+    buffers: BufferGroup,
 }
-
-/// A wgpu pass.
-pub(crate) trait BindTarget {
-    fn set_group(&mut self, index: u32, group: &wgpu::BindGroup, offsets: &[u32]);
-    fn set_words(&mut self, words: &[u32]);
-}
-
-macro_rules! bind_targets {
-    ($($pass:ty),*) => {$(
-        impl BindTarget for $pass {
-            fn set_group(&mut self, index: u32, group: &wgpu::BindGroup, offsets: &[u32]) {
-                self.set_bind_group(index, group, offsets);
-            }
-
-            #[inline]
-            fn set_words(&mut self, words: &[u32]) {
-                self.set_immediates(0, bytemuck::cast_slice(words));
-            }
-        }
-    )*};
-}
-
-bind_targets!(wgpu::ComputePass<'_>, wgpu::RenderPass<'_>);
 
 impl Binder {
     pub fn new(device: &Device) -> Self {
         Self {
-            cache: BindGroups::of(device),
-            groups: Default::default(),
-            stages: Default::default(),
-            immediates: Immediates::default(),
-            texture_groups: TextureGroups::new(),
+            stages: PerStage::default(),
+            pass: PassBindings::default(),
+            texture_cache: TextureCache::default(),
+            bind_groups: BindGroups::of(device),
+            is_uncached: device.caps().uncached,
         }
     }
 
-    /// Works out the bindings of one stage, which was compiled with the choices for `table`.
-    /// `supply` gives the parameters that aren't about arguments.
+    /// Validates `table` for a function, and says whether its [`Self::choices`] may have changed.
+    ///
+    /// It first reads the function's argument buffers. If that means waiting for the GPU, it calls
+    /// `end_pass` and forgets the pass. So choose for all stages of a draw before binding any.
+    #[inline(always)]
+    pub fn choose(
+        &mut self,
+        cx: &mut Replay<'_>,
+        signature: &Signature,
+        table: &mut Table,
+        mut end_pass: impl FnMut(&mut Replay<'_>),
+    ) -> Result<bool> {
+        let is_new = self.begin_function(signature, table);
+        if signature.has_members() {
+            let members = &mut self.stages[signature.stage].members;
+            let has_waited = members.follow(cx, signature, table, &mut end_pass);
+            if has_waited.map_err(|error| signature.blame(error))? {
+                self.forget_pass();
+            }
+        }
+        self.validate(cx.device(), signature, table, is_new)
+    }
+
+    /// Like [`Self::choose`], for a command buffer that must be checked before it can be replayed.
+    /// The members of argument buffers aren't known yet, and are taken to need nothing special.
+    pub fn check(
+        &mut self,
+        device: &Device,
+        signature: &Signature,
+        table: &mut Table,
+    ) -> Result<()> {
+        let is_new = self.begin_function(signature, table);
+        if !signature.has_members() {
+            return self.validate(device, signature, table, is_new).map(drop);
+        }
+        members::leave_unset(device, signature, table).map_err(|error| signature.blame(error))?;
+        self.validate(device, signature, table, is_new)?;
+        let StageState { facts, choices, .. } = &mut self.stages[signature.stage];
+        let rules = signature.buffer_rules.iter().zip(&mut *facts);
+        rules.filter(|(rule, _)| rule.argument.is_member).for_each(|(_, it)| it.assume_usual());
+        validation::choose_for_buffers(device.caps(), signature, table, facts, choices);
+        choices.textures = None;
+        Ok(())
+    }
+
+    /// How the function that was last chosen for `stage` must be compiled for its table.
+    #[inline]
+    pub fn choices(&self, stage: Stage) -> &ArgumentChoices {
+        &self.stages[stage].choices
+    }
+
+    /// Makes every entry dirty if the stage had another function before, and says whether it had.
+    #[inline(always)]
+    fn begin_function(&mut self, signature: &Signature, table: &mut Table) -> bool {
+        let state = &mut self.stages[signature.stage];
+        let is_new = state.signature != Some(signature.id);
+        if is_new {
+            state.signature = Some(signature.id).filter(|_| !self.is_uncached);
+            state.facts.resize(signature.buffer_rules.len(), Facts::default());
+            (state.texture_set, state.choices.textures) = (None, None);
+            table.dirty = EntrySet::ALL;
+        }
+        is_new
+    }
+
+    /// Takes the table's dirty bits, and checks those entries.
+    #[inline(always)]
+    fn validate(
+        &mut self,
+        device: &Device,
+        signature: &Signature,
+        table: &mut Table,
+        is_new: bool,
+    ) -> Result<bool> {
+        let (caps, state) = (device.caps(), &mut self.stages[signature.stage]);
+        let dirty = std::mem::take(&mut table.dirty);
+        state.dirty |= dirty;
+        if !is_new && !dirty.intersects(signature.entries) {
+            return Ok(false);
+        }
+        let mut may_differ = is_new;
+        may_differ |= validation::update_facts(caps, signature, table, dirty, &mut state.facts)?;
+        if may_differ {
+            state.choose_for_buffers(caps, signature, table);
+        }
+        if dirty.intersects(EntrySet::TEXTURES) && signature.entries.intersects(EntrySet::TEXTURES)
+        {
+            if self.is_uncached {
+                self.texture_cache.forget_keys();
+            }
+            let found = self.texture_cache.find_or_validate(device, signature, table);
+            let (set, choices) = found.map_err(|error| signature.blame(error))?;
+            state.texture_set = Some(set);
+            if state.choices.textures != *choices {
+                (state.choices.textures, may_differ) = (choices.clone(), true);
+            }
+        }
+        Ok(may_differ)
+    }
+
+    /// Works out the bindings of one stage, which was compiled with the [`Self::choices`] for
+    /// `table`. `supply` gives the parameters that are about the draw or the dispatch.
     ///
     /// It encodes nothing, so a pass may be open. What it adds to `detours` must be run around
     /// that pass.
-    #[inline]
+    #[inline(always)]
     pub fn bind(
         &mut self,
         cx: &mut Replay<'_>,
-        (compiled, signature): (&CompiledStage, &Signature),
+        compiled: &CompiledStage,
         table: &mut Table,
         detours: &mut Detours,
         supply: impl Fn(Parameter) -> u32,
     ) -> Result<()> {
-        let same_stage = self.begin_stage(compiled);
-        let same_parameters = self.supply(compiled, table, supply);
-        let in_uniform = compiled.layout.parameter_block == Some(ParameterBlock::Uniform);
-        if !same_stage || !table.buffers_bound || (in_uniform && !same_parameters) {
-            let pools = detours.pools.len();
-            if self.glance_at_buffers(cx, compiled, table, same_stage).is_none() {
-                let bound = self.bind_buffers(cx, compiled, table, detours);
-                bound.map_err(|error| signature.blame(error))?;
+        let state = &mut self.stages[compiled.stage];
+        // An emulation may have replaced entries since they were validated.
+        let mut dirty = std::mem::take(&mut state.dirty) | table.dirty;
+        if state.compiled != Some(compiled.id) {
+            state.compiled = Some(compiled.id).filter(|_| !self.is_uncached);
+            if self.is_uncached {
+                state.buffers = BufferGroup::default();
+                self.pass.resend();
             }
-            // A copy is good for one use, since its source may change.
-            table.buffers_bound = detours.pools.len() == pools;
+            state.buffers.begin_shader(compiled, &mut self.pass);
+            dirty = EntrySet::ALL;
         }
-        if !same_stage || !table.textures_bound {
-            let bound = self.bind_textures(cx, compiled, table, detours);
-            bound.map_err(|error| signature.blame(error))?;
-            table.textures_bound = detours.textures.is_empty();
-            let group = &self.groups[compiled.stage.texture_group() as usize];
-            if let (true, Some(Held::Keyed(raw)), Some(_)) =
-                (table.textures_bound, &group.held, &compiled.glances)
-            {
-                self.texture_groups.add(Sources { compiled, signature, table }, raw);
-            }
+        let (buffers, pass) = (&mut state.buffers, &mut self.pass);
+        buffers.set_parameters(compiled, table, pass, supply);
+        if dirty.intersects(compiled.routes.entries) {
+            let bound = buffers.set_arguments(cx, compiled, (table, dirty), pass, detours);
+            state.dirty = bound.map_err(|error| compiled.blame(error))?;
+        }
+        if buffers.is_unfinished() {
+            let finished = buffers.finish(cx, compiled, pass, &self.bind_groups);
+            finished.map_err(|error| compiled.blame(error))?;
+        }
+        if dirty.intersects(EntrySet::TEXTURES) {
+            self.bind_textures(cx, compiled, table, detours)?;
         }
         Ok(())
     }
 
-    /// Like [`Self::bind`], for a table that hasn't been validated. Says whether it needs the
-    /// `choices` that the stage was compiled with, and no detour.
-    #[inline(never)]
-    pub fn bind_if_chosen(
-        &mut self,
-        cx: &mut Replay<'_>,
-        (compiled, signature): (&CompiledStage, &Signature),
-        choices: &ArgumentChoices,
-        table: &mut Table,
-        detours: &mut Detours,
-        supply: impl Fn(Parameter) -> u32,
-    ) -> Result<bool> {
-        let is_validated =
-            self.stages[slot_of(compiled)].id == Some(compiled.id) && !table.has_changed();
-        if !is_validated && signature.choose(cx.device(), table)? != *choices {
-            return Ok(false);
-        }
-        self.bind(cx, (compiled, signature), table, detours, supply)?;
-        Ok(detours.is_empty())
-    }
-
-    /// Says whether `compiled` is what its stage was bound to last.
-    #[inline(always)]
-    fn begin_stage(&mut self, compiled: &CompiledStage) -> bool {
-        let state = &mut self.stages[slot_of(compiled)];
-        let is_same = state.id.replace(compiled.id) == Some(compiled.id);
-        if !is_same {
-            self.immediates.extend_to(compiled.immediate_end());
-            if compiled.layout.parameter_block == Some(ParameterBlock::Uniform) {
-                state.parameters.resize(compiled.layout.parameters.len(), 0);
-            }
-        }
-        is_same
-    }
-
-    /// Sets the parameters that aren't offsets. Says whether all are as they were.
-    #[inline(always)]
-    fn supply(
-        &mut self,
-        compiled: &CompiledStage,
-        table: &Table,
-        supply: impl Fn(Parameter) -> u32,
-    ) -> bool {
-        let mut are_same = true;
-        for &(place, parameter) in &compiled.supplied {
-            let value = match parameter {
-                Parameter::BufferDistance { from, to } => table.distance(from, to),
-                Parameter::BufferAddress { resource, index, is_high } => {
-                    (table.address(resource, index) >> if is_high { 32 } else { 0 }) as u32
-                }
-                Parameter::Zero => 0,
-                _ => supply(parameter),
-            };
-            are_same &= self.set_parameter(compiled, place, value);
-        }
-        are_same
-    }
-
-    /// Says whether it had that value already.
     #[inline]
-    fn set_parameter(&mut self, compiled: &CompiledStage, place: usize, value: u32) -> bool {
-        match compiled.layout.parameter_block {
-            Some(ParameterBlock::Immediates { first_word }) => {
-                self.immediates.set(first_word as usize + place, value)
-            }
-            _ => {
-                let word = &mut self.stages[slot_of(compiled)].parameters[place];
-                std::mem::replace(word, value) == value
-            }
-        }
-    }
-
-    /// Sets on `pass` what it lacks.
-    #[inline(always)]
-    pub fn flush(&mut self, pass: &mut impl BindTarget) {
-        for (index, group) in (0..).zip(&mut self.groups) {
-            if let (false, Some(held)) = (group.is_set, &group.held) {
-                let raw = match held {
-                    Held::Keyed(raw) => raw,
-                    Held::Recalled(place) => self.texture_groups.get(*place),
-                };
-                pass.set_group(index, raw, &group.offsets);
-                group.is_set = true;
-            }
-        }
-        self.immediates.flush(pass);
-    }
-
-    /// Notes that the pass has none of the bindings: it is new, or something else has used it.
-    /// Every stage must be bound again before the next flush.
-    pub fn forget_pass(&mut self) {
-        // A group left from another pipeline would count as a use of its resources.
-        self.groups = Default::default();
-        self.stages.iter_mut().for_each(|state| state.id = None);
-        self.immediates.resend();
-        self.texture_groups.clear();
-    }
-
-    /// Notes that the next draw lacks the vertex stage (0) or the fragment stage (1).
-    #[inline]
-    pub fn unbind(&mut self, stage: usize) {
-        self.stages[stage].id = None;
-        self.groups[2 * stage..][..2].iter_mut().for_each(Group::clear);
-    }
-
-    /// Like [`Self::forget_pass`], but keeps what the stages were just bound to.
-    pub fn resend(&mut self) {
-        self.groups.iter_mut().for_each(|group| group.is_set = false);
-        self.immediates.resend();
-    }
-
-    /// Where the uniform parameter block of the stage just bound is, for the GPU to write. Since
-    /// its words are then unknown, no other stage will get it.
-    pub fn lend_parameter_block(&mut self, compiled: &CompiledStage) -> Option<(&GpuBuffer, u64)> {
-        let (words, buffer, offset) = self.stages[slot_of(compiled)].block.as_mut()?;
-        words.clear();
-        (compiled.layout.parameter_block == Some(ParameterBlock::Uniform))
-            .then_some((&*buffer, *offset))
-    }
-
-    fn bind_buffers(
-        &mut self,
-        cx: &mut Replay<'_>,
-        compiled: &CompiledStage,
-        table: &mut Table,
-        detours: &mut Detours,
-    ) -> Result<()> {
-        let layout = &compiled.layout;
-        for inlined in &layout.inlined_buffers {
-            let bytes = table.argument(&inlined.argument).and_then(BufferSlot::bytes);
-            self.immediates.fill(inlined.words.clone(), bytes.unwrap_or_default());
-        }
-        let Some(group_layout) = &compiled.buffer_group else {
-            self.groups[compiled.stage.buffer_group() as usize].clear();
-            return Ok(());
-        };
-        let mut windows = buffers::Windows::new();
-        let mut words = compiled.offset_words.iter();
-        let mut pooled = false;
-        for binding in &layout.buffers {
-            let offsets = buffers::resolve(cx, table, binding, detours, &mut windows)?;
-            for (offset, word) in offsets.into_iter().zip(&mut words) {
-                if let Some(word) = *word {
-                    self.set_parameter(compiled, word, offset);
-                }
-            }
-            pooled |= binding.space == BufferSpace::Pool;
-        }
-        if layout.parameter_block == Some(ParameterBlock::Uniform) {
-            windows.push(self.stages[slot_of(compiled)].upload_parameters(cx)?);
-        }
-        if let Some(tables) = &compiled.tables {
-            let tables = cx.read_buffer(tables).clone();
-            windows.push(Window::storage(&cx.gpu().caps, Layout::TABLE_BINDING, tables, 0));
-        }
-        if layout.status {
-            let status = cx.status_buffer(&compiled.name)?.clone();
-            windows.push(Window::storage(&cx.gpu().caps, Layout::STATUS_BINDING, status, 0));
-        }
-
-        let group = &mut self.groups[compiled.stage.buffer_group() as usize];
-        let mut key = GroupKey::from_slice(&[(group_layout.id, 0)]);
-        key.extend(windows.iter().map(Window::key));
-        if key != group.key || pooled {
-            layout.buffers.iter().for_each(|binding| buffers::declare_uses(cx, table, binding));
-        }
-        if key != group.key {
-            let entries = || windows.iter().map(Window::entry).collect();
-            group.held =
-                Some(Held::Keyed(self.cache.group(cx.gpu(), group_layout, &key, entries)?));
-            (group.key, group.is_set) = (key, false);
-        }
-        let offsets = windows.iter().filter_map(|window| window.dynamic_offset);
-        if !offsets.clone().eq(group.offsets.iter().copied()) {
-            (group.offsets, group.is_set) = (offsets.collect(), false);
-        }
-        Ok(())
-    }
-
     fn bind_textures(
         &mut self,
         cx: &mut Replay<'_>,
@@ -323,57 +225,89 @@ impl Binder {
         table: &Table,
         detours: &mut Detours,
     ) -> Result<()> {
-        let group = &mut self.groups[compiled.stage.texture_group() as usize];
-        let Some(group_layout) = &compiled.texture_group else {
-            group.clear();
+        let index = compiled.layout.texture_group();
+        if compiled.texture_group.is_none() {
+            self.pass.clear_group(index);
             return Ok(());
-        };
-        let handles = textures::bind(&compiled.layout, table, cx.device(), &mut detours.textures)?;
-        let mut key = GroupKey::from_slice(&[(group_layout.id, 0)]);
-        key.extend(handles.iter().map(|handle| (handle.id, 0)));
-        if key != group.key {
-            let entries = || handles.iter().map(|handle| handle.entry()).collect();
-            group.held =
-                Some(Held::Keyed(self.cache.group(cx.gpu(), group_layout, &key, entries)?));
-            (group.key, group.is_set) = (key, false);
+        }
+        let set = self.stages[compiled.stage].texture_set;
+        let set = set.filter(|_| !table.dirty.intersects(EntrySet::TEXTURES));
+        match set.and_then(|set| self.texture_cache.group(set, compiled)) {
+            Some(group) => self.pass.set_group(index, group),
+            None => {
+                let bound = self.bind_textures_anew(cx, compiled, table, detours, set);
+                bound.map_err(|error| compiled.blame(error))?;
+            }
         }
         Ok(())
     }
-}
 
-impl Group {
-    #[inline(always)]
-    fn clear(&mut self) {
-        if self.held.is_some() {
-            self.release();
+    /// Asks each texture for its view, and the device for the bind group with those.
+    #[inline(never)]
+    fn bind_textures_anew(
+        &mut self,
+        cx: &mut Replay<'_>,
+        compiled: &CompiledStage,
+        table: &Table,
+        detours: &mut Detours,
+        set: Option<TextureSetId>,
+    ) -> Result<()> {
+        let Some(layout) = &compiled.texture_group else { return Ok(()) };
+        let handles = textures::bind(&compiled.layout, table, cx.device(), &mut detours.textures)?;
+        let mut key = GroupKey::from_slice(&[(layout.id, 0)]);
+        key.extend(handles.iter().map(|handle| (handle.id, 0)));
+        let entries = || handles.iter().map(|handle| handle.entry()).collect();
+        let group = self.bind_groups.group(cx.gpu(), layout, &key, entries)?;
+        self.pass.set_group(compiled.layout.texture_group(), &group);
+        // Copies are good for one use, since their source may change.
+        if !detours.textures.is_empty() {
+            self.stages[compiled.stage].dirty |= EntrySet::TEXTURES;
+        } else if let Some(set) = set {
+            self.texture_cache.keep_group(set, compiled, group);
         }
+        Ok(())
     }
 
-    #[inline(never)]
-    fn release(&mut self) {
-        *self = Self::default();
+    /// Sets on `pass` what it lacks.
+    #[inline(always)]
+    pub fn flush(&mut self, pass: &mut impl BindTarget) {
+        self.pass.flush(pass);
+    }
+
+    /// Notes that the pass is new, or that something else has used it. The next flush sets everything
+    /// that the stages were last bound to.
+    pub fn resend(&mut self) {
+        self.pass.resend();
+    }
+
+    /// Like [`Self::resend`], but also forgets what was bound, since the views or the copies that
+    /// textures need may have changed. Every stage must be bound again before the next flush.
+    pub fn forget_pass(&mut self) {
+        for (_, state) in self.stages.iter_mut() {
+            (state.compiled, state.buffers) = (None, BufferGroup::default());
+        }
+        self.pass.clear();
+        self.texture_cache.forget_groups();
+    }
+
+    /// Notes that the next draw doesn't run a function of `stage`.
+    #[inline]
+    pub fn unbind(&mut self, stage: Stage) {
+        self.stages[stage].compiled = None;
+        self.pass.clear_stage(stage);
+    }
+
+    /// Where the uniform parameter block of the stage just bound is, for the GPU to write. Since
+    /// its words are then unknown, the next binding gets another.
+    pub fn lend_parameter_block(&mut self, compiled: &CompiledStage) -> Option<(GpuBuffer, u64)> {
+        self.stages[compiled.stage].buffers.lend_parameter_block(compiled, &self.pass)
     }
 }
 
 impl StageState {
-    /// The window of a uniform block that holds the parameters.
-    fn upload_parameters(&mut self, cx: &mut Replay<'_>) -> Result<Window> {
-        let bytes: &[u8] = bytemuck::cast_slice(&self.parameters);
-        let (_, buffer, offset) = match self.block.take() {
-            Some(block) if block.0 == self.parameters => self.block.insert(block),
-            stale => {
-                let upload = cx.upload(bytes, binding_alignment(&cx.gpu().caps))?;
-                let mut words = stale.map(|(words, ..)| words).unwrap_or_default();
-                words.clone_from(&self.parameters);
-                self.block.insert((words, upload.buffer.clone(), upload.offset))
-            }
-        };
-        let size = (bytes.len() as u64).next_multiple_of(GpuBuffer::GRANULE);
-        Ok(Window::dynamic(Layout::PARAMETER_BINDING, buffer.clone(), *offset, size))
+    /// Kept out of line, as most changes to an entry leave its facts as they were.
+    #[inline(never)]
+    fn choose_for_buffers(&mut self, caps: &Capabilities, signature: &Signature, table: &Table) {
+        validation::choose_for_buffers(caps, signature, table, &self.facts, &mut self.choices);
     }
-}
-
-#[inline]
-fn slot_of(compiled: &CompiledStage) -> usize {
-    compiled.stage.buffer_group() as usize / 2
 }

@@ -4,15 +4,12 @@ use std::ops::Range;
 
 use crate::base::error::{Result, ensure};
 use crate::device::Device;
+use crate::pipeline::entries::{MAX_BUFFERS, MAX_SAMPLERS, MAX_TEXTURES};
 use crate::record::list_pool::{MOST_ENTRIES, Reusable};
 use crate::resource::buffer::Buffer;
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
 
-/// The entries of a stage's buffer table.
-pub(crate) const MAX_BUFFERS: usize = 31;
-const MAX_TEXTURES: usize = 128;
-const MAX_SAMPLERS: usize = 16;
 /// The most that `setBytes` takes on Apple's GPUs.
 const MAX_INLINE_BYTES: usize = 32 << 10;
 
@@ -44,9 +41,15 @@ pub(crate) enum Change {
 
 /// All the data that one encoder was given by `set_bytes`.
 #[derive(Default)]
-pub(crate) struct InlineBytes(pub(crate) Vec<u8>);
+pub(crate) struct InlineBytes(Vec<u8>);
 
 impl InlineBytes {
+    /// The bytes of a [`Change::Bytes`].
+    #[inline]
+    pub fn get(&self, range: &Range<usize>) -> &[u8] {
+        &self.0[range.clone()]
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }

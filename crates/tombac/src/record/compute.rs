@@ -1,0 +1,108 @@
+//! What compute encoders record.
+
+use super::argument::{Change, InlineBytes};
+use super::debug::DebugCommand;
+use super::list_pool::{Pooled, Reusable, append};
+use crate::device::Device;
+use crate::pipeline::compute::ComputePipelineState;
+use crate::resource::buffer::Buffer;
+use crate::resource::sample_buffer::Sample;
+
+/// The commands of one encoder, or of several in a row that have no label and take no timestamps
+/// at their ends. Sharing a pass spares each its own memory.
+pub(crate) struct ComputePass {
+    pub list: Pooled<CommandList>,
+    /// Where the commands and the bytes of the latest encoder begin.
+    latest: (usize, usize),
+    /// Whether a kernel has an argument buffer with handles in it, which replay reads.
+    pub has_members: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct CommandList {
+    pub commands: Vec<Command>,
+    pub bytes: InlineBytes,
+}
+
+impl Reusable for CommandList {
+    fn empty(&mut self) {
+        self.commands.empty();
+        self.bytes.empty();
+    }
+}
+
+pub(crate) enum Command {
+    /// Another encoder begins, with nothing set.
+    NextEncoder,
+    Pipeline(ComputePipelineState),
+    Argument(Change),
+    ThreadgroupMemory {
+        index: u8,
+        length: u32,
+    },
+    StageInRegion(StageInRegion),
+    Dispatch {
+        extent: Extent,
+        threads_per_threadgroup: [u32; 3],
+    },
+    Sample(Sample),
+    Debug(DebugCommand),
+}
+
+/// The origin and the size of a stage-in region.
+pub(crate) type StageInRegion = [[u32; 3]; 2];
+
+/// How far a dispatch reaches.
+pub(crate) enum Extent {
+    Threadgroups([u32; 3]),
+    Threads([u32; 3]),
+    Indirect(Buffer, u64),
+}
+
+impl ComputePass {
+    pub fn new(device: &Device) -> Self {
+        Self { list: Pooled::new(device), latest: (0, 0), has_members: false }
+    }
+
+    /// Makes it the pass of one more encoder.
+    #[inline]
+    pub fn resume(&mut self) {
+        append(&mut self.list.commands, || Command::NextEncoder);
+        self.latest = (self.list.commands.len(), self.list.bytes.len());
+    }
+
+    /// Takes out the commands of the latest encoder, if there were others before it.
+    pub fn take_latest(&mut self) -> Option<Self> {
+        let (commands, bytes) = std::mem::take(&mut self.latest);
+        let mut list = Pooled::<CommandList>::default();
+        list.commands = self.list.commands.drain(commands.checked_sub(1)?..).skip(1).collect();
+        list.bytes = self.list.bytes.split_off(bytes);
+        for command in &mut list.commands {
+            if let Command::Argument(change) = command {
+                change.rebase(bytes);
+            }
+        }
+        Some(Self { list, latest: (0, 0), has_members: self.has_members })
+    }
+}
+
+impl Command {
+    /// Whether the command sets something that later ones rely on.
+    pub fn sets_state(&self) -> bool {
+        !matches!(
+            self,
+            Self::Dispatch { .. } | Self::Sample(_) | Self::Debug(DebugCommand::Signpost(_))
+        )
+    }
+}
+
+impl Extent {
+    /// The name of the call that dispatches it.
+    pub fn call(&self) -> &'static str {
+        match self {
+            Self::Threadgroups(_) => "dispatch_threadgroups",
+            Self::Threads(_) => "dispatch_threads",
+            Self::Indirect(..) => "dispatch_threadgroups_indirect",
+        }
+    }
+}
