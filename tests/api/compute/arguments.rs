@@ -213,3 +213,24 @@ fn reading_past_a_buffer_gives_zero_and_writing_there_nothing() {
         (vec![1, 2, 3, 4], vec![1])
     );
 }
+
+#[test]
+fn a_kernel_that_overruns_a_small_buffer_stays_in_that_buffer_s_slack() {
+    let pipeline = kernel(
+        "kernel void k(device int* small, device int* out, constant uint& last) {
+            out[0] = small[last];
+            small[last] += 7;
+        }",
+    );
+    let [small, neighbour, out] = [(); 3].map(|()| buffer(&[1, 2, 3]));
+    assert_eq!((small.length(), small.allocated_size()), (12, 256));
+    encode(&pipeline, |encoder| {
+        encoder.set_buffers(0, [(&small, 0), (&out, 0)]);
+        encoder.set_bytes(2, &[63_u32]);
+        encoder.dispatch_threads(ONE, ONE);
+        encoder.set_buffer_offset(1, 4);
+        encoder.dispatch_threads(ONE, ONE);
+    });
+    let contents = [small, neighbour, out].map(|it| it.to_vec::<i32>().unwrap());
+    assert_eq!(contents, [[1, 2, 3], [1, 2, 3], [0, 7, 3]]);
+}

@@ -1,6 +1,7 @@
 //! What dispatching creates, as the device's counters tell.
 
 use tombac::StorageMode;
+use wgpu::DeviceType::DiscreteGpu;
 
 use super::{ONE, encode, kernel_on};
 use crate::fixture::{fresh_device, scaled, try_run_on};
@@ -108,4 +109,41 @@ fn a_cached_bind_group_does_not_keep_a_dropped_buffer() {
     let before = allocated().expect("the adapter reports its memory");
     (0..32).for_each(|_| use_and_drop());
     assert!(allocated().unwrap() < before + (4 << 20));
+}
+
+#[test]
+fn small_buffers_that_are_made_for_each_dispatch_use_the_memory_of_earlier_ones() {
+    for mode in [StorageMode::Shared, StorageMode::Private] {
+        let device = fresh_device();
+        // Each dispatch would see what the last frame left in its buffer, or in the slack after it.
+        let source = "kernel void k(device int* total, device int* own) {
+            *total += 1 + own[0] + own[63];
+            own[0] = own[63] = 1000;
+        }";
+        let pipeline = kernel_on(&device, source);
+        let total = device.new_buffer(4, StorageMode::Shared).unwrap();
+        let [.., steady] = [(); 3].map(|()| {
+            let before = device.counters();
+            encode(&pipeline, |encoder| {
+                encoder.set_buffer(0, &total, 0);
+                for _ in 0..20 {
+                    encoder.set_buffer(1, &device.new_buffer(4, mode).unwrap(), 0);
+                    encoder.dispatch_threads(ONE, ONE);
+                }
+            });
+            device.counters() - before
+        });
+        assert_eq!(total.to_vec::<i32>().unwrap(), [60]);
+        let is_discrete = device.wgpu_device().adapter_info().device_type == DiscreteGpu;
+        if !device.is_baseline() && (mode == StorageMode::Shared || !is_discrete) {
+            assert_eq!((steady.buffers_created, steady.bind_groups_created), (0, 0), "{mode:?}");
+        }
+    }
+}
+
+#[test]
+fn memory_that_the_application_has_through_wgpu_serves_no_other_buffer() {
+    let device = fresh_device();
+    let new = || device.new_buffer(4, StorageMode::Shared).unwrap().wgpu_buffer().unwrap();
+    assert_ne!(new(), new());
 }

@@ -29,6 +29,8 @@ pub(crate) struct Registry {
     /// Shared, so that watchers run unlocked and may drop objects themselves.
     watchers: RwLock<Arc<Vec<Watcher>>>,
     allocated: AtomicU64,
+    /// The part of that which dropped buffers have left for new ones.
+    recycled: AtomicU64,
 }
 
 impl Registry {
@@ -44,8 +46,13 @@ impl Registry {
         Arc::make_mut(&mut self.watchers.write()).push(Arc::new(watcher));
     }
 
+    pub fn set_recycled_bytes(&self, bytes: u64) {
+        self.recycled.store(bytes, Relaxed);
+    }
+
+    /// The bytes of the objects that are in use.
     pub fn allocated_bytes(&self) -> u64 {
-        self.allocated.load(Relaxed)
+        self.allocated.load(Relaxed).saturating_sub(self.recycled.load(Relaxed))
     }
 }
 

@@ -32,7 +32,7 @@ impl Mapping {
 }
 
 /// What the CPU does with mapped memory, which decides where a discrete GPU has it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CpuAccess {
     /// In the system's memory, which the CPU caches and the GPU reaches over its bus.
     ReadWrite,

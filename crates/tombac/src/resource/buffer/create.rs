@@ -8,11 +8,16 @@ use bytemuck::Pod;
 
 use super::host::{Host, Memory};
 use super::mirror::Mirror;
+use super::recycling::{self, Receipt};
 use super::{Buffer, Shared};
 use crate::base::error::{Error, ErrorKind, Result, ensure};
 use crate::device::Device;
 use crate::gpu::{CpuAccess, GpuBuffer};
 use crate::resource::options::{CpuCacheMode, ResourceOptions, StorageMode};
+
+/// The memory of a buffer is rounded up to this. Apple's GPUs round to pages, and programs whose
+/// kernels run a little past the end of a buffer rely on it.
+const ALLOCATION_UNIT: u64 = 256;
 
 impl Device {
     /// A buffer of `length` zero bytes.
@@ -20,27 +25,16 @@ impl Device {
     pub fn new_buffer(&self, length: usize, options: impl Into<ResourceOptions>) -> Result<Buffer> {
         let options = options.into();
         self.ensure_buffer_length(length)?;
-        let (gpu, size) = (self.gpu(), length as u64);
-        let access = match options.cpu_cache_mode {
-            CpuCacheMode::DefaultCache => CpuAccess::ReadWrite,
-            CpuCacheMode::WriteCombined => CpuAccess::MostlyWrite,
-        };
-        let memory = match options.storage_mode {
-            StorageMode::Shared => GpuBuffer::new_mapped_if_possible(gpu, size, access)?,
-            StorageMode::Managed | StorageMode::Private => {
-                GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?
+        let (memory, receipt) = self.allocate_buffer(length, options)?;
+        let host = match (options.storage_mode, Memory::mapped(&memory, length)) {
+            (StorageMode::Private, _) => None,
+            (StorageMode::Shared, Some(mapped)) => Some(Host::new(mapped, None)),
+            (mode, _) => {
+                let mirror = Mirror::new(mode, length)?;
+                Some(Host::new(Memory::allocate(length)?, Some(mirror)))
             }
-            StorageMode::Memoryless => return Err(Error::invalid("a buffer can't be Memoryless")),
         };
-        let host = if options.storage_mode == StorageMode::Private {
-            None
-        } else if let Some(mapped) = Memory::mapped(&memory, length) {
-            Some(Host::new(mapped, None))
-        } else {
-            let mirror = Mirror::new(options.storage_mode, length)?;
-            Some(Host::new(Memory::allocate(length)?, Some(mirror)))
-        };
-        Ok(self.assemble_buffer(memory, host, length, options))
+        Ok(self.assemble_buffer((memory, receipt), host, length, options))
     }
 
     /// A buffer that starts as a copy of `data`. As in Metal, it can't be Private.
@@ -81,12 +75,18 @@ impl Device {
         self.ensure_buffer_length(length)?;
         let pointer = NonNull::new(pointer.cast());
         let pointer = pointer.ok_or_else(|| Error::invalid("the pointer must not be null"))?;
-        let memory = GpuBuffer::new(self.gpu(), length as u64, GpuBuffer::EVERY_USE)?;
+        let memory =
+            GpuBuffer::new(self.gpu(), self.allocation_size(length), GpuBuffer::EVERY_USE)?;
         let mut mirror = Mirror::new(options.storage_mode, length)?;
         mirror.mark_modified(0..length);
         // SAFETY: the caller promises the same.
         let foreign = unsafe { Memory::foreign(pointer, length, Box::new(deallocator)) };
-        Ok(self.assemble_buffer(memory, Some(Host::new(foreign, Some(mirror))), length, options))
+        Ok(self.assemble_buffer(
+            (memory, None),
+            Some(Host::new(foreign, Some(mirror))),
+            length,
+            options,
+        ))
     }
 
     /// Wraps a buffer of [`Device::wgpu_device`] as a Private buffer.
@@ -108,7 +108,35 @@ impl Device {
         let length = usize::try_from(size).unwrap_or(usize::MAX);
         self.ensure_buffer_length(length)?;
         let memory = GpuBuffer::from_wgpu(self.gpu(), buffer.clone());
-        Ok(self.assemble_buffer(memory, None, length, StorageMode::Private.into()))
+        Ok(self.assemble_buffer((memory, None), None, length, StorageMode::Private.into()))
+    }
+
+    /// The GPU's memory for a new buffer.
+    fn allocate_buffer(
+        &self,
+        length: usize,
+        options: ResourceOptions,
+    ) -> Result<(GpuBuffer, Option<Receipt>)> {
+        let size = self.allocation_size(length);
+        // Only mapped memory is recycled, and only a discrete GPU reaches that more slowly.
+        let is_discrete = self.caps().device_type == wgpu::DeviceType::DiscreteGpu;
+        match (options.storage_mode, options.cpu_cache_mode) {
+            (StorageMode::Memoryless, _) => Err(Error::invalid("a buffer can't be Memoryless")),
+            (StorageMode::Shared, CpuCacheMode::WriteCombined) => {
+                recycling::take(self, size, CpuAccess::MostlyWrite)
+            }
+            (mode, _)
+                if mode == StorageMode::Shared || size <= recycling::LARGEST && !is_discrete =>
+            {
+                recycling::take(self, size, CpuAccess::ReadWrite)
+            }
+            _ => Ok((GpuBuffer::new(self.gpu(), size, GpuBuffer::EVERY_USE)?, None)),
+        }
+    }
+
+    /// The bytes that a buffer of a valid `length` gets.
+    fn allocation_size(&self, length: usize) -> u64 {
+        (length as u64).next_multiple_of(ALLOCATION_UNIT).min(self.max_buffer_length() as u64)
     }
 
     fn ensure_buffer_length(&self, length: usize) -> Result<()> {
@@ -125,7 +153,7 @@ impl Device {
 
     fn assemble_buffer(
         &self,
-        memory: GpuBuffer,
+        (memory, receipt): (GpuBuffer, Option<Receipt>),
         host: Option<Host>,
         length: usize,
         options: ResourceOptions,
@@ -133,6 +161,7 @@ impl Device {
         Buffer(Arc::new(Shared {
             host,
             memory,
+            receipt,
             length,
             options,
             usage: Default::default(),

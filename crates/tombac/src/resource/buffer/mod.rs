@@ -3,6 +3,7 @@
 mod create;
 mod host;
 mod mirror;
+mod recycling;
 mod usage;
 
 use std::ffi::c_void;
@@ -52,6 +53,8 @@ struct Shared {
     /// `None` for a Private buffer.
     host: Option<Host>,
     memory: GpuBuffer,
+    /// If the memory can serve another buffer after this one.
+    receipt: Option<recycling::Receipt>,
     length: usize,
     options: ResourceOptions,
     usage: Usage,
@@ -59,6 +62,15 @@ struct Shared {
     heap: HeapSlot,
     purgeable_state: Mutex<PurgeableState>,
     device: Device,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        // Submissions hold the buffers that they use, so only the application could still use it.
+        if let Some(receipt) = self.receipt.take().filter(|_| !*self.usage.is_exposed.get_mut()) {
+            receipt.give_back(&self.device, self.memory.clone());
+        }
+    }
 }
 
 impl Buffer {
