@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::binding::{self, Binding};
-use crate::contract::{Layout, Specialization};
+use crate::contract::{Attribute, FetchTarget, FetchUse, Layout, Specialization};
 use crate::diagnostic::Diagnostics;
 use crate::emit::{Emitted, emit, write_wgsl};
 use crate::interface::{Interface, Variable};
 use crate::ir::Program;
-use crate::passes;
+use crate::passes::{self, stage::LayerFunction};
 use crate::problem::Result as Outcome;
 use crate::shader_options::ShaderOptions;
 use crate::source::SourceMap;
@@ -60,6 +60,18 @@ impl EntryPoint {
     #[doc(hidden)]
     pub fn layer_may_vary(&self, is_per_vertex: impl Fn(u32) -> bool) -> bool {
         passes::stage::layer_may_vary(&self.program, is_per_vertex)
+    }
+
+    /// The part of a vertex function that gives its layer, if that follows from the instance.
+    #[doc(hidden)]
+    pub fn layer_function(&self, attributes: &[Attribute]) -> Option<LayerFunction> {
+        self.sources.names.keep(|| LayerFunction::new(&self.program, attributes))
+    }
+
+    /// What is left of framebuffer fetch for each of a pipeline's colour attachments.
+    #[doc(hidden)]
+    pub fn plan_fetch(&self, targets: &[Option<FetchTarget>]) -> Vec<Option<FetchUse>> {
+        self.sources.names.keep(|| passes::fetch::plan(&self.program, targets))
     }
 
     /// Whether it may call `discard_fragment`.

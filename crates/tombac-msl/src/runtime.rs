@@ -9,3 +9,4 @@
 pub use crate::contract::*;
 pub use crate::library_file::{LibraryFile, LibraryFileError};
 pub use crate::parse::check_syntax;
+pub use crate::passes::stage::{Instance, LayerFunction};

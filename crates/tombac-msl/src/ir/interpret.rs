@@ -1,14 +1,16 @@
-//! The evaluator of constant expressions: it runs the IR of a function at compile time.
+//! Runs the IR of a function on the CPU: a constant expression at compile time, or the part of a
+//! vertex function that chooses a layer.
 
 mod memory;
 
 use std::sync::Arc;
 
-use memory::{Fault, Memory, is_local};
+use memory::{Fault, Memory, decode, is_local};
+use smallvec::{SmallVec, smallvec};
 
 use super::fold::{binary, fold};
 use super::{BinaryOp, Case, Constant, Function, FunctionId, GlobalId, Literal, Op, Scalar};
-use super::{Place, Stmt, StmtKind, Type, Value, Variable};
+use super::{Place, Step, Stmt, StmtKind, Type, Value, Variable};
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 
@@ -19,6 +21,16 @@ const CALL_DEPTH_LIMIT: u32 = 512;
 pub(crate) trait Host {
     fn function(&mut self, id: FunctionId, at: Span) -> Result<Arc<Function>>;
     fn global(&mut self, id: GlobalId, at: Span) -> Result<(Type, Constant)>;
+
+    /// The value of an input, a resource or a parameter. A constant expression has none.
+    fn argument(&mut self, _: &Op) -> Option<Constant> {
+        None
+    }
+
+    /// Fills `bytes` from a buffer that [`Self::argument`] gave the address of, if `id` is one.
+    fn read(&mut self, _id: GlobalId, _offset: u32, _bytes: &mut [u8]) -> bool {
+        false
+    }
 }
 
 /// Runs a function without parameters. One without a result gives [`Constant::Zero`].
@@ -213,13 +225,22 @@ impl Machine<'_> {
                 let id = slot.map_or_else(|| self.memory.add_local(ty), Ok);
                 id.map(|id| Constant::Address(*slot.insert(id), 0))
             }
-            // Lowering reads and writes only whole locals.
-            Op::Read(Place { variable: Variable::Local(local), .. }) => {
-                Ok(frame.held[local.index()].clone())
+            Op::Read(Place { variable, ref path }) => {
+                let whole = match variable {
+                    Variable::Local(local) => (
+                        function.locals[local.index()].ty.clone(),
+                        frame.held[local.index()].clone(),
+                    ),
+                    Variable::Global(id) => self.host.global(id, at)?,
+                };
+                part_at(frame, whole, path)
             }
-            Op::Write(Place { variable: Variable::Local(local), .. }, value) => {
-                frame.held[local.index()] = frame.get(value).clone();
-                Ok(Constant::Zero)
+            Op::Write(Place { variable: Variable::Local(local), ref path }, value) => {
+                let whole = (&function.locals[local.index()].ty, &frame.held[local.index()]);
+                with_part(frame, whole, path, frame.get(value)).map(|changed| {
+                    frame.held[local.index()] = changed;
+                    Constant::Zero
+                })
             }
             Op::Offset(base, bytes) => frame.advance(base, bytes as u32),
             Op::Index { base, index, stride } => {
@@ -239,9 +260,14 @@ impl Machine<'_> {
             },
             Op::Load { pointer, .. } => match frame.pointer(pointer) {
                 (Some(id), offset) => {
-                    self.fetch(id, at)?;
                     self.steps += u64::from(ty.size() / 16);
-                    self.memory.load(id, offset, ty)
+                    let mut bytes: SmallVec<[u8; 64]> = smallvec![0; ty.size() as usize];
+                    if self.host.read(id, offset, &mut bytes) {
+                        decode(&bytes, ty, &[])
+                    } else {
+                        self.fetch(id, at)?;
+                        self.memory.load(id, offset, ty)
+                    }
                 }
                 (None, _) => Err("use of a null pointer"),
             },
@@ -254,6 +280,9 @@ impl Machine<'_> {
                 (Some(_), _) => Err("a change to a program-scope variable"),
                 (None, _) => Err("use of a null pointer"),
             },
+            Op::Input(_) | Op::Resource(_) | Op::Parameter(_) => {
+                return self.host.argument(op).ok_or_else(|| refusal(op, at));
+            }
             _ => {
                 let operand = |value| Some((function.ty(value).clone(), frame.get(value).clone()));
                 return fold(op, ty, &operand).ok_or_else(|| refusal(op, at));
@@ -271,6 +300,40 @@ impl Machine<'_> {
         let stored = self.memory.add(id, &ty).and_then(|()| self.memory.store(id, 0, &ty, &value));
         stored.map_err(|what| fault(at, what))
     }
+}
+
+/// The index that a step of a path takes into a value of type `ty`, and the type that it leads to.
+fn take_step(frame: &Frame, ty: &Type, step: Step) -> std::result::Result<(u32, Type), Fault> {
+    let index = match step {
+        Step::Fixed(index) => index,
+        Step::Dynamic(value) => frame.word(value),
+    };
+    Ok((index, ty.part(index).ok_or("access out of bounds")?.0))
+}
+
+fn part_at(
+    frame: &Frame,
+    whole: (Type, Constant),
+    path: &[Step],
+) -> std::result::Result<Constant, Fault> {
+    let part = path.iter().try_fold(whole, |(ty, whole), &step| {
+        take_step(frame, &ty, step).map(|(index, part)| (part, whole.part(&ty, index)))
+    });
+    Ok(part?.1)
+}
+
+/// `whole` with `part` at `path`.
+fn with_part(
+    frame: &Frame,
+    (ty, whole): (&Type, &Constant),
+    path: &[Step],
+    part: &Constant,
+) -> std::result::Result<Constant, Fault> {
+    let Some((&step, rest)) = path.split_first() else { return Ok(part.clone()) };
+    let (index, inner) = take_step(frame, ty, step)?;
+    let mut parts: Vec<_> = (0..ty.part_count()).map(|index| whole.part(ty, index)).collect();
+    parts[index as usize] = with_part(frame, (&inner, &parts[index as usize]), rest, part)?;
+    Ok(Constant::Composite(parts.into()))
 }
 
 fn fault(span: Span, what: &str) -> Box<Problem> {

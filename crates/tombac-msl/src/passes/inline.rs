@@ -5,7 +5,7 @@
 
 use super::memory::Alignments;
 use super::simplify::{Callee, Inline, Scope};
-use super::{control, memory, scatter};
+use super::{control, fetch, memory, scatter};
 use crate::ir::{
     Function, FunctionId, GlobalKind, Op, Program, StmtKind, Type, any_op, for_each_op,
     for_each_stmt, for_each_stmt_mut,
@@ -16,6 +16,9 @@ use crate::problem::Result;
 const TRIVIAL_SIZE: u32 = 12;
 /// A function that will be inlined itself takes in only callees of at most this size.
 const EAGER_SIZE: u32 = 48;
+/// A function that changes a fetched colour takes in every callee of at most this size, so that the
+/// colour can be followed through it.
+const FETCH_SIZE: u32 = 4096;
 /// Each round frees the locals whose addresses other locals held. Deeper pointers to pointers are
 /// left to the general analysis.
 const MAX_ROUNDS: usize = 6;
@@ -48,8 +51,12 @@ pub(super) fn run(program: &mut Program) -> Result<Vec<Callee>> {
         stays = stays && is_self_contained(function, scope);
         let is_trivial = size(function, |_| 1) <= TRIVIAL_SIZE;
         let size = size(function, |callee| callees[callee.index()].size);
-        let inline =
-            if stays && !is_trivial { Inline::WithConstantArguments } else { Inline::Always };
+        let is_opened = size <= FETCH_SIZE && fetch::modifies_attachment(&program.interface);
+        let inline = if stays && !is_trivial && !is_opened {
+            Inline::WithConstantArguments
+        } else {
+            Inline::Always
+        };
         needs_main.push(!stays && !takes_handles);
         callees.push(Callee { is_pure: stays, size, inline });
     }

@@ -18,6 +18,7 @@ mod buffers;
 mod control;
 mod dead_code;
 mod facts;
+pub(crate) mod fetch;
 mod handles;
 mod helper_threads;
 mod hlsl;
@@ -48,6 +49,8 @@ type Pass = fn(&mut Program, &Specialization, &mut Layout) -> Result<()>;
 
 /// The passes of [`specialize`], in order.
 const PASSES: &[(&str, Pass)] = &[
+    // Framebuffer fetch becomes masks and blending. It must see the program that the host asked about.
+    ("fetch", fetch::run),
     // Fences are refused where they can't be had, and the sample count is filled in.
     ("facts", facts::run),
     // SIMD-groups outside kernels: `Simd` becomes `Subgroup`.

@@ -177,10 +177,12 @@ pub enum StatusWord {
     PastBinding = 1,
     /// An indirect dispatch had more threadgroups than a folded grid can count.
     GridTooLarge = 2,
+    /// An operand of a [checked blend](crate::runtime::DerivedBlend::is_checked) was out of range.
+    BlendOutOfRange = 4,
 }
 
 impl StatusWord {
-    /// The word after those, which the host sets to 1. On a target with `faulty_helper_loads`,
+    /// The word that the host sets to 1. On a target with `faulty_helper_loads`,
     /// a thread that loads zero from it knows that it is a helper.
     pub const ALWAYS_ONE: u32 = 3;
 }

@@ -1,6 +1,6 @@
 //! What a fragment function must know about its pipeline and its attachments.
 
-use super::TexelConversion;
+use super::{FetchUse, TexelConversion};
 use crate::contract::Varyings;
 
 /// How a fragment function gets its inputs and hands on its outputs.
@@ -11,6 +11,9 @@ pub struct FragmentChoices {
     pub varyings: Option<Varyings>,
     /// The attachments that are written. `None` has one for each declared colour.
     pub targets: Option<Vec<ColorTarget>>,
+    /// What is left of framebuffer fetch for each attachment, from
+    /// [`EntryPoint::plan_fetch`](crate::EntryPoint). One that isn't listed is fetched as declared.
+    pub fetch: Vec<Option<FetchUse>>,
     /// The samples of a pixel, if known. With several, framebuffer fetch runs for each.
     pub samples: Option<u32>,
     /// Whether the host draws one sample at a time,

@@ -1,6 +1,7 @@
 //! All that MSL leaves open until a pipeline is made or used.
 
 mod buffer;
+mod fetch;
 mod fragment;
 mod kernel;
 mod simd;
@@ -11,6 +12,7 @@ mod vertex;
 use std::borrow::Cow;
 
 pub use buffer::{BufferChoices, BufferOffsets};
+pub use fetch::{DerivedBlend, FetchTarget, FetchUse};
 pub use fragment::{
     BlendEquation, BlendFactor, BlendOperand, Blending, ColorTarget, FragmentChoices, Gate,
 };

@@ -90,7 +90,7 @@ fn parts(ty: &Type) -> impl Iterator<Item = (Type, u32)> {
     (0..ty.part_count()).filter_map(|index| ty.part(index))
 }
 
-fn decode(bytes: &[u8], ty: &Type, handles: &[Constant]) -> Result<Constant, Fault> {
+pub(super) fn decode(bytes: &[u8], ty: &Type, handles: &[Constant]) -> Result<Constant, Fault> {
     match *ty {
         Type::Scalar(scalar) => Ok(Constant::Scalar(Literal::from_bytes(scalar, bytes))),
         Type::Pointer | Type::Texture(_) | Type::Sampler => {

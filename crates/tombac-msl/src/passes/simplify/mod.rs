@@ -31,8 +31,12 @@ const SMALL_SIZE: u32 = 40;
 /// The deepest that blocks and inlined calls may nest.
 const MAX_DEPTH: u32 = 4096;
 
-/// Simplifies every function, inlining nothing.
 pub(super) fn run(program: &mut Program, _: &Specialization, _: &mut Layout) -> Result<()> {
+    all_functions(program)
+}
+
+/// Simplifies every function, inlining nothing.
+pub(super) fn all_functions(program: &mut Program) -> Result<()> {
     let mut callees = Vec::with_capacity(program.functions.len());
     for function in program.functions.iter_mut().chain([&mut program.main]) {
         let scope =

@@ -8,12 +8,14 @@ mod blend;
 mod demand;
 mod discard;
 mod fragment;
+mod instance_layer;
 mod layer;
 mod ports;
 mod position;
 mod vertex;
 
 pub(crate) use demand::used_inputs;
+pub use instance_layer::{Instance, LayerFunction};
 pub(crate) use layer::layer_may_vary;
 
 use crate::contract::{DrawParameter, Layout, Parameter, Specialization};
@@ -76,7 +78,7 @@ fn prepend(main: &mut Function, prologue: Block) {
 }
 
 /// Cuts a value to `lanes`, or fills it up from (0, 0, 0, 1).
-fn resize(b: &mut Builder, value: Value, lanes: u8) -> Value {
+pub(super) fn resize(b: &mut Builder, value: Value, lanes: u8) -> Value {
     let (scalar, given) = b.lanes(value);
     if given == lanes {
         return value;

@@ -46,12 +46,8 @@ pub(super) fn run(
     layout.capture = kernel.as_ref().map(|kernel| kernel.capture);
 
     let Program { main, native, interface, .. } = program;
-    let mut reader = Reader {
-        declared: interface.resources.len(),
-        resources: &mut interface.resources,
-        attributes: &layout.attributes,
-        target: &specialization.target,
-    };
+    let mut reader =
+        Reader::new(&mut interface.resources, &layout.attributes, &specialization.target);
     let (prologue, started) = main.build(|b| {
         let (ids, ordinal) = match &kernel {
             Some(kernel) => kernel.start(b, native),
@@ -111,7 +107,7 @@ fn start(b: &mut Builder, native: &mut NativeInterface, mode: VertexMode) -> (Id
 }
 
 /// Makes the inputs of a vertex function.
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     resources: &'a mut Vec<Resource>,
     /// How many of them the function declares.
     declared: usize,
@@ -119,8 +115,16 @@ struct Reader<'a> {
     target: &'a Target,
 }
 
-impl Reader<'_> {
-    fn read(
+impl<'a> Reader<'a> {
+    pub fn new(
+        resources: &'a mut Vec<Resource>,
+        attributes: &'a [Attribute],
+        target: &'a Target,
+    ) -> Self {
+        Self { declared: resources.len(), resources, attributes, target }
+    }
+
+    pub fn read(
         &mut self,
         b: &mut Builder,
         native: &mut NativeInterface,

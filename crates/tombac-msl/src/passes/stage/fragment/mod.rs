@@ -16,7 +16,7 @@ use crate::interface::{
 };
 use crate::ir::{
     BinaryOp, Builder, NativeInterface, Op, Program, ResourceId, Scalar, TextureAccess,
-    TextureFunction, TextureKind, TextureOp, TextureType, Type, Value,
+    TextureFunction, TextureKind, TextureOp, TextureType, Type, Value, any_op,
 };
 use crate::passes::textures::convert_for_driver;
 use crate::problem::{Problem, Result};
@@ -70,6 +70,20 @@ pub(super) fn run(
     main.before_each_exit(|b| stage.finish(b, &outputs, &targets))?;
     prepend(main, prologue);
     interface.inputs.clear();
+    // A driver tests depth late once a shader has a write in it, as the check of a blend is. The
+    // order of the two shows only if the shader can itself write, discard, or give a depth or a mask.
+    let is_checked =
+        choices.fetch.iter().flatten().any(|it| it.blend.is_some_and(|it| it.is_checked));
+    let gives_colors_only =
+        native.outputs.iter().all(|it| matches!(it.binding, Binding::Location { .. }));
+    if is_checked
+        && specialization.target.early_depth_test
+        && gives_colors_only
+        && !writes
+        && !any_op(&main.body, |op| *op == Op::Discard)
+    {
+        native.early_depth_test = Some(naga::EarlyDepthTest::Force);
+    }
     discard::defer_if_needed(main)
 }
 
