@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::{Device, NSInteger, NSUInteger};
+use crate::Device;
 
 /// An argument, with its form in `tombac`.
 pub(crate) trait Lower {
@@ -28,13 +28,13 @@ impl<T> Lift<T> for T {
     }
 }
 
-impl Lift<usize> for NSUInteger {
+impl Lift<usize> for u64 {
     fn lift(raw: usize) -> Self {
         raw as Self
     }
 }
 
-impl Lower for NSUInteger {
+impl Lower for u64 {
     type Raw = usize;
 
     /// A value too large for an address stays too large.
@@ -43,7 +43,7 @@ impl Lower for NSUInteger {
     }
 }
 
-impl Lower for NSInteger {
+impl Lower for i64 {
     type Raw = isize;
 
     fn lower(self) -> isize {
