@@ -2,7 +2,7 @@
 
 use clap::Args;
 use serde::Serialize;
-use tombac_msl::runtime::Specialization;
+use tombac_msl::runtime::{Specialization, Target};
 use tombac_msl::{ConstantValues, Diagnostics, Library};
 
 use crate::failure::{Failure, print_line};
@@ -16,6 +16,9 @@ pub struct Check {
     /// Check only this entry point; may be repeated
     #[arg(long = "function", value_name = "NAME")]
     functions: Vec<String>,
+    /// Compile for WebGPU with no optional feature, and not for a capable GPU
+    #[arg(long)]
+    baseline: bool,
     /// Print the functions and diagnostics as JSON
     #[arg(long)]
     json: bool,
@@ -39,7 +42,11 @@ impl Check {
             let known: Vec<_> = selected.iter().map(|(name, _)| name.as_str()).collect();
             report.unknown_functions(&self.functions, &known);
             selected.retain(|(name, _)| self.functions.is_empty() || self.functions.contains(name));
-            let results = parallel::map(&selected, |(name, _)| check(library, name));
+            let mut choices = Specialization::default();
+            if !self.baseline {
+                choices.target = Target::capable();
+            }
+            let results = parallel::map(&selected, |(name, _)| check(library, name, &choices));
             for ((name, stage), result) in selected.into_iter().zip(results) {
                 let ok = result.inspect_err(|errors| report.add(errors)).is_ok();
                 functions.push(Checked { name, stage, ok });
@@ -61,8 +68,8 @@ impl Check {
     }
 }
 
-fn check(library: &Library, name: &str) -> Result<(), Diagnostics> {
+fn check(library: &Library, name: &str, choices: &Specialization) -> Result<(), Diagnostics> {
     let mut constants = ConstantValues::default();
     constants.default_to_zero = true;
-    library.entry_point(name, &constants)?.specialize(&Specialization::default()).map(drop)
+    library.entry_point(name, &constants)?.specialize(choices).map(drop)
 }

@@ -74,3 +74,21 @@ fn a_missing_file_is_a_diagnostic() {
     assert_eq!(check.json()["diagnostics"][0]["file"], "gone.metal");
     assert_contains(&check.err, "can't read gone.metal");
 }
+
+#[test]
+fn the_target_is_a_capable_gpu_unless_the_baseline_is_asked_for() {
+    let source = "using namespace metal;
+        fragment float sum(float4 at [[position]]) { return simd_sum(at.x); }
+        kernel void most(device atomic_ulong* v) { atomic_max_explicit(v, 1ul, memory_order_relaxed); }
+        kernel void fence(device int* v) {
+            v[0] = 1;
+            atomic_thread_fence(mem_flags::mem_device, memory_order_seq_cst);
+            v[1] = 2;
+        }";
+    let folder = Folder::with(&[("a.metal", source)]);
+    assert_contains(&folder.tombac("check a.metal").with_status(0).out, "3 ok, 0 failed");
+    assert_contains(
+        &folder.tombac("check --baseline a.metal").with_status(1).out,
+        "0 ok, 3 failed",
+    );
+}

@@ -79,6 +79,32 @@ pub struct Target {
     pub limits: TargetLimits,
 }
 
+impl Target {
+    /// A current desktop GPU with a sound driver, which is what `tombac check` compiles for.
+    pub fn capable() -> Self {
+        Self {
+            float16: true,
+            int16: true,
+            int64: true,
+            float_atomics: true,
+            int64_atomics: true,
+            fences: true,
+            sampler_border: true,
+            subgroup_widths: Some(32..=32),
+            subgroup_barrier: SubgroupBarrier::AnyMemory,
+            table_buffer: true,
+            vertex_writes: true,
+            early_depth_test: true,
+            limits: TargetLimits {
+                workgroup_size: [1024, 1024, 64],
+                workgroup_memory: 32 << 10,
+                ..TargetLimits::default()
+            },
+            ..Self::default()
+        }
+    }
+}
+
 /// How much of an adapter one stage of a pipeline may use. The default has no immediate data and
 /// leaves it to the host to ask for as many bindings as the shader needs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
