@@ -3,6 +3,7 @@
 mod buffer_blits;
 mod buffers;
 mod caches;
+mod color_spaces;
 mod commands;
 mod compute;
 mod contention;

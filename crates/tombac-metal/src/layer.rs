@@ -54,6 +54,7 @@ impl LayerFields {
         raw.set_framebuffer_only(self.framebuffer_only);
         raw.set_display_sync_enabled(self.display_sync_enabled);
         raw.set_opaque(self.opaque);
+        raw.set_wants_extended_dynamic_range_content(self.wants_extended_range);
         raw.set_presents_with_transaction(self.presents_with_transaction);
         Ok(Some(raw.clone()))
     }
@@ -116,7 +117,7 @@ impl MetalLayerRef {
         presents_with_transaction, set_presents_with_transaction: bool = presents_with_transaction;
         /// The pixels to a point. It has no effect, as sizes here are in pixels.
         contents_scale, set_contents_scale: CGFloat = contents_scale;
-        /// Whether colours may be brighter than white; a hint, which has no effect.
+        /// Whether colours may be brighter than white, in a colour space set through [`Self::to_tombac`].
         wants_extended_dynamic_range_content, set_wants_extended_dynamic_range_content: bool
             = wants_extended_range;
     }

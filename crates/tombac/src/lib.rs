@@ -76,7 +76,7 @@ pub use encoder::compute::descriptor::{
 };
 pub use encoder::render::{ParallelRenderCommandEncoder, RenderCommandEncoder};
 pub use format::{ComponentType, PixelFormat, StoredComponent};
-pub use layer::{Drawable, Layer};
+pub use layer::{ColorSpace, Drawable, Layer};
 pub use pipeline::compute::stage_in::{
     BufferLayoutDescriptor, StageInputOutputDescriptor, StepFunction,
 };

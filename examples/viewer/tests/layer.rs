@@ -6,7 +6,9 @@
 use std::io::{Write, pipe, stdin};
 use std::process::Command;
 
-use tombac::{ClearColor, Device, Layer, PixelFormat, Region, RenderPassDescriptor, Result};
+use tombac::{
+    ClearColor, ColorSpace, Device, Layer, PixelFormat, Region, RenderPassDescriptor, Result,
+};
 use tombac_kit::Picture;
 use tombac_kit::winit::dpi::PhysicalSize;
 use tombac_kit::winit::event_loop::EventLoop;
@@ -45,6 +47,8 @@ fn a_layer_shows_every_format_and_survives_its_window() {
         writeln!(next).unwrap();
         display.expect(format.name(), &Picture::from_fn(SIZE, SIZE, |_, _| [red, 0, 255, 255]));
     }
+    writeln!(next).unwrap();
+    display.expect("linear values", &Picture::from_fn(SIZE, SIZE, |_, _| [124, 0, 255, 255]));
     writeln!(next).unwrap();
     eventually("two pixels are stretched over the window", || {
         let screen = display.screenshot(SIZE, SIZE);
@@ -88,6 +92,14 @@ fn show_pictures() -> Result<()> {
     }
 
     wait_for_line();
+    layer.set_pixel_format(PixelFormat::RGBA16Float)?;
+    layer.set_color_space(Some(ColorSpace::ExtendedLinearSrgb));
+    layer.set_wants_extended_dynamic_range_content(true);
+    assert_eq!(layer.maximum_extended_dynamic_range_value(), 1.0);
+    clear(0.2)?;
+
+    wait_for_line();
+    layer.set_color_space(None);
     layer.set_pixel_format(PixelFormat::RGBA8Unorm)?;
     layer.set_drawable_size(1, 2);
     layer.set_bounds(Some((SIZE, SIZE)));

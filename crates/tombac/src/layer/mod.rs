@@ -3,8 +3,10 @@
 //! Metal lends several drawables at once, on any thread; wgpu lends one surface texture at a time.
 //! So a drawable is an ordinary texture from a small pool, and presenting copies it to the window.
 
+mod color_space;
 mod drawable;
 mod handle;
+mod present;
 mod window;
 #[cfg(target_os = "linux")]
 mod xcb;
@@ -16,6 +18,8 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, Mutex};
 use wgpu::rwh::{HasDisplayHandle, HasWindowHandle};
 
+pub use color_space::ColorSpace;
+use color_space::{Conversion, Output};
 pub use drawable::Drawable;
 use window::Window;
 
@@ -28,7 +32,7 @@ use crate::scheduler::{Milestone, Ticket};
 
 const NEXT_DRAWABLE_TIMEOUT: Duration = Duration::from_secs(1);
 
-const PIXEL_FORMATS: [PixelFormat; 7] = [
+const PIXEL_FORMATS: [PixelFormat; 11] = [
     PixelFormat::BGRA8Unorm,
     PixelFormat::BGRA8Unorm_sRGB,
     PixelFormat::RGBA8Unorm,
@@ -36,6 +40,10 @@ const PIXEL_FORMATS: [PixelFormat; 7] = [
     PixelFormat::RGBA16Float,
     PixelFormat::RGB10A2Unorm,
     PixelFormat::BGR10A2Unorm,
+    PixelFormat::BGR10_XR,
+    PixelFormat::BGR10_XR_sRGB,
+    PixelFormat::BGRA10_XR,
+    PixelFormat::BGRA10_XR_sRGB,
 ];
 
 /// A source of [`Drawable`]s for a window, or for no window at all.
@@ -86,6 +94,8 @@ struct State {
 #[derive(Clone, Copy)]
 struct Settings {
     pixel_format: PixelFormat,
+    color_space: Option<ColorSpace>,
+    wants_extended_dynamic_range_content: bool,
     drawable_size: (usize, usize),
     bounds: Option<(usize, usize)>,
     framebuffer_only: bool,
@@ -100,6 +110,8 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             pixel_format: PixelFormat::BGRA8Unorm,
+            color_space: None,
+            wants_extended_dynamic_range_content: false,
             drawable_size: (0, 0),
             bounds: None,
             framebuffer_only: true,
@@ -119,6 +131,13 @@ impl Settings {
         descriptor.usage = TextureUsage::RENDER_TARGET | TextureUsage::SHADER_READ;
         descriptor.usage.set(TextureUsage::SHADER_WRITE, !self.framebuffer_only);
         descriptor
+    }
+
+    /// How the colours of `drawable` become those of a display, if they need to change.
+    fn conversion(&self, drawable: &Texture, to: Output) -> Option<Conversion> {
+        let from = ColorSpace::converted(self.color_space, drawable.pixel_format())?;
+        let is_edr = self.wants_extended_dynamic_range_content;
+        Some(Conversion { from, to, is_edr, is_premultiplied: !self.opaque })
     }
 }
 
@@ -204,6 +223,9 @@ impl Layer {
 
     /// What an offscreen layer shows, once the presentations asked for so far have happened.
     /// The texture is used again for a drawable after the next presentation.
+    ///
+    /// An offscreen layer is an sRGB display: colours of another space are converted, into an
+    /// `RGBA8Unorm` texture.
     pub fn presented_texture(&self) -> Option<Texture> {
         let last = self.0.state.lock().last_presentation.clone();
         if let Some(ticket) = last {
@@ -224,7 +246,7 @@ impl Layer {
     }
 
     /// Sets the format of later drawables: 8-bit BGRA or RGBA, plain or sRGB, `RGBA16Float`,
-    /// `RGB10A2Unorm` or `BGR10A2Unorm`.
+    /// `RGB10A2Unorm`, `BGR10A2Unorm`, or one of the extended-range formats such as `BGRA10_XR`.
     pub fn set_pixel_format(&self, format: PixelFormat) -> Result<()> {
         ensure!(
             PIXEL_FORMATS.contains(&format),
@@ -232,6 +254,25 @@ impl Layer {
         );
         self.update(|settings| settings.pixel_format = format);
         Ok(())
+    }
+
+    /// What the drawables' values mean. With `None`, the default, they go to the display as they
+    /// are, and those of an extended-range format are extended sRGB.
+    #[doc(alias = "colorspace")]
+    pub fn color_space(&self) -> Option<ColorSpace> {
+        self.settings().color_space
+    }
+
+    /// Sets [`color_space`](Self::color_space). Colours that the display lacks are clipped.
+    pub fn set_color_space(&self, space: Option<ColorSpace>) {
+        self.update(|settings| settings.color_space = space);
+    }
+
+    /// How many times as bright as white the layer's display can be just now. It is 1 without
+    /// extended dynamic range, and for an offscreen layer. On a Mac, ask on the main thread.
+    #[doc(alias = "maximumExtendedDynamicRangeColorComponentValue")]
+    pub fn maximum_extended_dynamic_range_value(&self) -> f32 {
+        self.0.window.as_ref().map_or(1.0, |window| window.lock().headroom(self.device().gpu()))
     }
 
     /// The width and height of the drawables' textures, in pixels.
@@ -266,6 +307,9 @@ impl Layer {
         /// Whether the drawables' textures are only rendered to. The default is true. Those of an
         /// offscreen layer can be read either way.
         framebuffer_only, set_framebuffer_only;
+        /// Whether colours may be brighter than white, on a display that can show them. They also
+        /// need a colour space that has such colours. The default is false.
+        wants_extended_dynamic_range_content, set_wants_extended_dynamic_range_content;
         /// Whether presenting waits for the display's refresh. The default is true.
         display_sync_enabled, set_display_sync_enabled;
         /// Whether the window ignores the drawables' alpha, which is otherwise premultiplied. The
@@ -298,13 +342,29 @@ impl Layer {
     /// Shows `texture`, and says whether it could be seen. For the submitting thread only.
     fn show(&self, texture: &Texture) -> Result<bool> {
         let Some(window) = &self.0.window else {
+            let shown = self.in_srgb(texture)?;
             let mut state = self.0.state.lock();
-            let previous = state.front.replace(texture.clone());
+            let previous = state.front.replace(shown);
             state.free.extend(previous);
             return Ok(true);
         };
         let shown = window.lock().show(self.device().gpu(), texture, &self.settings());
         shown.inspect_err(|error| self.0.state.lock().failure = Some(error.clone()))
+    }
+
+    /// `texture` as an sRGB display shows it.
+    fn in_srgb(&self, texture: &Texture) -> Result<Texture> {
+        let conversion = self.settings().conversion(texture, Output::Srgb);
+        if conversion.is_none() {
+            return Ok(texture.clone());
+        }
+        let (width, height) = (texture.width(), texture.height());
+        let mut shown =
+            TextureDescriptor::texture_2d(PixelFormat::RGBA8Unorm, width, height, false);
+        shown.usage = TextureUsage::RENDER_TARGET | TextureUsage::SHADER_READ;
+        let shown = self.device().new_texture(&shown)?;
+        present::submit(texture, shown.gpu_texture()?, conversion)?;
+        Ok(shown)
     }
 
     fn take_back(&self, texture: &Texture) {

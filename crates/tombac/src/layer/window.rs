@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use tombac_msl::{ConstSampler, Filter};
-use wgpu::{CompositeAlphaMode, CurrentSurfaceTexture, PresentMode, TextureFormat};
+use wgpu::{
+    CompositeAlphaMode, CurrentSurfaceTexture, PresentMode, SurfaceColorSpace, SurfaceColorSpaces,
+    TextureFormat,
+};
 
 use super::Settings;
+use super::color_space::{ColorSpace, Output};
 use super::handle::OnAnyThread;
+use super::present::{self, ACTIVITY};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::device::Device;
 use crate::gpu::{Gpu, GpuTexture};
-use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
-use crate::resource::sampler::NativeSampler;
 use crate::resource::texture::Texture;
 
 /// How often one frame configures the surface anew before it is dropped.
@@ -32,6 +33,7 @@ struct Surface {
     capabilities: wgpu::SurfaceCapabilities,
     /// What was last asked for. The window may have required another size.
     configuration: Option<wgpu::SurfaceConfiguration>,
+    output: Output,
 }
 
 impl Window {
@@ -61,7 +63,6 @@ impl Window {
         if matches!(settings.bounds, Some((0, _) | (_, 0))) {
             return Ok(false);
         }
-        let source = texture.gpu_texture()?;
         for _ in 0..ATTEMPTS {
             let mut surface =
                 self.surface.take().map_or_else(|| Surface::new(gpu, &self.handle), Ok)?;
@@ -82,62 +83,56 @@ impl Window {
                 CurrentSurfaceTexture::Lost => continue,
             };
             surface.configuration.take_if(|_| is_outdated);
+            let conversion = settings.conversion(texture, surface.output);
             self.surface = Some(surface);
             match frame {
-                Some(frame) => return present(texture.device(), source, frame).map(|()| true),
+                Some(frame) => {
+                    let target = GpuTexture::from_wgpu(frame.texture.clone());
+                    present::submit(texture, &target, conversion)?;
+                    return gpu.checked(ACTIVITY, || gpu.queue.present(frame)).map(|()| true);
+                }
                 None if is_outdated => {}
                 None => break,
             }
         }
         Ok(false)
     }
+
+    /// How many times as bright as white the window's display can be just now.
+    pub fn headroom(&self, gpu: &Gpu) -> f32 {
+        let extended = self.surface.as_ref().filter(|it| has_extended_range(&it.capabilities));
+        let info = extended.map(|surface| surface.raw.display_hdr_info(&gpu.adapter));
+        info.and_then(|info| info.tone_map_headroom()).map_or(1.0, |headroom| headroom.max(1.0))
+    }
 }
 
-fn present(device: &Device, source: &GpuTexture, frame: wgpu::SurfaceTexture) -> Result<()> {
-    let gpu = device.gpu();
-    gpu.checked(ACTIVITY, || {
-        let target = &frame.texture;
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        let can_copy = target.usage().contains(wgpu::TextureUsages::COPY_DST)
-            && (source.format(), source.size()) == (target.format(), target.size());
-        if can_copy {
-            encoder.copy_texture_to_texture(
-                source.as_image_copy(),
-                target.as_image_copy(),
-                source.size(),
-            );
-        } else {
-            stretch(device, &mut encoder, source, &GpuTexture::from_wgpu(target.clone()))?;
-        }
-        gpu.counters.submissions.increment();
-        gpu.queue.submit([encoder.finish()]);
-        gpu.queue.present(frame);
-        Ok(())
-    })?
+fn has_extended_range(offered: &wgpu::SurfaceCapabilities) -> bool {
+    let spaces = offered.color_spaces(TextureFormat::Rgba16Float);
+    spaces.contains(SurfaceColorSpaces::EXTENDED_SRGB_LINEAR)
 }
 
-/// Draws a texture over another of a different size or format.
-fn stretch(
-    device: &Device,
-    encoder: &mut wgpu::CommandEncoder,
-    source: &GpuTexture,
-    target: &GpuTexture,
-) -> Result<()> {
-    let mut smooth = ConstSampler::default();
-    (smooth.mag_filter, smooth.min_filter) = (Filter::Linear, Filter::Linear);
-    let sampler = NativeSampler::get(device, smooth, false)?;
-    let source = source.view(device.gpu(), source.image(0, 0))?;
-    let cover = FullscreenPass {
-        shader: include_str!("window.wgsl"),
-        resources: &[Resource::View(&source), Resource::Sampler(&sampler)],
-        target: &target.target(device.gpu(), target.format(), [0, 0])?,
-        rectangle: [0, 0, target.width(), target.height()],
-        argument: 0,
+/// The format and colour space in which a surface shows texels of the format `source`, which are
+/// converted from the space `converted` if there is one.
+fn choose_format(
+    offered: &wgpu::SurfaceCapabilities,
+    source: TextureFormat,
+    converted: Option<ColorSpace>,
+) -> Option<(TextureFormat, SurfaceColorSpace)> {
+    if converted.is_some_and(ColorSpace::exceeds_srgb) && has_extended_range(offered) {
+        return Some((TextureFormat::Rgba16Float, SurfaceColorSpace::ExtendedSrgbLinear));
+    }
+    // Texels must reach the window as they are stored, so both sides are sRGB or neither is. A
+    // conversion encodes its own results. And the display must take them as sRGB: some systems offer
+    // half floats only as linear values, which would look brighter.
+    let encodes = source.has_srgb_suffix() && converted.is_none();
+    let suits = |format: &&TextureFormat| {
+        format.has_srgb_suffix() == encodes
+            && offered.color_spaces(**format).contains(SurfaceColorSpaces::SRGB)
     };
-    cover.draw(device, encoder, &[FullscreenDraw::color("stretch")])
+    let formats = offered.formats.iter().filter(suits);
+    let best = formats.min_by_key(|&&it| (it != source, it.block_copy_size(None) != Some(4)));
+    best.map(|&format| (format, SurfaceColorSpace::Srgb))
 }
-
-const ACTIVITY: &str = "presenting a drawable";
 
 impl Surface {
     fn new(gpu: &Gpu, handle: &Handle) -> Result<Self> {
@@ -155,7 +150,7 @@ impl Surface {
         if capabilities.formats.is_empty() {
             return Err(unusable(gpu));
         }
-        Ok(Self { raw, capabilities, configuration: None })
+        Ok(Self { raw, capabilities, configuration: None, output: Output::Srgb })
     }
 
     fn acquire(&self, gpu: &Gpu) -> Result<CurrentSurfaceTexture> {
@@ -171,18 +166,9 @@ impl Surface {
     ) -> Result<wgpu::SurfaceConfiguration> {
         let (offered, source) = (&self.capabilities, texture.gpu_texture()?.format());
         let (width, height) = settings.bounds.unwrap_or((texture.width(), texture.height()));
-        // Texels must reach the window as they are stored, so both sides are sRGB or neither is.
-        // And the display must take them as sRGB, as it does from a Metal layer with no colour
-        // space. Some systems offer half floats only as linear values, which would look brighter.
-        let alike = |format: &&TextureFormat| {
-            format.has_srgb_suffix() == source.has_srgb_suffix()
-                && offered.color_spaces(**format).contains(wgpu::SurfaceColorSpaces::SRGB)
-        };
-        let format = offered
-            .formats
-            .iter()
-            .filter(alike)
-            .min_by_key(|&&format| (format != source, format.block_copy_size(None) != Some(4)));
+        let converted = ColorSpace::converted(settings.color_space, texture.pixel_format());
+        let (format, color_space) =
+            choose_format(offered, source, converted).ok_or_else(|| unusable(gpu))?;
         let alpha_mode = if settings.opaque {
             CompositeAlphaMode::Opaque
         } else {
@@ -193,8 +179,8 @@ impl Surface {
         Ok(wgpu::SurfaceConfiguration {
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT
                 | (offered.usages & wgpu::TextureUsages::COPY_DST),
-            format: *format.ok_or_else(|| unusable(gpu))?,
-            color_space: wgpu::SurfaceColorSpace::Srgb,
+            format,
+            color_space,
             width: limit(width),
             height: limit(height),
             present_mode: match settings.display_sync_enabled {
@@ -220,9 +206,20 @@ impl Surface {
             let configured = gpu.checked(ACTIVITY, || self.raw.configure(&gpu.device, &actual));
             configured
                 .map_err(|e| if e.kind() == ErrorKind::Internal { unusable(gpu) } else { e })?;
+            self.output = match configuration.color_space {
+                SurfaceColorSpace::Srgb => Output::Srgb,
+                _ => Output::ExtendedLinear { white: self.white(gpu) },
+            };
             self.configuration = Some(configuration);
         }
         Ok(())
+    }
+
+    /// The value of white in extended linear sRGB. In Metal it is 1. On Windows 1 is 80 cd/m², and
+    /// the user chooses how bright white is.
+    fn white(&self, gpu: &Gpu) -> f32 {
+        let luminance = cfg!(windows).then(|| self.raw.display_hdr_info(&gpu.adapter).luminance);
+        luminance.flatten().and_then(|it| it.sdr_white_nits).map_or(1.0, |nits| nits / 80.0)
     }
 
     /// The window's size, where Vulkan takes a swapchain of no other: on X11 and on Windows.
@@ -252,4 +249,36 @@ fn unusable(gpu: &Gpu) -> Error {
          adapter with TOMBAC_ADAPTER, or use an offscreen layer",
         gpu.caps.name
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use TextureFormat::{Bgra8Unorm, Bgra8UnormSrgb, Rgba16Float};
+
+    use super::*;
+
+    #[test]
+    fn only_colours_beyond_srgb_take_an_extended_surface() {
+        let offer = |count| {
+            let all = [
+                (Bgra8UnormSrgb, SurfaceColorSpaces::SRGB),
+                (Bgra8Unorm, SurfaceColorSpaces::SRGB),
+                (Rgba16Float, SurfaceColorSpaces::EXTENDED_SRGB_LINEAR),
+            ];
+            let pair =
+                |&(format, color_spaces)| wgpu::SurfaceFormatCapabilities { format, color_spaces };
+            wgpu::SurfaceCapabilities {
+                formats: all[..count].iter().map(|it| it.0).collect(),
+                format_capabilities: all[..count].iter().map(pair).collect(),
+                ..Default::default()
+            }
+        };
+        let (sdr, hdr) = (offer(2), offer(3));
+        let plain = Some((Bgra8Unorm, SurfaceColorSpace::Srgb));
+        let extended = Some((Rgba16Float, SurfaceColorSpace::ExtendedSrgbLinear));
+        assert_eq!(choose_format(&hdr, Rgba16Float, None), plain);
+        assert_eq!(choose_format(&hdr, Rgba16Float, Some(ColorSpace::LinearSrgb)), plain);
+        assert_eq!(choose_format(&hdr, Bgra8UnormSrgb, Some(ColorSpace::DisplayP3)), extended);
+        assert_eq!(choose_format(&sdr, Bgra8UnormSrgb, Some(ColorSpace::DisplayP3)), plain);
+    }
 }
