@@ -19,7 +19,7 @@ mod quads;
 mod random;
 mod rasterizer;
 mod scene;
-mod series;
+mod state_changes;
 mod validation;
 mod varyings;
 mod vertices;

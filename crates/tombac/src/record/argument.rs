@@ -69,17 +69,6 @@ impl Reusable for InlineBytes {
 }
 
 impl Change {
-    /// The entry of the buffer table that it changes.
-    #[inline(always)]
-    pub fn buffer_index(&self) -> Option<u8> {
-        match *self {
-            Self::Buffer { index, .. }
-            | Self::BufferOffset { index, .. }
-            | Self::Bytes { index, .. } => Some(index),
-            Self::Texture { .. } | Self::Sampler { .. } => None,
-        }
-    }
-
     /// Notes that its bytes, if it has any, are now in a store that began at `start`.
     pub fn rebase(&mut self, start: usize) {
         if let Self::Bytes { range, .. } = self {

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::device::Device;
 use crate::record::argument::{Change, InlineBytes};
 use crate::record::list_pool::try_append;
-use crate::record::render::{Command, Move};
+use crate::record::render::Command;
 use crate::resource::buffer::Buffer;
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
@@ -43,13 +43,7 @@ macro_rules! argument_methods {
         #[doc = concat!("Changes the offset of the ", $function, "'s buffer at `index`.")]
         #[inline]
         pub fn $offset(&mut self, index: usize, offset: usize) {
-            let Some(moved) = Move::new($stage, index, offset) else {
-                let change = Change::buffer_offset(index, offset);
-                return self.change(stringify!($offset), $stage, |_, _| change);
-            };
-            let list = &mut self.recorder.pass().list;
-            list.push_move();
-            list.moved = Some(moved);
+            self.change(stringify!($offset), $stage, |_, _| Change::buffer_offset(index, offset));
         }
 
         #[doc = concat!("Binds a copy of `data`, of up to 32 KiB, to the ", $function, "'s")]
@@ -142,7 +136,6 @@ impl RenderCommandEncoder {
     ) {
         self.recorder.record(call, |pass, device| {
             let list = &mut *pass.list;
-            list.push_move();
             try_append(&mut list.commands, || {
                 Ok(Command::Argument(stage, make(&mut list.bytes, device)?))
             })

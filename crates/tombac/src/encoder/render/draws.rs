@@ -4,12 +4,12 @@ use super::{RenderCommandEncoder, State};
 use crate::base::error::{Error, Result, ensure};
 use crate::device::Device;
 use crate::pipeline::render::descriptor::{
-    DrawIndexedPrimitivesIndirectArguments, DrawPrimitivesIndirectArguments, IndexType, Indices,
-    PrimitiveType,
+    DrawIndexedPrimitivesIndirectArguments, DrawPrimitivesIndirectArguments, Indices, PrimitiveType,
 };
-use crate::pipeline::render::route::{Raster, Route, Situation};
-use crate::record::render::setup::{Setup, SetupId, SetupKey, call_name};
-use crate::record::render::{Arguments, Command, CommandList, Draw, IndexBuffer, Range};
+use crate::pipeline::render::plan::{Counts, DrawKind, DrawPlan, DrawState, RasterState};
+use crate::pipeline::render::{CheckedDescriptor, VertexRange};
+use crate::record::render::setup::{PipelineId, Setup, SetupId, SetupKey};
+use crate::record::render::{Arguments, Command, CommandList, IndexBuffer, RenderPass};
 use crate::resource::buffer::Buffer;
 
 impl RenderCommandEncoder {
@@ -52,7 +52,8 @@ impl RenderCommandEncoder {
         instance_count: usize,
         base_instance: usize,
     ) {
-        let range = Range::new([vertex_start, vertex_count], 0, [base_instance, instance_count]);
+        let range =
+            VertexRange::new([vertex_start, vertex_count], 0, [base_instance, instance_count]);
         self.draw_direct(primitive_type, None, range);
     }
 
@@ -99,7 +100,7 @@ impl RenderCommandEncoder {
     ) {
         let first = indices.offset / indices.index_type.size();
         let range = indices.check(self.device(), index_count).and_then(|()| {
-            Range::new([first, index_count], base_vertex, [base_instance, instance_count])
+            VertexRange::new([first, index_count], base_vertex, [base_instance, instance_count])
         });
         self.draw_direct(primitive_type, Some(indices.at(0)), range);
     }
@@ -111,9 +112,9 @@ impl RenderCommandEncoder {
         buffer: &Buffer,
         offset: usize,
     ) {
-        self.draw(call_name(false, true), primitive_type, None, |device| {
-            indirect::<DrawPrimitivesIndirectArguments>(device, buffer, offset)
-        });
+        let arguments = indirect::<DrawPrimitivesIndirectArguments>(self.device(), buffer, offset);
+        let kind = DrawKind { primitive: primitive_type, indices: None, counts: Counts::Indirect };
+        self.draw(kind, None, arguments);
     }
 
     /// Draws as the [`DrawIndexedPrimitivesIndirectArguments`] at `offset` say when the draw runs.
@@ -124,129 +125,108 @@ impl RenderCommandEncoder {
         buffer: &Buffer,
         offset: usize,
     ) {
-        self.draw(call_name(true, true), primitive_type, Some(indices), |device| {
-            indices.check(device, 1)?;
+        let device = self.device();
+        let arguments = indices.check(device, 1).and_then(|()| {
             indirect::<DrawIndexedPrimitivesIndirectArguments>(device, buffer, offset)
         });
+        let counts = match device.caps().quirks.indirect_draws_drop_index_offset {
+            true if indices.offset != 0 => Counts::IndirectFaulty,
+            _ => Counts::Indirect,
+        };
+        let kind =
+            DrawKind { primitive: primitive_type, indices: Some(indices.index_type), counts };
+        self.draw(kind, Some(indices), arguments);
     }
 
-    /// A draw with a setup that the encoder has met needs no more checks.
     #[inline(always)]
     fn draw_direct(
         &mut self,
         primitive: PrimitiveType,
         indices: Option<Indices<'_>>,
-        range: Result<Range>,
+        range: Result<VertexRange>,
     ) {
-        let (state, list) = (&mut self.state, &mut *self.recorder.pass().list);
-        if let Ok(range) = range
-            && !range.is_empty()
-            && let Some(setup) = state.find_setup(list, primitive, indices.map(|it| it.index_type))
-        {
-            state.record_indices(list, indices);
-            list.attach_move();
-            if let Some(Command::Draw(last)) = list.commands.last_mut()
-                && last.setup == setup
-                && matches!(last.arguments, Arguments::Direct(last) if last == range)
-                && last.times < u32::MAX
-            {
-                last.times += 1;
-                return;
-            }
-            return list.push_with(|| {
-                Command::Draw(Draw { setup, arguments: Arguments::Direct(range), times: 1 })
-            });
-        }
-        self.draw(call_name(indices.is_some(), false), primitive, indices, |_| {
-            range.map(Arguments::Direct)
-        });
+        let counts = match range {
+            Ok(it) if it.instances == 1 && it.count <= primitive.corners() => Counts::OnePrimitive,
+            _ => Counts::Many,
+        };
+        let kind = DrawKind { primitive, indices: indices.map(|it| it.index_type), counts };
+        self.draw(kind, indices, range.map(Arguments::Direct));
     }
 
-    #[inline(never)]
-    fn draw(
-        &mut self,
-        call: &str,
-        primitive: PrimitiveType,
-        indices: Option<Indices<'_>>,
-        arguments: impl FnOnce(&Device) -> Result<Arguments>,
-    ) {
+    #[inline(always)]
+    fn draw(&mut self, kind: DrawKind, indices: Option<Indices<'_>>, arguments: Result<Arguments>) {
         let state = &mut self.state;
-        self.recorder.record(call, |pass, device| {
-            let (Some(framebuffer), list) = (&pass.framebuffer, &mut *pass.list) else {
+        self.recorder.record(kind.call_name(), |pass, device| {
+            let pipeline = state.pipeline.ok_or_else(no_pipeline)?;
+            let arguments = arguments?;
+            if matches!(arguments, Arguments::Direct(range) if range.is_empty()) {
                 return Ok(());
+            }
+            let setup = match state.last_setup {
+                Some((last, setup)) if last == kind => setup,
+                _ => state.find_setup(pass, device, pipeline, kind)?,
             };
-            let pipeline =
-                state.pipeline.ok_or_else(|| Error::invalid("no render pipeline state is set"))?;
-            let arguments = arguments(device)?;
-            let counts = match &arguments {
-                Arguments::Direct(range) if range.is_empty() => return Ok(()),
-                Arguments::Direct(range) => Some([range.count, range.instances]),
-                Arguments::Indirect(..) => None,
-            };
-            let traits = &list.setups[pipeline].recipe().traits;
-            let raster = if traits.rasterizes { state.raster } else { Raster::default() };
-            raster.tests.check(&framebuffer.pixel_formats)?;
-            let index_type = indices.map(|indices| indices.index_type);
-            let route = Route::new(&Situation {
-                features: device.caps().features,
-                traits,
-                raster: &raster,
-                stencil_references: state.stencil_references,
-                unblendable: framebuffer.unblendable,
-                is_stencil_apart: !framebuffer.stencil_pieces.is_empty(),
-                is_layered: framebuffer.layer_count > 1,
-                repeats: state.is_counting || framebuffer.pieces.len() > 1,
-                primitive,
-                indices: index_type,
-                counts,
-                misses_indices: device.caps().quirks.indirect_draws_drop_index_offset
-                    && indices.is_some_and(|indices| indices.offset != 0),
-            });
-            let setup = Setup {
-                pipeline,
-                raster,
-                stencil_references: state.stencil_references,
-                primitive,
-                is_indexed: indices.is_some(),
-                is_indirect: counts.is_none(),
-                route,
-            };
-            // A plain route doesn't depend on the counts.
-            let is_plain = route.is_plain() && counts.is_some() && !device.caps().uncached;
-            let key = state.key(primitive, index_type).filter(|_| is_plain);
-            let setup = list.setups.add(setup, key);
-            list.reads_back |= route.reads_back();
-            state.record_indices(list, indices);
-            list.attach_move();
-            list.push_with(|| Command::Draw(Draw { setup, arguments, times: 1 }));
+            state.record_indices(&mut pass.list, indices);
+            pass.list.push_with(|| Command::Draw(setup, arguments));
             Ok(())
         });
     }
 }
 
+#[cold]
+fn no_pipeline() -> Error {
+    Error::invalid("no render pipeline state is set")
+}
+
 impl State {
-    /// The setup of a direct draw now, if an earlier one had it and was plain.
+    /// The setup of a draw with this state, which is made if the encoder hasn't met it.
     #[inline]
     fn find_setup(
         &mut self,
-        list: &CommandList,
-        primitive: PrimitiveType,
-        indices: Option<IndexType>,
-    ) -> Option<SetupId> {
-        if let Some((last_primitive, last_indices, setup)) = self.plain_setup
-            && (last_primitive, last_indices) == (primitive, indices)
-        {
-            return Some(setup);
-        }
-        let setup = list.setups.find(&self.key(primitive, indices)?)?;
-        self.plain_setup = Some((primitive, indices, setup));
-        Some(setup)
+        pass: &mut RenderPass,
+        device: &Device,
+        pipeline: PipelineId,
+        kind: DrawKind,
+    ) -> Result<SetupId> {
+        let key = SetupKey::new(pipeline, kind, self.depth_stencil, self.packed_raster);
+        let setup = match pass.list.setups.find(&key) {
+            Some(setup) => setup,
+            None => {
+                let setup = self.plan_setup(pass, device, pipeline, kind)?;
+                if device.caps().uncached {
+                    return Ok(pass.list.setups.add(setup, None));
+                }
+                pass.list.setups.add(setup, Some(key))
+            }
+        };
+        self.last_setup = Some((kind, setup));
+        Ok(setup)
     }
 
-    #[inline]
-    fn key(&self, primitive: PrimitiveType, indices: Option<IndexType>) -> Option<SetupKey> {
-        let states = (self.pipeline?, self.depth_stencil);
-        Some(SetupKey::new(states, (primitive, indices), self.stencil_references, self.modes))
+    /// Checks the state against the pass, and plans a draw with it.
+    #[inline(never)]
+    fn plan_setup(
+        &self,
+        RenderPass { framebuffer, list, .. }: &mut RenderPass,
+        device: &Device,
+        pipeline: PipelineId,
+        kind: DrawKind,
+    ) -> Result<Setup> {
+        // No pipeline state can be set on a pass whose descriptor was refused.
+        let framebuffer = framebuffer.as_ref().ok_or_else(no_pipeline)?;
+        let pipeline = list.setups[pipeline].clone();
+        let CheckedDescriptor { traits, fragment, .. } = pipeline.checked();
+        let raster = if traits.rasterizes { self.raster } else { RasterState::default() };
+        raster.tests.check(&framebuffer.pixel_formats)?;
+
+        let (features, pass) = (device.caps().features, &framebuffer.formats);
+        let plan = DrawPlan::new(&DrawState { features, traits, pass, raster: &raster, kind });
+        if let (Some(refusal), Some(function)) = (plan.refusal, fragment) {
+            return Err(refusal.error(&function.interface().name));
+        }
+        log::trace!("the plan for {} with {pipeline:?}:\n{plan}", kind.call_name());
+        list.reads_back |= plan.waits();
+        Ok(Setup { first_draw_step: list.setups.draw_steps(), pipeline, raster, kind, plan })
     }
 
     /// Records the index buffer, unless it is that of the last indexed draw.

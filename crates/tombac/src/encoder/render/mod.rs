@@ -19,17 +19,17 @@ use crate::gpu::ResourceId;
 use crate::pipeline::render::RenderPipelineState;
 use crate::pipeline::render::depth_stencil::DepthStencilState;
 use crate::pipeline::render::descriptor::{
-    CullMode, DepthBias, DepthClipMode, IndexType, MAX_COLOR_ATTACHMENTS, PrimitiveType,
-    ScissorRect, TriangleFillMode, Viewport, VisibilityResultMode, Winding,
+    CullMode, DepthBias, DepthClipMode, IndexType, MAX_COLOR_ATTACHMENTS, ScissorRect,
+    TriangleFillMode, Viewport, VisibilityResultMode, Winding,
 };
-use crate::pipeline::render::route::Raster;
-use crate::record::list_pool::Pooled;
+use crate::pipeline::render::plan::{DrawKind, RasterState};
+use crate::record::list_pool::{Pooled, try_append};
 use crate::record::render::framebuffer::{self, DEPTH, Framebuffer, STENCIL, target_name};
 use crate::record::render::pass_descriptor::{RenderPassDescriptor, StoreAction};
-use crate::record::render::setup::{Modes, PipelineId, SetupId};
-use crate::record::render::{Command, RenderPass};
+use crate::record::render::setup::{PackedRaster, PipelineId, SetupId};
+use crate::record::render::viewport::AdapterViewport;
+use crate::record::render::{Command, RenderPass, VISIBILITY_BYTES};
 use crate::record::timestamps::Boundaries;
-use crate::replay::render::VISIBILITY_BYTES;
 
 /// Records the draws of one render pass. What is set stays set for the later draws.
 ///
@@ -72,21 +72,17 @@ pub struct RenderCommandEncoder {
     parent: Option<parallel::Slot>,
 }
 
-/// What the encoder must remember to route a draw, and to record no more than changes.
+/// What the encoder must remember to plan a draw, and to record no more than changes.
 #[derive(Default)]
 struct State {
     pipeline: Option<PipelineId>,
-    raster: Raster,
-    /// The state that `raster` has its tests from.
+    raster: RasterState,
+    /// The state that `raster` has its tests from, and the rest of it as a setup's key has it.
     depth_stencil: Option<ResourceId>,
-    stencil_references: [u8; 2],
-    is_counting: bool,
-    /// What `raster` and `is_counting` are to a setup's key.
-    modes: Modes,
+    packed_raster: PackedRaster,
     indices: Option<(ResourceId, IndexType, u64)>,
-    /// The last draw's primitive type, index type and setup. It is kept for a direct draw that the
-    /// adapter takes as it is, until something that a setup has is set.
-    plain_setup: Option<(PrimitiveType, Option<IndexType>, SetupId)>,
+    /// The last draw's kind and setup, until something that a setup has is set.
+    last_setup: Option<(DrawKind, SetupId)>,
 }
 
 impl CommandBuffer {
@@ -181,36 +177,36 @@ impl RenderCommandEncoder {
         let known = self.recorder.pass().list.setups.find_pipeline(pipeline);
         let id = known.or_else(|| self.add_pipeline(pipeline));
         if std::mem::replace(&mut self.state.pipeline, id) != id {
-            self.state.plain_setup = None;
+            self.state.last_setup = None;
         }
     }
 
     /// Checks a pipeline state that the encoder hasn't met.
     fn add_pipeline(&mut self, pipeline: &RenderPipelineState) -> Option<PipelineId> {
-        let (recipe, mut id) = (pipeline.recipe(), None);
+        let (checked, mut id) = (pipeline.checked(), None);
         self.recorder.record("set_render_pipeline_state", |pass, device| {
             let Some(framebuffer) = &pass.framebuffer else { return Ok(()) };
             device.ensure_owns(pipeline.device(), "render pipeline state")?;
-            if recipe.traits.rasterizes {
+            if checked.traits.rasterizes {
                 ensure!(
                     !framebuffer.size.contains(&0),
                     "the render pass has neither an attachment nor a render target size"
                 );
-                if recipe.formats != framebuffer.pixel_formats {
-                    recipe.formats.ensure_match(&framebuffer.pixel_formats)?;
+                if checked.formats != framebuffer.pixel_formats {
+                    checked.formats.ensure_match(&framebuffer.pixel_formats)?;
                 }
             }
             if framebuffer.layer_count > 1
-                && recipe.traits.picks_layer
-                && recipe.traits.vertex_writes
+                && checked.traits.picks_layer
+                && checked.traits.vertex_writes
             {
                 return Err(Error::unsupported(
                     "a vertex function that picks a layer is run once for each, so it can't write \
                      to its arguments; write in a draw of its own",
                 ));
             }
-            pass.list.reads_back |= recipe.traits.has_members;
-            pass.list.writes |= recipe.traits.vertex_writes || recipe.traits.fragment_writes;
+            pass.list.reads_back |= checked.traits.has_members;
+            pass.list.writes |= checked.traits.vertex_writes || checked.traits.fragment_writes;
             id = Some(pass.list.setups.add_pipeline(pipeline));
             Ok(())
         });
@@ -225,46 +221,56 @@ impl RenderCommandEncoder {
             state.map_or(Ok(()), |state| device.ensure_owns(state.device(), "depth-stencil state"))
         });
         self.state.raster.tests = state.map(DepthStencilState::tests).unwrap_or_default();
-        (self.state.depth_stencil, self.state.plain_setup) =
+        (self.state.depth_stencil, self.state.last_setup) =
             (state.map(DepthStencilState::id), None);
     }
 
     /// Sets which triangles are dropped; by default none.
     pub fn set_cull_mode(&mut self, mode: CullMode) {
-        self.change_modes(|state| state.raster.cull_mode = mode);
+        self.change_raster(|raster| raster.cull_mode = mode);
     }
 
     /// Sets which triangles face the front; by default the clockwise ones.
     pub fn set_front_facing_winding(&mut self, winding: Winding) {
-        self.change_modes(|state| state.raster.winding = winding);
+        self.change_raster(|raster| raster.winding = winding);
     }
 
     /// Sets whether triangles are filled, which is the default, or outlined.
     pub fn set_triangle_fill_mode(&mut self, mode: TriangleFillMode) {
-        self.change_modes(|state| state.raster.fill_mode = mode);
+        self.change_raster(|raster| raster.fill_mode = mode);
     }
 
     /// Sets whether primitives are clipped at the near and far planes, which is the default.
     pub fn set_depth_clip_mode(&mut self, mode: DepthClipMode) {
-        self.change_modes(|state| state.raster.clip_mode = mode);
+        self.change_raster(|raster| raster.clip_mode = mode);
     }
 
     /// Sets the [`DepthBias`] of triangles; by default none. Each value needs a pipeline variant.
     pub fn set_depth_bias(&mut self, constant: f32, slope_scale: f32, clamp: f32) {
         match (DepthBias { constant, slope_scale, clamp }).checked() {
-            Ok(bias) => self.change_modes(|state| state.raster.bias = bias),
+            Ok(bias) => self.change_raster(|raster| raster.bias = bias),
             Err(error) => self.recorder.fail("set_depth_bias", error),
         }
     }
 
     /// Sets the viewport; by default the whole of the attachments, and depths from 0 to 1.
     pub fn set_viewport(&mut self, viewport: Viewport) {
-        self.push("set_viewport", |_, _| viewport.checked().map(Command::Viewport));
+        let mut remaps = false;
+        self.push("set_viewport", |framebuffer, device| {
+            let numbers = viewport.checked()?;
+            remaps = AdapterViewport::new(numbers, framebuffer.size, device.caps()).remap.is_some();
+            Ok(Command::Viewport(numbers))
+        });
+        if remaps != self.state.raster.remaps_viewport {
+            self.change_raster(|raster| raster.remaps_viewport = remaps);
+        }
     }
 
     /// Confines later draws to a rectangle; by default the whole of the attachments.
+    #[inline]
     pub fn set_scissor_rect(&mut self, rect: ScissorRect) {
-        self.push("set_scissor_rect", |framebuffer, _| {
+        let mut in_shader = false;
+        self.push("set_scissor_rect", |framebuffer, device| {
             let sides = [("x", "width", rect.x, rect.width), ("y", "height", rect.y, rect.height)];
             for ((axis, side, start, length), limit) in sides.into_iter().zip(framebuffer.size) {
                 ensure!(
@@ -273,8 +279,15 @@ impl RenderCommandEncoder {
                      {side}({limit})"
                 );
             }
-            Ok(Command::Scissor([rect.x, rect.y, rect.width, rect.height].map(|it| it as u32)))
+            let rect = [rect.x, rect.y, rect.width, rect.height].map(|it| it as u32);
+            in_shader = framebuffer.pixel_formats.samples > 1
+                && device.caps().quirks.faulty_multisample_scissor
+                && rect[2..] != framebuffer.size;
+            Ok(Command::Scissor(rect))
         });
+        if in_shader != self.state.raster.scissors_in_shader {
+            self.change_raster(|raster| raster.scissors_in_shader = in_shader);
+        }
     }
 
     /// Sets the value that stencil tests compare and `Replace` writes; by default 0.
@@ -285,7 +298,7 @@ impl RenderCommandEncoder {
     /// Sets the stencil reference value of each face.
     #[doc(alias = "setStencilFrontReferenceValue")]
     pub fn set_stencil_reference_values(&mut self, front: u32, back: u32) {
-        (self.state.stencil_references, self.state.plain_setup) = ([front as u8, back as u8], None);
+        self.change_raster(|raster| raster.stencil_references = [front as u8, back as u8]);
     }
 
     /// Sets the colour of the `BlendColor` and `BlendAlpha` factors; by default all zero.
@@ -298,7 +311,7 @@ impl RenderCommandEncoder {
     /// buffer. All draws of a pass that report at one offset add up.
     pub fn set_visibility_result_mode(&mut self, mode: VisibilityResultMode, offset: usize) {
         let is_enabled = mode != VisibilityResultMode::Disabled;
-        self.change_modes(|state| state.is_counting = mode == VisibilityResultMode::Counting);
+        self.change_raster(|raster| raster.visibility = mode);
         self.recorder.pass().list.has_visibility |= is_enabled;
         self.push("set_visibility_result_mode", |framebuffer, _| {
             if is_enabled {
@@ -329,10 +342,11 @@ impl RenderCommandEncoder {
         });
     }
 
-    fn change_modes(&mut self, change: impl FnOnce(&mut State)) {
-        change(&mut self.state);
-        self.state.modes = Modes::new(&self.state.raster, self.state.is_counting);
-        self.state.plain_setup = None;
+    #[inline]
+    fn change_raster(&mut self, change: impl FnOnce(&mut RasterState)) {
+        change(&mut self.state.raster);
+        self.state.packed_raster = PackedRaster::new(&self.state.raster);
+        self.state.last_setup = None;
     }
 
     fn store(&mut self, call: &str, target: Result<usize>, action: StoreAction) {
@@ -353,7 +367,7 @@ impl RenderCommandEncoder {
     fn push(&mut self, call: &str, make: impl FnOnce(&Framebuffer, &Device) -> Result<Command>) {
         self.recorder.record(call, |pass, device| {
             if let Some(framebuffer) = &pass.framebuffer {
-                pass.list.commands.push(make(framebuffer, device)?);
+                try_append(&mut pass.list.commands, || make(framebuffer, device))?;
             }
             Ok(())
         });

@@ -14,7 +14,7 @@ const PAST_ANY_DEPTH: i32 = 1 << 20;
 /// A bias whose constant is a depth.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(crate) struct Terms {
+pub(crate) struct BiasTerms {
     pub constant: f32,
     pub slope_scale: f32,
     /// The least and the most that is added.
@@ -24,19 +24,19 @@ pub(crate) struct Terms {
 
 /// The parts of one draw's bias. All are zero for points and lines.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct BiasPlan {
+pub(crate) struct BiasParts {
     /// What the adapter adds.
     pub adapter: wgpu::DepthBiasState,
     /// A depth that the vertex shader adds.
     pub vertex_shift: f32,
     /// What the shader adds that draws the edges of triangles.
-    pub edges: Terms,
+    pub edges: BiasTerms,
     /// What a fragment shader adds that clamps depth.
-    pub fragment: Terms,
+    pub fragment: BiasTerms,
 }
 
 impl DepthBias {
-    pub(crate) fn terms(self, is_16_bit: bool) -> Terms {
+    pub(crate) fn terms(self, is_16_bit: bool) -> BiasTerms {
         let Self { constant, slope_scale, clamp } = self;
         let constant = match is_16_bit {
             false => constant * FINE_STEP,
@@ -46,11 +46,11 @@ impl DepthBias {
         };
         let least = if clamp < 0.0 { clamp } else { f32::MIN };
         let most = if clamp > 0.0 { clamp } else { f32::MAX };
-        Terms { constant, slope_scale, least, most }
+        BiasTerms { constant, slope_scale, least, most }
     }
 
-    /// The plan for triangles whose depths come from the adapter.
-    pub(crate) fn plan_for_adapter(self, is_16_bit: bool) -> BiasPlan {
+    /// The parts for triangles whose depths come from the adapter.
+    pub(crate) fn parts_for_adapter(self, is_16_bit: bool) -> BiasParts {
         let (Self { slope_scale, clamp, .. }, terms) = (self, self.terms(is_16_bit));
         let depth = terms.constant.clamp(terms.least, terms.most);
         let (constant, clamp, vertex_shift) = if !is_16_bit || depth == 0.0 {
@@ -66,6 +66,6 @@ impl DepthBias {
             (0, left.copysign(clamp), depth)
         };
         let adapter = wgpu::DepthBiasState { constant, slope_scale, clamp };
-        BiasPlan { adapter, vertex_shift, ..BiasPlan::default() }
+        BiasParts { adapter, vertex_shift, ..BiasParts::default() }
     }
 }

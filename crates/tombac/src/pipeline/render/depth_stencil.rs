@@ -30,7 +30,7 @@ struct Inner {
     id: ResourceId,
     device: Device,
     label: Option<String>,
-    tests: Tests,
+    tests: DepthStencilTests,
 }
 
 impl Device {
@@ -40,7 +40,7 @@ impl Device {
         &self,
         descriptor: &DepthStencilDescriptor,
     ) -> DepthStencilState {
-        let (label, tests) = (descriptor.label.clone(), Tests::new(descriptor));
+        let (label, tests) = (descriptor.label.clone(), DepthStencilTests::new(descriptor));
         DepthStencilState(Arc::new(Inner {
             id: ResourceId::fresh(),
             device: self.clone(),
@@ -67,7 +67,7 @@ impl DepthStencilState {
     }
 
     #[inline]
-    pub(crate) fn tests(&self) -> Tests {
+    pub(crate) fn tests(&self) -> DepthStencilTests {
         self.0.tests
     }
 }
@@ -82,21 +82,21 @@ impl fmt::Debug for DepthStencilState {
 
 /// What a depth-stencil state does, as a small value that variants are keyed by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Tests {
+pub(crate) struct DepthStencilTests {
     pub depth_compare: CompareFunction,
     pub depth_write: bool,
     /// Front, then back.
     pub faces: [StencilTest; 2],
 }
 
-impl Default for Tests {
+impl Default for DepthStencilTests {
     fn default() -> Self {
         Self::new(&DepthStencilDescriptor::default())
     }
 }
 
-impl Tests {
-    fn new(descriptor: &DepthStencilDescriptor) -> Self {
+impl DepthStencilTests {
+    pub fn new(descriptor: &DepthStencilDescriptor) -> Self {
         Self {
             depth_compare: descriptor.depth_compare_function,
             depth_write: descriptor.depth_write_enabled,

@@ -1,10 +1,12 @@
 //! The formats of a pass's attachments: as Metal names them, and as they are stored here.
 
+use std::fmt;
+use std::sync::Arc;
+
 use tombac_msl::runtime::TexelConversion;
 use wgpu::{Features, TextureFormatFeatureFlags};
 
 use super::descriptor::MAX_COLOR_ATTACHMENTS;
-use super::separate_stencil::{Output, Step};
 use crate::base::error::{Result, ensure};
 use crate::format::PixelFormat;
 use crate::gpu::Gpu;
@@ -21,7 +23,7 @@ pub(crate) struct PixelFormats {
 impl PixelFormats {
     /// Says how a pipeline state's formats differ from those of `pass`.
     pub fn ensure_match(&self, pass: &Self) -> Result<()> {
-        let check = |name: &dyn std::fmt::Display, ours: PixelFormat, theirs: PixelFormat| {
+        let check = |name: &dyn fmt::Display, ours: PixelFormat, theirs: PixelFormat| {
             ensure!(
                 ours == theirs,
                 "for {name}, the render pipeline's pixel format ({ours}) does not match the \
@@ -56,7 +58,8 @@ pub(crate) struct ColorFormat {
 }
 
 impl ColorFormat {
-    /// Counts the fragments of each sample by blending, up to 2,048.
+    /// The format of a tally: an attachment that counts each sample's fragments by blending, up to
+    /// 2,048.
     pub const TALLY: Self = Self {
         format: wgpu::TextureFormat::R16Float,
         components: wgpu::ColorWrites::RED,
@@ -88,14 +91,14 @@ impl ColorFormat {
 
 /// The attachments of one wgpu pass, which a pipeline variant is made for.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Formats {
+pub(crate) struct AttachmentFormats {
     pub colors: [Option<ColorFormat>; MAX_COLOR_ATTACHMENTS],
     pub depth_stencil: Option<wgpu::TextureFormat>,
     /// Which of the colours is [`ColorFormat::TALLY`].
     pub tally: Option<u32>,
 }
 
-impl Formats {
+impl AttachmentFormats {
     /// Adds a placeholder if there is no attachment at all.
     pub fn new(
         mut colors: [Option<ColorFormat>; MAX_COLOR_ATTACHMENTS],
@@ -112,33 +115,32 @@ impl Formats {
         &self.colors[..self.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)]
     }
 
-    /// A bit for each colour that the adapter can't blend.
-    pub fn unblendable(&self) -> u8 {
-        bits(self.colors.map(|color| color.is_some_and(|color| !color.is_blendable)))
+    /// A bit for each colour that is one of the user's attachments.
+    pub fn color_bits(&self) -> u8 {
+        bits(self.colors.map(|color| color.is_some())) & !self.tally.map_or(0, |index| 1 << index)
     }
 
-    /// Divides the colours among as few passes as the adapter's bytes per sample allow.
-    pub fn pieces(&self, limits: &wgpu::Limits) -> Vec<Self> {
-        let empty = Self { depth_stencil: self.depth_stencil, ..Self::default() };
-        let mut pieces = vec![empty.clone()];
+    /// Divides the colours among as few wgpu passes as the adapter's bytes per sample allow.
+    fn groups(&self, bytes_per_sample: u32) -> Vec<Self> {
+        let mut groups = vec![self.without_colors()];
         for (index, color) in self.colors.into_iter().enumerate() {
-            let last = pieces.len() - 1;
-            pieces[last].colors[index] = color;
-            if !pieces[last].fits(limits) {
-                pieces[last].colors[index] = None;
-                pieces.push(empty.clone());
-                pieces[last + 1].colors[index] = color;
+            let last = groups.len() - 1;
+            groups[last].colors[index] = color;
+            if !groups[last].fits(bytes_per_sample) {
+                groups[last].colors[index] = None;
+                groups.push(self.without_colors());
+                groups[last + 1].colors[index] = color;
             }
         }
-        pieces
+        groups
     }
 
     /// The same with a tally beside the colours, if there is room for it.
-    pub fn with_tally(&self, limits: &wgpu::Limits) -> Option<Self> {
+    pub fn with_tally(&self, bytes_per_sample: u32) -> Option<Self> {
         let free = self.colors.iter().position(Option::is_none)?;
         let mut formats = Self { tally: Some(free as u32), ..self.clone() };
         formats.colors[free] = Some(ColorFormat::TALLY);
-        formats.fits(limits).then_some(formats)
+        formats.fits(bytes_per_sample).then_some(formats)
     }
 
     /// The same with a tally in place of the colours.
@@ -149,35 +151,77 @@ impl Formats {
         formats
     }
 
-    /// The same with the stencil that is kept apart, in place of depth.
-    pub fn on_stencil(&self) -> Self {
-        Self { depth_stencil: Some(STENCIL_APART), ..self.clone() }
+    pub fn without_colors(&self) -> Self {
+        Self { depth_stencil: self.depth_stencil, ..Self::default() }
     }
 
-    /// What a step of a draw into these is made in.
-    pub fn for_step(&self, step: &Step) -> Self {
-        let whole = if step.tests.uses_stencil() { self.on_stencil() } else { self.clone() };
-        match step.output {
-            Output::Marks => whole.only_tally(),
-            Output::Colors => whole,
-            Output::Nothing => Self { depth_stencil: whole.depth_stencil, ..Self::default() },
-        }
-    }
-
-    fn fits(&self, limits: &wgpu::Limits) -> bool {
+    fn fits(&self, bytes_per_sample: u32) -> bool {
         let add = |bytes: u32, color: &ColorFormat| {
             bytes.next_multiple_of(color.format.target_component_alignment().unwrap_or(1))
                 + color.format.target_pixel_byte_cost().unwrap_or(0)
         };
-        self.colors.iter().flatten().fold(0, add) <= limits.max_color_attachment_bytes_per_sample
+        self.colors.iter().flatten().fold(0, add) <= bytes_per_sample
+    }
+}
+
+/// As in "color 0 + a tally + Depth32Float".
+impl fmt::Display for AttachmentFormats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let colors = (0..).zip(&self.colors).filter(|(_, color)| color.is_some());
+        let colors = colors.map(|(index, _)| match self.tally == Some(index) {
+            true => "a tally".to_owned(),
+            false => format!("color {index}"),
+        });
+        let depth_stencil = self.depth_stencil.map(|format| format!("{format:?}"));
+        f.write_str(&Vec::from_iter(colors.chain(depth_stencil)).join(" + "))
+    }
+}
+
+/// How the attachments of a Metal pass are divided among wgpu passes.
+pub(crate) struct PassFormats {
+    /// The groups of attachments that wgpu allows together; nearly always one. Draws go to the
+    /// first unless their plan says otherwise.
+    pub groups: Vec<Arc<AttachmentFormats>>,
+    /// The same with the stencil in place of depth, if the two are in separate textures; else none.
+    pub stencil_groups: Vec<Arc<AttachmentFormats>>,
+    /// A bit for each colour that the adapter can't blend.
+    pub unblendable: u8,
+    /// Whether the pass has several layers.
+    pub is_layered: bool,
+    /// The adapter's limit on the colours of one wgpu pass.
+    pub bytes_per_sample: u32,
+}
+
+impl PassFormats {
+    pub fn new(
+        all: &AttachmentFormats,
+        has_separate_stencil: bool,
+        is_layered: bool,
+        bytes_per_sample: u32,
+    ) -> Self {
+        let groups = all.groups(bytes_per_sample);
+        let on_stencil = |group: &AttachmentFormats| {
+            Arc::new(AttachmentFormats { depth_stencil: Some(SEPARATE_STENCIL), ..group.clone() })
+        };
+        Self {
+            stencil_groups: groups
+                .iter()
+                .filter(|_| has_separate_stencil)
+                .map(on_stencil)
+                .collect(),
+            groups: groups.into_iter().map(Arc::new).collect(),
+            unblendable: bits(all.colors.map(|color| color.is_some_and(|it| !it.is_blendable))),
+            is_layered,
+            bytes_per_sample,
+        }
     }
 }
 
 /// The format that a stencil is drawn in if no texture can hold it beside depth.
-pub(crate) const STENCIL_APART: wgpu::TextureFormat = wgpu::TextureFormat::Stencil8;
+pub(crate) const SEPARATE_STENCIL: wgpu::TextureFormat = wgpu::TextureFormat::Stencil8;
 
 /// The format that a pass draws depth and stencil in, from those that they are stored in. Also
-/// says whether that lacks the stencil, which then stays [apart](super::separate_stencil).
+/// says whether that lacks the stencil, which then has a texture of its own.
 pub(crate) fn depth_stencil_format(
     gpu: &Gpu,
     depth: Option<wgpu::TextureFormat>,

@@ -4,26 +4,24 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use tombac_msl::runtime::{
-    Blending, ColorTarget, FragmentChoices, Gate, LinkError, LinkOptions, StageChoices,
-    TexelConversion, TexelEncoding, Varyings, VertexChoices, VertexMode,
+    Blending, ColorTarget, FragmentChoices, Gate, LinkError, LinkOptions, StageChoices, Varyings,
+    VertexChoices, VertexMode,
 };
 use tombac_msl::{EntryPoint, Scalar, Stage};
 use wgpu::Features;
 
+use super::checked_descriptor::CheckedDescriptor;
 use super::descriptor::IndexType;
-use super::formats::{ColorFormat, Formats, STENCIL_APART, bits};
-use super::recipe::Recipe;
-use super::route::Feed;
+use super::formats::{AttachmentFormats, ColorFormat, SEPARATE_STENCIL, bits};
 use super::variant::Variants;
 use super::vertex_input::NativeStream;
-use super::vertex_prepass::Passthrough;
+use super::vertex_prepass::{Passthrough, Shape};
 use crate::base::cache::Cache;
 use crate::base::error::{Error, Result};
 use crate::device::Device;
 use crate::format::PixelFormat;
 use crate::pipeline::signature::{ArgumentChoices, Signature};
 use crate::pipeline::stage::CompiledStage;
-use crate::replay::render::assembly::Shape;
 
 /// The ways of binding its arguments that one function keeps compiled.
 const COMPILATIONS: usize = 32;
@@ -31,14 +29,21 @@ const COMPILATIONS: usize = 32;
 /// What a [`Program`] is made for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ProgramKey {
-    pub form: Form,
-    pub formats: Arc<Formats>,
+    pub options: ShaderOptions,
+    pub formats: Arc<AttachmentFormats>,
+}
+
+impl ProgramKey {
+    /// The same with [`ShaderOptions::misaligned`], which only replay can know.
+    pub fn with_misalignment(&self, misaligned: bool) -> Self {
+        Self { options: ShaderOptions { misaligned, ..self.options }, ..self.clone() }
+    }
 }
 
 /// What a draw asks of the shaders, apart from attachments and arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Form {
-    pub feed: Feed,
+pub(crate) struct ShaderOptions {
+    pub feed: VertexFeed,
     /// Whether the viewport needs the position moved.
     pub remaps: bool,
     /// Whether the shaders clamp depth for the adapter.
@@ -49,12 +54,23 @@ pub(crate) struct Form {
     pub misaligned: bool,
     /// Whether the fragment shader applies the scissor rectangle.
     pub scissors: bool,
-    pub part: Part,
+    pub work: FragmentWork,
+}
+
+/// How the rasteriser gets its vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum VertexFeed {
+    /// From the vertex function.
+    Vertices,
+    /// From the vertex function, which runs for the six corners of each point's square.
+    Sprites,
+    /// From the records of the vertex pre-pass, in primitives that the CPU puts together.
+    Prepass { indices: Option<IndexType>, shape: Shape },
 }
 
 /// Which of a fragment's work is done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Part {
+pub(crate) enum FragmentWork {
     Whole,
     /// Marking the samples that pass the depth and stencil tests, without the function.
     Marking,
@@ -62,6 +78,7 @@ pub(crate) enum Part {
     Gated(Gate),
 }
 
+/// The two functions, specialised for a [`ProgramKey`], and the variants made from them.
 pub(crate) struct Program {
     pub vertex: Specialized,
     /// `None` if there is nothing for it to do.
@@ -70,8 +87,6 @@ pub(crate) struct Program {
     pub streams: Vec<NativeStream>,
     /// What draws the records, if the vertex function leaves any.
     pub passthrough: Option<Passthrough>,
-    /// Whether each sample takes a draw of its own.
-    masks_by_draw: bool,
     /// Whether the adapter turns alpha into coverage.
     pub(super) alpha_to_coverage: bool,
     pub(super) targets: Vec<Option<wgpu::ColorTargetState>>,
@@ -82,17 +97,22 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(super) fn new(device: &Device, recipe: &Recipe, key: &ProgramKey) -> Result<Self> {
-        let ProgramKey { form, formats } = key;
-        let varyings = link(device, recipe, *form)?;
+    pub(super) fn new(
+        device: &Device,
+        checked: &CheckedDescriptor,
+        key: &ProgramKey,
+    ) -> Result<Self> {
+        let ProgramKey { options, formats } = key;
+        let varyings = link(device, checked, *options)?;
         let (attributes, streams) =
-            recipe.input.plan(&device.caps().limits, form.feed, form.misaligned);
+            checked.input.divide(&device.caps().limits, options.feed, options.misaligned);
 
+        // The vertex function becomes a vertex shader, or a kernel with a shader to draw its records.
         let mut choices = VertexChoices::default();
-        choices.mode = match form.feed {
-            Feed::Vertices => VertexMode::Vertices,
-            Feed::Sprites => VertexMode::Sprites,
-            Feed::Captured { indices, .. } => VertexMode::Kernel {
+        choices.mode = match options.feed {
+            VertexFeed::Vertices => VertexMode::Vertices,
+            VertexFeed::Sprites => VertexMode::Sprites,
+            VertexFeed::Prepass { indices, .. } => VertexMode::Kernel {
                 indices: indices.map(|kind| match kind {
                     IndexType::UInt16 => Scalar::U16,
                     IndexType::UInt32 => Scalar::U32,
@@ -101,99 +121,91 @@ impl Program {
         };
         choices.attributes = attributes;
         choices.varyings = Some(varyings.clone());
-        choices.remap_position = form.remaps;
-        choices.shifts_depth = form.shifts_depth;
+        choices.remap_position = options.remaps;
+        choices.shifts_depth = options.shifts_depth;
         choices.sorts_layers = true;
         choices.batches = true;
-        let vertex = Specialized::new(device, &recipe.vertex, Choices::Vertex(choices))?;
+        let vertex = Specialized::new(device, &checked.vertex, Choices::Vertex(choices))?;
 
-        let passthrough = match form.feed {
-            Feed::Captured { shape, .. } if recipe.traits.rasterizes => {
-                Some(Passthrough::new(device, &varyings, shape, recipe.formats.samples)?)
+        let passthrough = match options.feed {
+            VertexFeed::Prepass { shape, .. } if checked.traits.rasterizes => {
+                Some(Passthrough::new(device, &varyings, shape, checked.formats.samples)?)
             }
             _ => None,
         };
-        let (targets, color_targets) = targets(recipe, formats);
-        let is_idle =
-            targets.is_empty() && varyings.is_empty() && !form.scissors && form.part == Part::Whole;
-        let function = match recipe.fragment.as_ref().filter(|_| form.part != Part::Marking) {
-            Some(function) => Some(Arc::clone(function)),
-            None if !recipe.traits.rasterizes || is_idle => None,
-            None => Some(empty_fragment_function(device)?),
-        };
-        let alpha_to_coverage = recipe.alpha_to_coverage
-            && form.part == Part::Whole
-            && adapter_sees_alpha(recipe, &color_targets);
-        let (samples, writes_colors) = (recipe.formats.samples, !color_targets.is_empty());
+
+        // wgpu needs a fragment shader for any colour or varying, even where Metal has no function.
+        let (targets, color_targets) = targets(checked, formats);
+        let is_idle = targets.is_empty()
+            && varyings.is_empty()
+            && !options.scissors
+            && options.work == FragmentWork::Whole;
+        let function =
+            match checked.fragment.as_ref().filter(|_| options.work != FragmentWork::Marking) {
+                Some(function) => Some(Arc::clone(function)),
+                None if !checked.traits.rasterizes || is_idle => None,
+                None => Some(empty_fragment_function(device)?),
+            };
+        let alpha_to_coverage = checked.traits.adapter_makes_coverage(options.work, formats);
+        let samples = checked.formats.samples;
         let mut choices = FragmentChoices::default();
         choices.varyings = Some(varyings);
         choices.targets = Some(color_targets);
         choices.samples = Some(samples);
-        choices.alpha_to_coverage = recipe.alpha_to_coverage && !alpha_to_coverage;
-        choices.alpha_to_one = recipe.alpha_to_one;
-        choices.without_depth = recipe.formats.depth == PixelFormat::Invalid
-            || formats.depth_stencil == Some(STENCIL_APART);
-        choices.opaque = bits(recipe.formats.colors.map(|format| !format.has_alpha()));
-        choices.scissors = form.scissors;
+        choices.alpha_to_coverage = checked.traits.alpha_to_coverage && !alpha_to_coverage;
+        choices.alpha_to_one = checked.alpha_to_one;
+        choices.without_depth = checked.formats.depth == PixelFormat::Invalid
+            || formats.depth_stencil == Some(SEPARATE_STENCIL);
+        choices.opaque = bits(checked.formats.colors.map(|format| !format.has_alpha()));
+        choices.scissors = options.scissors;
         choices.tally = formats.tally;
-        if let Part::Gated(gate) = form.part {
+        if let FragmentWork::Gated(gate) = options.work {
             choices.gate = Some(gate);
         }
-        let narrows = match form.part {
-            Part::Marking => false,
-            // Its tests are made already, so its coverage shows only in its colours.
-            Part::Gated(Gate::Passed) if recipe.traits.tests_first => writes_colors,
-            Part::Gated(Gate::Passed | Gate::Failed) => true,
-            Part::Whole | Part::Gated(Gate::Covered) => {
-                recipe.has_mask || choices.alpha_to_coverage
-            }
-        };
-        // This repeats no write, since a function that writes runs for each sample anyway.
-        let masks_by_draw = recipe.avoids_masks && narrows;
-        choices.masks_by_discard = recipe.avoids_masks || samples == 1;
+        choices.masks_by_discard = checked.traits.avoids_masks || samples == 1;
         let fragment = function.map(|f| Specialized::new(device, &f, Choices::Fragment(choices)));
         Ok(Self {
             vertex,
             fragment: fragment.transpose()?,
             streams,
             passthrough,
-            masks_by_draw,
             alpha_to_coverage,
             targets,
             depth_stencil: formats.depth_stencil,
             samples,
-            label: recipe.label.clone(),
+            label: checked.label.clone(),
             variants: Variants::default(),
         })
     }
 
-    /// The sample of each draw that a call takes; `None` stands for all of them.
+    /// What the function of `stage` takes, if a wgpu draw runs it. A draw doesn't run a vertex
+    /// function that the pre-pass has run.
     #[inline]
-    pub fn samples(&self) -> impl Iterator<Item = Option<u8>> + use<> {
-        let is_apart = self.masks_by_draw;
-        (0..if is_apart { self.samples as u8 } else { 1 }).map(move |it| is_apart.then_some(it))
-    }
-
-    /// What the vertex function (0) or the fragment function (1) takes.
-    #[inline]
-    pub fn signature(&self, stage: usize) -> Option<&Signature> {
-        [Some(&self.vertex), self.fragment.as_ref()][stage].map(|function| &function.signature)
+    pub fn signature(&self, stage: Stage) -> Option<&Signature> {
+        let function = match stage {
+            Stage::Vertex => Some(&self.vertex).filter(|_| self.passthrough.is_none()),
+            _ => self.fragment.as_ref(),
+        };
+        function.map(|function| &function.signature)
     }
 }
 
-fn link(device: &Device, recipe: &Recipe, form: Form) -> Result<Varyings> {
+fn link(device: &Device, checked: &CheckedDescriptor, options: ShaderOptions) -> Result<Varyings> {
     let caps = device.caps();
     let options = LinkOptions {
-        sprites: matches!(form.feed, Feed::Sprites | Feed::Captured { shape: Shape::Square, .. }),
+        sprites: matches!(
+            options.feed,
+            VertexFeed::Sprites | VertexFeed::Prepass { shape: Shape::Square, .. }
+        ),
         clip_distances: !caps.features.contains(Features::CLIP_DISTANCES),
-        clamp_depth: form.clamps_depth,
-        multisample_depth: recipe.formats.samples > 1
-            && recipe.formats.depth != PixelFormat::Invalid,
-        assembled: matches!(form.feed, Feed::Captured { .. }),
+        clamp_depth: options.clamps_depth,
+        multisample_depth: checked.formats.samples > 1
+            && checked.formats.depth != PixelFormat::Invalid,
+        assembled: matches!(options.feed, VertexFeed::Prepass { .. }),
         locations: caps.limits.max_inter_stage_shader_variables,
     };
-    let inputs = recipe.fragment.iter().flat_map(|function| function.used_inputs());
-    Varyings::link(recipe.vertex.interface(), inputs, options).map_err(|error| match error {
+    let inputs = checked.fragment.iter().flat_map(|function| function.used_inputs());
+    Varyings::link(checked.vertex.interface(), inputs, options).map_err(|error| match error {
         LinkError::TooMany { .. } => Error::unsupported(error.to_string()),
         _ => Error::invalid(error.to_string()),
     })
@@ -201,19 +213,19 @@ fn link(device: &Device, recipe: &Recipe, form: Form) -> Result<Varyings> {
 
 /// Each colour attachment's state for the adapter, and the shader's part of those it writes.
 fn targets(
-    recipe: &Recipe,
-    formats: &Formats,
+    checked: &CheckedDescriptor,
+    formats: &AttachmentFormats,
 ) -> (Vec<Option<wgpu::ColorTargetState>>, Vec<ColorTarget>) {
     let mut written = Vec::new();
     let mut target = |attachment: u32, stored: ColorFormat| {
-        let (format, color) = (stored.format, recipe.colors[attachment as usize]);
+        let (format, color) = (stored.format, checked.colors[attachment as usize]);
         if formats.tally == Some(attachment) {
             return wgpu::ColorTargetState {
                 blend: Some(wgpu::BlendState::ADDITIVE),
                 ..format.into()
             };
         }
-        let metal = recipe.formats.colors[attachment as usize];
+        let metal = checked.formats.colors[attachment as usize];
         let blend = color.blend.map(|it| if stored.is_opaque() { it.onto_opaque() } else { it });
         let (blending, blend) = match blend {
             Some(blend) if color.blends_in_shader || !stored.is_blendable => {
@@ -238,20 +250,6 @@ fn targets(
     let colors = (0..).zip(formats.used_colors());
     let states = colors.map(|(attachment, color)| Some(target(attachment, (*color)?))).collect();
     (states, written)
-}
-
-/// Whether the adapter gets the function's own alpha of colour 0, and can make coverage of it.
-fn adapter_sees_alpha(recipe: &Recipe, targets: &[ColorTarget]) -> bool {
-    recipe.formats.samples > 1
-        && recipe.formats.colors[0].has_alpha()
-        && !(recipe.alpha_to_one || recipe.has_mask)
-        && targets.first().is_some_and(|first| {
-            let keeps_alpha = matches!(
-                first.conversion,
-                None | Some(TexelConversion::Round { encoding: TexelEncoding::Float, .. })
-            );
-            keeps_alpha && ColorTarget { conversion: None, ..*first } == ColorTarget::default()
-        })
 }
 
 /// Stands in for a missing fragment function where wgpu or an emulation needs one.

@@ -3,21 +3,22 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use tombac_msl::Stage;
 use tombac_msl::runtime::Capture;
 
-use super::depth_stencil::Tests;
+use super::depth_stencil::DepthStencilTests;
 use super::descriptor::{CullMode, IndexType, PrimitiveType, TriangleFillMode, Winding};
-use super::program::Program;
-use super::route::{DepthClip, Feed, Raster, Route};
-use super::vertex_prepass::{self, DrawFacts};
+use super::plan::{DrawKind, DrawStep, RasterState};
+use super::program::{Program, VertexFeed};
+use super::vertex_prepass::{self, AssemblyInfo, Shape};
 use crate::base::cache::Cache;
 use crate::base::error::Result;
+use crate::base::per_stage::PerStage;
 use crate::device::Device;
 use crate::gpu::ResourceId;
 use crate::pipeline::bind_groups::GroupLayout;
 use crate::pipeline::signature::ArgumentChoices;
 use crate::pipeline::stage::{CompiledStage, pipeline_layout};
-use crate::replay::render::assembly::Shape;
 
 /// The pipelines that one program keeps.
 const VARIANTS: usize = 128;
@@ -35,18 +36,23 @@ impl Default for Variants {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VariantKey {
-    pub fixed: FixedState,
+    fixed: FixedState,
     /// The one sample of each pixel that is drawn, if not all are.
-    pub sample: Option<u8>,
-    /// For the vertex function, then the fragment function.
-    pub arguments: [ArgumentChoices; 2],
+    sample: Option<u8>,
+    arguments: PerStage<ArgumentChoices>,
+}
+
+impl VariantKey {
+    pub fn new(step: &DrawStep, arguments: PerStage<ArgumentChoices>) -> Self {
+        Self { fixed: step.fixed, sample: step.sample, arguments }
+    }
 }
 
 pub(crate) struct Variant {
     pub id: ResourceId,
     pub raw: wgpu::RenderPipeline,
-    /// The vertex shader unless it is a passthrough, then the fragment shader.
-    pub stages: [Option<Arc<CompiledStage>>; 2],
+    /// The shaders that take arguments, which a passthrough doesn't.
+    pub stages: PerStage<Option<Arc<CompiledStage>>>,
 }
 
 /// A vertex function as a compute pipeline.
@@ -62,7 +68,7 @@ pub(crate) struct Kernel {
 pub(crate) struct FixedState {
     primitive: PrimitiveType,
     strip_indices: Option<IndexType>,
-    tests: Tests,
+    tests: DepthStencilTests,
     cull_mode: CullMode,
     winding: Winding,
     fill_mode: TriangleFillMode,
@@ -71,34 +77,34 @@ pub(crate) struct FixedState {
 }
 
 impl FixedState {
-    /// The state for a draw of `primitive`s. With `facing`, it is for those that face the front
-    /// or for those that don't.
-    #[inline]
-    pub fn new(
-        raster: &Raster,
-        route: &Route,
-        (primitive, indices): (PrimitiveType, Option<IndexType>),
-        facing: Option<bool>,
+    /// The state for a draw with `tests`, which may be only a part of the encoder's.
+    pub(super) fn new(
+        raster: &RasterState,
+        tests: DepthStencilTests,
+        DrawKind { primitive, indices, .. }: DrawKind,
+        feed: VertexFeed,
+        unclipped_depth: bool,
+        bias: wgpu::DepthBiasState,
     ) -> Self {
-        let (drawn, indices) = match route.feed {
-            Feed::Vertices => (primitive, indices),
-            Feed::Sprites => (PrimitiveType::Triangle, None),
-            Feed::Captured { shape, .. } => (shape.primitive_type(), None),
+        let (drawn, indices) = match feed {
+            VertexFeed::Vertices => (primitive, indices),
+            VertexFeed::Sprites => (PrimitiveType::Triangle, None),
+            VertexFeed::Prepass { shape, .. } => (shape.primitive_type(), None),
         };
         let mut state = Self {
             primitive: drawn,
             strip_indices: indices.filter(|_| drawn.is_strip()),
-            tests: raster.tests_for(facing),
+            tests,
             cull_mode: CullMode::None,
             winding: Winding::Clockwise,
             fill_mode: TriangleFillMode::Fill,
-            unclipped_depth: route.depth_clip == DepthClip::AdapterClamps,
-            bias: route.bias.adapter,
+            unclipped_depth,
+            bias,
         };
         if primitive.is_triangles() {
             // The quads of a triangle's edges turn the way that it does, and are filled.
             (state.cull_mode, state.winding) = (raster.cull_mode, raster.winding);
-            if !matches!(route.feed, Feed::Captured { shape: Shape::Edges, .. }) {
+            if !matches!(feed, VertexFeed::Prepass { shape: Shape::Edges, .. }) {
                 state.fill_mode = raster.fill_mode;
             }
         }
@@ -168,19 +174,21 @@ impl Program {
     }
 
     fn make_variant(&self, device: &Device, key: &VariantKey) -> Result<Variant> {
-        let VariantKey { fixed, sample, arguments: [for_vertex, for_fragment] } = key;
-        let (vertex, module, buffers) = match &self.passthrough {
-            Some(passthrough) => (None, passthrough.module.clone(), vec![Some(DrawFacts::LAYOUT)]),
+        let VariantKey { fixed, sample, arguments } = key;
+        let mut stages = PerStage::default();
+        let (module, buffers) = match &self.passthrough {
+            Some(passthrough) => (passthrough.module.clone(), vec![Some(AssemblyInfo::LAYOUT)]),
             None => {
-                let stage = self.vertex.compile(device, for_vertex)?;
+                let stage = self.vertex.compile(device, &arguments[Stage::Vertex])?;
                 let buffers = self.streams.iter().map(|stream| Some(stream.layout())).collect();
-                (Some(Arc::clone(&stage)), stage.module.clone(), buffers)
+                stages[Stage::Vertex] = Some(Arc::clone(&stage));
+                (stage.module.clone(), buffers)
             }
         };
-        let fragment =
-            self.fragment.as_ref().map(|function| function.compile(device, for_fragment));
-        let stages = [vertex, fragment.transpose()?];
-        let compiled: Vec<_> = stages.iter().flatten().map(Arc::as_ref).collect();
+        if let Some(function) = &self.fragment {
+            stages[Stage::Fragment] = Some(function.compile(device, &arguments[Stage::Fragment])?);
+        }
+        let compiled: Vec<_> = stages.values().flatten().map(Arc::as_ref).collect();
         let records = self.passthrough.as_ref().map(|passthrough| (0, &passthrough.buffers));
 
         let gpu = device.gpu();
@@ -201,7 +209,7 @@ impl Program {
                     mask: sample.map_or(u64::MAX, |sample| 1 << sample),
                     alpha_to_coverage_enabled: self.alpha_to_coverage,
                 },
-                fragment: stages[1].as_ref().map(|stage| wgpu::FragmentState {
+                fragment: stages[Stage::Fragment].as_ref().map(|stage| wgpu::FragmentState {
                     module: &stage.module,
                     entry_point: None,
                     compilation_options: Default::default(),

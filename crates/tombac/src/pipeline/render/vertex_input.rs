@@ -7,11 +7,51 @@ use super::descriptor::{
     VertexAttributeDescriptor, VertexBufferLayoutDescriptor, VertexDescriptor, VertexFormat,
     VertexStepFunction,
 };
-use super::route::Feed;
+use super::program::VertexFeed;
 use crate::base::error::{Error, Result, ensure};
 use crate::pipeline::entries::MAX_BUFFERS;
-use crate::record::render::Range;
-use crate::replay::argument::Table;
+
+/// The vertices or indices of a draw, and its instances. Neither run goes past `u32::MAX`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct VertexRange {
+    pub first: u32,
+    pub count: u32,
+    /// What is added to each index.
+    pub base_vertex: i32,
+    pub base_instance: u32,
+    pub instances: u32,
+}
+
+impl VertexRange {
+    pub const EMPTY: Self =
+        Self { first: 0, count: 0, base_vertex: 0, base_instance: 0, instances: 0 };
+
+    /// Checks the counts of a draw call.
+    #[inline]
+    pub fn new(
+        [first, count]: [usize; 2],
+        base_vertex: isize,
+        [base_instance, instances]: [usize; 2],
+    ) -> Result<Self> {
+        let fits = |start: usize, count| {
+            start.checked_add(count).is_some_and(|end| end <= u32::MAX as usize)
+        };
+        ensure!(
+            fits(first, count)
+                && fits(base_instance, instances)
+                && i32::try_from(base_vertex).is_ok(),
+            "vertices, indices and instances must be numbered in 32 bits"
+        );
+        let [first, count, base_instance, instances] =
+            [first, count, base_instance, instances].map(|number| number as u32);
+        Ok(Self { first, count, base_vertex: base_vertex as i32, base_instance, instances })
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.count == 0 || self.instances == 0
+    }
+}
 
 /// The buffers that a vertex function's attributes lie in.
 pub(crate) struct VertexInput(Vec<Stream>);
@@ -90,18 +130,18 @@ impl VertexInput {
 
     /// Divides the attributes between the adapter and the shader. If `misaligned`, buffers may be
     /// bound at any byte.
-    pub fn plan(
+    pub fn divide(
         &self,
         limits: &wgpu::Limits,
-        feed: Feed,
+        feed: VertexFeed,
         misaligned: bool,
     ) -> (Vec<Attribute>, Vec<NativeStream>) {
         let (mut attributes, mut natives) = (Vec::new(), Vec::new());
         let mut location = 0;
         for &Stream { index, stride, step, ref fields, .. } in &self.0 {
             let step_mode = match (step, feed) {
-                (_, Feed::Captured { .. }) => None,
-                (AttributeStep::Vertex, Feed::Vertices) => Some(wgpu::VertexStepMode::Vertex),
+                (_, VertexFeed::Prepass { .. }) => None,
+                (AttributeStep::Vertex, VertexFeed::Vertices) => Some(wgpu::VertexStepMode::Vertex),
                 (AttributeStep::Constant | AttributeStep::Instances(1), _) => {
                     Some(wgpu::VertexStepMode::Instance)
                 }
@@ -144,27 +184,31 @@ impl VertexInput {
     }
 
     /// Checks that the buffers hold what a draw reads, as far as is known without its indices.
-    /// Says whether one is bound at an offset that is no multiple of 4.
+    /// `bound` gives the offset and the length of the buffer at an index, and `range` is empty if
+    /// only the GPU knows it. Says whether one is bound at an offset that is no multiple of 4.
     #[inline(always)]
-    pub fn check(&self, table: &Table, range: Option<Range>, is_indexed: bool) -> Result<bool> {
+    pub fn check(
+        &self,
+        bound: impl Fn(u32) -> Option<(u64, u64)>,
+        range: &VertexRange,
+        is_indexed: bool,
+    ) -> Result<bool> {
         let mut misaligned = false;
         for &Stream { index, stride, step, span, .. } in &self.0 {
-            let slot = table.buffer(index).ok_or_else(|| {
+            let (offset, length) = bound(index).ok_or_else(|| {
                 Error::invalid(format!(
                     "missing buffer binding at index {index} for vertex attributes"
                 ))
             })?;
-            let last = match (step, range) {
-                (AttributeStep::Vertex, Some(range)) if !is_indexed => {
-                    range.first + (range.count - 1)
-                }
-                (AttributeStep::Instances(rate), Some(range)) => {
+            let last = match step {
+                _ if range.is_empty() => 0,
+                AttributeStep::Vertex if !is_indexed => range.first + (range.count - 1),
+                AttributeStep::Instances(rate) => {
                     range.base_instance + (range.instances - 1) / rate
                 }
                 _ => 0,
             };
             let needed = u64::from(last) * u64::from(stride) + span;
-            let (offset, length) = (slot.offset, slot.length());
             ensure!(
                 offset + needed <= length,
                 "the vertex buffer at index {index} with offset({offset}) and length({length}) is \
@@ -176,7 +220,6 @@ impl VertexInput {
     }
 
     /// A bit for each index of the vertex table that attributes are read from.
-    #[inline]
     pub fn index_bits(&self) -> u32 {
         self.0.iter().fold(0, |bits, stream| bits | 1 << stream.index)
     }

@@ -1,39 +1,83 @@
-//! The vertex shader that draws what a vertex function left when it ran as a kernel.
+//! The vertex shader that draws the records of the vertex pre-pass: the outputs that a vertex
+//! function left when it ran as a kernel.
 
 use tombac_msl::runtime::{Capture, Meaning, Varyings};
 use tombac_msl::{Interpolation, Scalar};
 use wgpu::ShaderStages;
 
-use super::depth_bias::Terms;
+use super::depth_bias::BiasTerms;
+use super::descriptor::PrimitiveType;
 use crate::base::error::{Error, Result};
 use crate::device::Device;
 use crate::pipeline::bind_groups::{BindGroups, GroupLayout};
-use crate::replay::render::assembly::Shape;
 
+/// What primitives are drawn as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    /// A point of one pixel.
+    Dot,
+    /// Two triangles for each point.
+    Square,
+    /// A line as the adapter draws it.
+    Line,
+    /// Two triangles for each line, over the pixels that Metal gives it.
+    LineQuad,
+    Triangle,
+    /// The same as `LineQuad` for each of a triangle's three edges.
+    Edges,
+}
+
+impl Shape {
+    /// What the adapter is told to draw.
+    pub fn primitive_type(self) -> PrimitiveType {
+        match self {
+            Self::Dot => PrimitiveType::Point,
+            Self::Line => PrimitiveType::Line,
+            _ => PrimitiveType::Triangle,
+        }
+    }
+
+    /// The vertices that draw a primitive.
+    pub fn vertices(self) -> u32 {
+        match self {
+            Self::Dot => 1,
+            Self::Line => 2,
+            Self::Triangle => 3,
+            Self::Square | Self::LineQuad => 6,
+            Self::Edges => 18,
+        }
+    }
+
+    pub fn has_line_quads(self) -> bool {
+        matches!(self, Self::LineQuad | Self::Edges)
+    }
+}
+
+/// A vertex shader that only passes on the records of the pre-pass.
 pub(crate) struct Passthrough {
     pub module: wgpu::ShaderModule,
     /// The layout of group 0, which has the records and the list of primitives.
     pub buffers: GroupLayout,
 }
 
-/// What the shader must know about a draw, as `Draw` in `captured.wgsl`. It is the one element of
+/// What the shader must know about a draw, as `Draw` in `vertex_prepass.wgsl`. It is the one element of
 /// a vertex buffer.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(crate) struct DrawFacts {
+pub(crate) struct AssemblyInfo {
     /// The origin and the size of the viewport that the positions are meant for.
     pub viewport: [f32; 4],
     /// Those of the viewport that the adapter has.
     pub adapter_viewport: [f32; 4],
     /// The bias of edges, as a change of z over w.
-    pub bias: Terms,
+    pub bias: BiasTerms,
     /// The place of the draw's first primitive in the list.
     pub first_primitive: u32,
     /// 1 if lines are cut at the near and far planes.
     pub clips_depth: u32,
 }
 
-impl DrawFacts {
+impl AssemblyInfo {
     pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
         array_stride: size_of::<Self>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
@@ -47,7 +91,7 @@ impl Passthrough {
     pub fn new(device: &Device, varyings: &Varyings, shape: Shape, samples: u32) -> Result<Self> {
         let gpu = device.gpu();
         let source = source(varyings, shape, samples);
-        let create = || crate::replay::internal::module(gpu, "captured vertices", &source);
+        let create = || crate::replay::internal::module(gpu, "pre-pass records", &source);
         Ok(Self {
             module: gpu.checked("creating a render pipeline", create)?,
             buffers: storage_group(device, ShaderStages::VERTEX, &[(0, true), (1, true)])?,
@@ -78,7 +122,7 @@ fn storage_group(
     layout.ok_or_else(|| Error::internal("a group of records has no binding"))
 }
 
-/// `captured.wgsl` and `lines.wgsl`, with the parts that depend on the varyings and the shape.
+/// `vertex_prepass.wgsl` and `lines.wgsl`, with the parts that depend on the varyings and the shape.
 fn source(varyings: &Varyings, shape: Shape, samples: u32) -> String {
     let locations = varyings.locations();
     let (mut members, mut statements) = (String::new(), String::new());

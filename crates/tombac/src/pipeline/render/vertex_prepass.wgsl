@@ -1,4 +1,4 @@
-// Draws captured vertices, with VERTICES invocations for each primitive of a list. `captured.rs`
+// Draws the records of a pre-pass, with VERTICES invocations for each primitive of a list. `vertex_prepass.rs`
 // supplies the constants in capitals that aren't declared here, `Out` and `varyings`.
 
 @group(0) @binding(0) var<storage> records: array<vec4u>;
@@ -8,7 +8,7 @@
 // A position that is outside every clip plane that depth clamping leaves.
 const NOWHERE = vec4(4.0, 4.0, 4.0, -1.0);
 
-// `DrawFacts` in `captured.rs`.
+// `AssemblyInfo` in `vertex_prepass.rs`.
 struct Draw {
     @location(0) viewport: vec4f,
     @location(1) adapter_viewport: vec4f,

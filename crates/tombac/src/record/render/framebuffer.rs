@@ -1,7 +1,5 @@
 //! A checked pass descriptor: the images that are drawn into, and how each starts and ends.
 
-use std::sync::Arc;
-
 use super::pass_descriptor::{
     ClearColor, LoadAction, MultisampleDepthResolveFilter, MultisampleStencilResolveFilter,
     RenderPassAttachmentDescriptor, RenderPassDescriptor, StoreAction,
@@ -10,9 +8,10 @@ use crate::base::error::{Error, Result, ensure};
 use crate::device::Device;
 use crate::format::{Encoding, PixelFormat};
 use crate::pipeline::render::descriptor::MAX_COLOR_ATTACHMENTS;
-use crate::pipeline::render::formats::{ColorFormat, Formats, PixelFormats, depth_stencil_format};
+use crate::pipeline::render::formats::{
+    AttachmentFormats, ColorFormat, PassFormats, PixelFormats, depth_stencil_format,
+};
 use crate::replay::texture::attachment::Attachment;
-use crate::replay::texture::staging::Staging;
 use crate::resource::buffer::Buffer;
 use crate::resource::options::StorageMode;
 use crate::resource::texture::{Texture, TextureType};
@@ -30,12 +29,7 @@ pub(crate) struct Framebuffer {
     /// The width and height that are drawn into; zero if nothing says.
     pub size: [u32; 2],
     pub pixel_formats: PixelFormats,
-    /// The wgpu passes that a draw takes to reach every attachment; nearly always one.
-    pub pieces: Vec<Arc<Formats>>,
-    /// The same with the stencil in place of depth, if the two are kept apart; else none.
-    pub stencil_pieces: Vec<Arc<Formats>>,
-    /// A bit for each colour that the adapter can't blend.
-    pub unblendable: u8,
+    pub formats: PassFormats,
     pub depth_filter: MultisampleDepthResolveFilter,
     pub stencil_filter: MultisampleStencilResolveFilter,
     pub visibility_buffer: Option<Buffer>,
@@ -99,17 +93,6 @@ impl Framebuffer {
         std::iter::once(self).chain(&self.later_layers)
     }
 
-    /// Makes draws read snapshots of what the pass changes. Earlier layers have been resolved by
-    /// the time that later ones are drawn.
-    pub fn guard(&self, staging: &mut Staging) {
-        for target in self.layers().flat_map(|layer| layer.targets.iter().flatten()) {
-            target.image.guard(staging);
-            if let Some((_, resolve)) = target.resolve.as_ref().filter(|_| self.layer_count > 1) {
-                resolve.guard(staging);
-            }
-        }
-    }
-
     fn of_layer(device: &Device, descriptor: &RenderPassDescriptor, layer: usize) -> Result<Self> {
         let mut targets = [const { None }; TARGETS];
         for (index, attachment) in attachments(descriptor).into_iter().enumerate() {
@@ -122,6 +105,7 @@ impl Framebuffer {
             device.ensure_owns(buffer.device(), "visibility result buffer")?;
         }
 
+        // Pipeline states must match Metal's formats, while variants are made for those in storage.
         let format = |index: usize| {
             targets[index].as_ref().map_or(PixelFormat::Invalid, |it| it.texture.pixel_format())
         };
@@ -138,16 +122,14 @@ impl Framebuffer {
         };
         let [depth, stencil] =
             [DEPTH, STENCIL].map(|at| targets[at].as_ref().map(|it| it.image.format));
-        let (depth_stencil, is_apart) = depth_stencil_format(gpu, depth, stencil);
-        let formats = Formats::new(std::array::from_fn(color), depth_stencil);
-        let pieces = formats.pieces(&gpu.caps.limits);
-        let apart = pieces.iter().filter(|_| is_apart);
+        let (depth_stencil, is_separate) = depth_stencil_format(gpu, depth, stencil);
+        let formats = AttachmentFormats::new(std::array::from_fn(color), depth_stencil);
+        let is_layered = descriptor.render_target_array_length > 1;
+        let limit = gpu.caps.limits.max_color_attachment_bytes_per_sample;
         Ok(Self {
             size: size(device, descriptor, &targets)?,
             pixel_formats,
-            unblendable: formats.unblendable(),
-            stencil_pieces: apart.map(|piece| Arc::new(piece.on_stencil())).collect(),
-            pieces: pieces.into_iter().map(Arc::new).collect(),
+            formats: PassFormats::new(&formats, is_separate, is_layered, limit),
             depth_filter: descriptor.depth_attachment.depth_resolve_filter,
             stencil_filter: descriptor.stencil_attachment.stencil_resolve_filter,
             visibility_buffer: descriptor.visibility_result_buffer.clone(),

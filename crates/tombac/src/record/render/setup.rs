@@ -1,7 +1,7 @@
 //! Setups: all that a draw is made with, apart from its arguments and its range.
 //!
-//! A frame has many draws and few setups. Each is checked and routed once as it is recorded, and
-//! its variant is found once as it is replayed.
+//! A frame has many draws and few setups. So an encoder checks and plans each setup once, and its
+//! draws name it by a number.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Index;
@@ -10,93 +10,92 @@ use rustc_hash::FxHashMap;
 
 use crate::gpu::ResourceId;
 use crate::pipeline::render::RenderPipelineState;
-use crate::pipeline::render::descriptor::{IndexType, PrimitiveType};
-use crate::pipeline::render::route::{Raster, Route};
+use crate::pipeline::render::plan::{DrawKind, DrawPlan, RasterState};
 use crate::record::list_pool::Reusable;
 
 /// The setups and pipeline states that an emptied list keeps room for.
-const MOST_SPARE: usize = 1 << 12;
+const MOST_KEPT: usize = 1 << 12;
 
 pub(crate) struct Setup {
-    pub pipeline: PipelineId,
-    pub raster: Raster,
-    pub stencil_references: [u8; 2],
-    pub primitive: PrimitiveType,
-    pub is_indexed: bool,
-    pub is_indirect: bool,
-    pub route: Route,
-}
-
-impl Setup {
-    /// The name of the call that draws with it.
-    pub fn call(&self) -> &'static str {
-        call_name(self.is_indexed, self.is_indirect)
-    }
-}
-
-pub(crate) const fn call_name(is_indexed: bool, is_indirect: bool) -> &'static str {
-    match (is_indexed, is_indirect) {
-        (false, false) => "draw_primitives",
-        (true, false) => "draw_indexed_primitives",
-        (false, true) => "draw_primitives_indirect",
-        (true, true) => "draw_indexed_primitives_indirect",
-    }
+    pub pipeline: RenderPipelineState,
+    pub raster: RasterState,
+    pub kind: DrawKind,
+    pub plan: DrawPlan,
+    /// The number of its plan's first draw step, when those of the encoder are counted through.
+    pub first_draw_step: usize,
 }
 
 /// The place of a setup in its [`Setups`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SetupId(u32);
 
-impl SetupId {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 /// The place of a pipeline state in its [`Setups`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct PipelineId(u32);
 
-/// What decides the setup of a direct draw that the adapter takes as it is. It is a few whole
-/// words, since a draw may have to look it up.
+/// What tells the setups of an encoder apart. It is a few whole words, since any draw may have to
+/// look one up.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct SetupKey {
-    /// The pipeline state, the primitive type, the index type and the stencil reference values.
+    /// The pipeline state and the kind of draw.
     call: u64,
     depth_stencil: Option<ResourceId>,
-    modes: Modes,
+    raster: PackedRaster,
 }
 
-/// The state that seldom changes, as words.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Modes([u64; 2]);
+/// A [`RasterState`] as words, without its tests. A key names those by their depth-stencil state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PackedRaster([u64; 2]);
 
-impl Modes {
-    /// Those of `raster` other than its tests, which a key names by their state.
-    pub fn new(raster: &Raster, is_counting: bool) -> Self {
-        let Raster { tests: _, cull_mode, winding, fill_mode, clip_mode, bias } = *raster;
+impl PackedRaster {
+    pub fn new(raster: &RasterState) -> Self {
+        let RasterState {
+            tests: _,
+            stencil_references: [front, back],
+            cull_mode,
+            winding,
+            fill_mode,
+            clip_mode,
+            bias,
+            visibility,
+            remaps_viewport,
+            scissors_in_shader,
+        } = *raster;
         let [constant, slope_scale, clamp] =
             [bias.constant, bias.slope_scale, bias.clamp].map(|it| u64::from(it.to_bits()));
-        let modes = [cull_mode as u64, winding as u64, fill_mode as u64, clip_mode as u64];
-        let modes = modes.into_iter().fold(u64::from(is_counting), |bits, it| bits << 4 | it);
+        // None of these has more than four values.
+        let modes = [
+            cull_mode as u64,
+            winding as u64,
+            fill_mode as u64,
+            clip_mode as u64,
+            visibility as u64,
+            remaps_viewport.into(),
+            scissors_in_shader.into(),
+        ];
+        let references = u64::from(u16::from_ne_bytes([front, back]));
+        let modes = modes.into_iter().fold(references, |bits, mode| bits << 2 | mode);
         Self([constant << 32 | slope_scale, clamp << 32 | modes])
+    }
+}
+
+impl Default for PackedRaster {
+    fn default() -> Self {
+        Self::new(&RasterState::default())
     }
 }
 
 impl SetupKey {
     #[inline(always)]
     pub fn new(
-        (pipeline, depth_stencil): (PipelineId, Option<ResourceId>),
-        (primitive, indices): (PrimitiveType, Option<IndexType>),
-        stencil_references: [u8; 2],
-        modes: Modes,
+        pipeline: PipelineId,
+        DrawKind { primitive, indices, counts }: DrawKind,
+        depth_stencil: Option<ResourceId>,
+        raster: PackedRaster,
     ) -> Self {
-        let call = u64::from(pipeline.0) << 32
-            | (primitive as u64) << 24
-            | indices.map_or(0, |it| it as u64 + 1) << 16
-            | u64::from(u16::from_ne_bytes(stencil_references));
-        Self { call, depth_stencil, modes }
+        let indices = indices.map_or(0, |it| it as u64 + 1);
+        let kind = (primitive as u64) << 16 | indices << 8 | counts as u64;
+        Self { call: u64::from(pipeline.0) << 32 | kind, depth_stencil, raster }
     }
 }
 
@@ -104,31 +103,32 @@ impl SetupKey {
 impl Hash for SetupKey {
     #[inline(always)]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        let [first, second] = self.modes.0;
-        hasher.write_u64(self.call ^ first.rotate_left(7) ^ second.rotate_left(41));
+        let [first, second] = self.raster.0;
+        hasher.write_u64(self.call ^ first.rotate_left(7) ^ second.rotate_left(37));
         if let Some(id) = self.depth_stencil {
             id.hash(hasher);
         }
     }
 }
 
-/// The setups of one encoder, and the pipeline states that they name.
+/// The setups of one encoder, and the pipeline states that it has checked.
 #[derive(Default)]
 pub(crate) struct Setups {
     all: Vec<Setup>,
-    plain: FxHashMap<SetupKey, SetupId>,
+    ids: FxHashMap<SetupKey, SetupId>,
     pipelines: Vec<RenderPipelineState>,
     /// By address, which no other can take while they are held.
     pipeline_ids: FxHashMap<usize, PipelineId>,
 }
 
 impl Setups {
-    pub fn len(&self) -> usize {
-        self.all.len()
+    pub fn plans(&self) -> impl Iterator<Item = &DrawPlan> {
+        self.all.iter().map(|setup| &setup.plan)
     }
 
-    pub fn routes(&self) -> impl Iterator<Item = &Route> {
-        self.all.iter().map(|setup| &setup.route)
+    /// How many draw steps the plans have in all.
+    pub fn draw_steps(&self) -> usize {
+        self.all.last().map_or(0, |last| last.first_draw_step + last.plan.draws.len())
     }
 
     #[inline]
@@ -145,14 +145,14 @@ impl Setups {
 
     #[inline(always)]
     pub fn find(&self, key: &SetupKey) -> Option<SetupId> {
-        self.plain.get(key).copied()
+        self.ids.get(key).copied()
     }
 
     /// With a `key`, it serves every later draw that has that.
     pub fn add(&mut self, setup: Setup, key: Option<SetupKey>) -> SetupId {
         let id = SetupId(self.all.len() as u32);
         self.all.push(setup);
-        self.plain.extend(key.map(|key| (key, id)));
+        self.ids.extend(key.map(|key| (key, id)));
         id
     }
 }
@@ -162,7 +162,7 @@ impl Index<SetupId> for Setups {
 
     #[inline]
     fn index(&self, id: SetupId) -> &Setup {
-        &self.all[id.index()]
+        &self.all[id.0 as usize]
     }
 }
 
@@ -177,11 +177,11 @@ impl Index<PipelineId> for Setups {
 
 impl Reusable for Setups {
     fn empty(&mut self) {
-        if self.all.len().max(self.pipelines.len()) > MOST_SPARE {
+        if self.all.len().max(self.pipelines.len()) > MOST_KEPT {
             *self = Self::default();
         }
         self.all.clear();
-        self.plain.clear();
+        self.ids.clear();
         self.pipelines.clear();
         self.pipeline_ids.clear();
     }

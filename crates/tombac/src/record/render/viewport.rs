@@ -8,10 +8,14 @@ use tombac_msl::runtime::DEPTH_SQUEEZE;
 use crate::base::error::{Result, ensure};
 use crate::gpu::Capabilities;
 use crate::pipeline::render::descriptor::Viewport;
+use crate::pipeline::render::plan::ViewportChanges;
+
+/// How many pixels outside the viewport the quad of a line may reach.
+const LINE_MARGIN: f32 = 8.0;
 
 /// A viewport that wgpu accepts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Window {
+pub(crate) struct AdapterViewport {
     pub origin: [f32; 2],
     pub size: [f32; 2],
     /// The least and the greatest depth.
@@ -38,7 +42,7 @@ impl Viewport {
     }
 }
 
-impl Window {
+impl AdapterViewport {
     /// The default for attachments of a size.
     pub fn whole(size: [u32; 2]) -> Self {
         Self {
@@ -79,9 +83,17 @@ impl Window {
         Self { origin, size, depths, squeezed_span, remap }
     }
 
+    /// What the adapter gets for a draw with `changes`, if its sides may be `limit` long.
+    pub fn changed(mut self, changes: ViewportChanges, limit: u32) -> Self {
+        if changes.contains(ViewportChanges::LINE_MARGIN) {
+            self = self.widened(LINE_MARGIN, limit);
+        }
+        if changes.contains(ViewportChanges::SQUEEZED_DEPTH) { self.squeezed() } else { self }
+    }
+
     /// What the adapter gets while the shaders clamp depth. With z times [`Self::squeeze`], its
     /// depths are [`DEPTH_SQUEEZE`] times the true ones.
-    pub fn squeezed(self) -> Self {
+    fn squeezed(self) -> Self {
         let least = self.depths[0] * DEPTH_SQUEEZE;
         Self { depths: [least, least + self.squeezed_span], ..self }
     }
@@ -97,7 +109,7 @@ impl Window {
     }
 
     /// The same with `margin` more pixels on each side, as far as sides of `limit` allow.
-    pub fn widened(self, margin: f32, limit: u32) -> Self {
+    fn widened(self, margin: f32, limit: u32) -> Self {
         let margins = self.size.map(|side| ((limit as f32 - side) / 2.0).floor().min(margin));
         Self {
             origin: [0, 1].map(|axis| self.origin[axis] - margins[axis]),
@@ -122,7 +134,8 @@ impl Window {
     }
 
     /// Whether nothing can be drawn in it.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.size.contains(&0.0)
+        self.size[0] == 0.0 || self.size[1] == 0.0
     }
 }

@@ -124,7 +124,7 @@ impl<'p> Table<'p> {
     }
 
     #[inline]
-    pub(super) fn texture(&self, entry: usize) -> Option<&Texture> {
+    pub fn texture(&self, entry: usize) -> Option<&Texture> {
         self.textures.get(entry)?.as_deref()
     }
 

@@ -10,13 +10,15 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use wgpu::{LoadOp, TextureAspect};
 
-use super::image::Surface;
+use super::image::TargetImage;
 use super::open_pass::OpenPass;
 use super::resolve;
 use super::visibility::Visibility;
 use crate::base::error::Result;
-use crate::pipeline::render::formats::{ColorFormat, Formats, STENCIL_APART};
-use crate::pipeline::render::route::{Feed, Route};
+use crate::pipeline::render::formats::{
+    AttachmentFormats, ColorFormat, PassFormats, SEPARATE_STENCIL,
+};
+use crate::pipeline::render::plan::DrawPlan;
 use crate::record::argument::Change;
 use crate::record::debug::DebugCommand;
 use crate::record::render::framebuffer::{DEPTH, Framebuffer, STENCIL, TARGETS, Target};
@@ -27,14 +29,12 @@ use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::Purpose;
 use crate::replay::texture::staging::Staging;
 
-pub(super) struct Canvas<'p> {
+pub(super) struct Attachments<'p> {
     pub framebuffer: &'p Framebuffer,
     stores: &'p [StoreAction; TARGETS],
     label: Option<&'p str>,
     /// What is drawn into: the colours, depth, and the stencil unless it is beside depth.
-    surfaces: [Option<Surface>; TARGETS],
-    /// The wgpu passes that a draw takes: the framebuffer's with depth, or those with the stencil.
-    pub pieces: &'p [Arc<Formats>],
+    images: [Option<TargetImage>; TARGETS],
     /// The clears that no wgpu pass has made yet.
     clears: [Option<[f64; 4]>; TARGETS],
     /// Whether wgpu passes resolve the colours that they can, and whether one has.
@@ -42,28 +42,23 @@ pub(super) struct Canvas<'p> {
     has_resolved: bool,
     /// The copies around attachments whose pixels live elsewhere.
     staging: Staging,
-    aim: Aim,
+    /// Set for as long as a side pass lasts. No wgpu pass may be open when it changes.
+    pub side: Option<SideTargets>,
     open: Option<OpenPass>,
     has_begun: bool,
     debug_groups: SmallVec<[&'p str; 4]>,
     visibility: Option<Visibility>,
 }
 
-/// What the next wgpu pass draws into.
-pub(super) struct Aim {
-    pub formats: Arc<Formats>,
-    /// Takes the place of the depth and stencil surface.
-    pub rehearsal: Option<Surface>,
-    pub tally: Option<Surface>,
+/// What a side pass draws into, in place of the first group of attachments.
+pub(super) struct SideTargets {
+    pub formats: Arc<AttachmentFormats>,
+    /// Takes the place of the image for depth and stencil.
+    pub depth_copy: Option<TargetImage>,
+    pub tally: Option<TargetImage>,
 }
 
-impl Aim {
-    pub fn at(formats: &Arc<Formats>) -> Self {
-        Self { formats: Arc::clone(formats), rehearsal: None, tally: None }
-    }
-}
-
-impl<'p> Canvas<'p> {
+impl<'p> Attachments<'p> {
     /// Makes the stand-ins, and loads them.
     pub fn begin(
         cx: &mut Replay<'_>,
@@ -71,6 +66,7 @@ impl<'p> Canvas<'p> {
         framebuffer: &'p Framebuffer,
         label: Option<&'p str>,
     ) -> Result<Self> {
+        // An attachment that is a view in another format, or lies over a buffer, is copied in first.
         let mut staging = Staging::for_attachments(pass.lists().any(|list| list.writes));
         for (target, store) in framebuffer.targets.iter().zip(&pass.stores) {
             let Some(target) = target else { continue };
@@ -82,17 +78,16 @@ impl<'p> Canvas<'p> {
         staging.before(cx)?;
         let has_visibility = pass.lists().any(|list| list.has_visibility);
         let clear = |target: &Target| (target.load == LoadAction::Clear).then_some(target.clear);
-        let canvas = Self {
+        let attachments = Self {
             framebuffer,
             stores: &pass.stores,
             label,
-            surfaces: surfaces(cx, framebuffer)?,
-            pieces: &framebuffer.pieces,
+            images: images(cx, framebuffer)?,
             clears: framebuffer.targets.each_ref().map(|target| clear(target.as_ref()?)),
             resolves: may_resolve_as_it_goes(pass, framebuffer),
             has_resolved: false,
             staging,
-            aim: Aim::at(&framebuffer.pieces[0]),
+            side: None,
             open: None,
             has_begun: false,
             debug_groups: SmallVec::new(),
@@ -100,25 +95,28 @@ impl<'p> Canvas<'p> {
                 .then(|| Visibility::begin(cx, framebuffer.layer))
                 .transpose()?,
         };
-        for (index, target, stand_in) in canvas.stand_ins() {
+        for (index, target, stand_in) in attachments.stand_ins() {
             if target.load == LoadAction::Load {
-                let original = Surface::from(&target.image);
+                let original = TargetImage::from(&target.image);
                 original.copy_aspect(cx, [aspect(index); 2], stand_in, framebuffer.size)?;
             }
         }
-        Ok(canvas)
+        Ok(attachments)
     }
 
     /// Stores and resolves the attachments, and writes the visibility results.
     pub fn finish(mut self, cx: &mut Replay<'_>) -> Result<()> {
-        self.suspend();
+        // If no wgpu pass has resolved the colours so far, an empty one does.
+        self.close_pass();
         let has_native_resolve = (0..DEPTH).any(|index| self.native_resolve(cx, index).is_some());
         if has_native_resolve && !self.has_resolved {
             self.resolves = true;
             self.run_empty_passes(cx);
         }
-        self.settle(cx);
+        self.end_pass(cx);
         self.write_back(cx, |index| self.stores[index].stores())?;
+
+        // The resolves that wgpu lacks are draws of ours.
         for (index, target) in self.framebuffer.targets.iter().enumerate() {
             let resolve = target.as_ref().and_then(|target| target.resolve.as_ref());
             if let Some((_, to)) = resolve
@@ -136,39 +134,17 @@ impl<'p> Canvas<'p> {
         self.staging.after(cx)
     }
 
-    /// The formats of the wgpu pass that the next draw goes into.
-    pub fn formats(&self) -> &Arc<Formats> {
-        &self.aim.formats
-    }
-
-    /// Directs later draws elsewhere. No wgpu pass may be open.
-    pub fn aim(&mut self, aim: Aim) {
-        self.aim = aim;
-    }
-
     /// What is drawn into for the target at `index`.
-    pub fn surface(&self, index: usize) -> Option<&Surface> {
-        self.surfaces[index].as_ref().or(self.surfaces[index.min(DEPTH)].as_ref())
+    pub fn image(&self, index: usize) -> Option<&TargetImage> {
+        self.images[index].as_ref().or(self.images[index.min(DEPTH)].as_ref())
     }
 
     /// What a wgpu pass of `formats` has for depth and stencil.
-    pub fn tested_surface(&self, formats: &Formats) -> Option<&Surface> {
-        self.surface(if formats.depth_stencil? == STENCIL_APART { STENCIL } else { DEPTH })
-    }
-
-    /// Directs later draws at a stencil that is kept apart, or back at depth.
-    pub fn turn(&mut self, cx: &mut Replay<'_>, to_stencil: bool) {
-        let Framebuffer { pieces, stencil_pieces, .. } = self.framebuffer;
-        self.settle(cx);
-        self.pieces = if to_stencil { stencil_pieces } else { pieces };
-        self.aim = Aim::at(&self.pieces[0]);
+    pub fn tested_image(&self, formats: &AttachmentFormats) -> Option<&TargetImage> {
+        self.image(if formats.depth_stencil? == SEPARATE_STENCIL { STENCIL } else { DEPTH })
     }
 
     /// The wgpu pass if one is open.
-    pub fn current(&self) -> Option<&OpenPass> {
-        self.open.as_ref()
-    }
-
     #[inline]
     pub fn current_mut(&mut self) -> Option<&mut OpenPass> {
         self.open.as_mut()
@@ -177,6 +153,7 @@ impl<'p> Canvas<'p> {
     /// The wgpu pass for the next draw. `query` is the offset that gets whether it is visible.
     #[inline]
     pub fn open(&mut self, cx: &mut Replay<'_>, query: Option<u32>) -> Result<&mut OpenPass> {
+        // A query set is finite, so its results are gathered between two wgpu passes when it is full.
         let continues = self.open.as_ref().is_some_and(|open| open.query == query);
         if !continues
             && query.is_some()
@@ -200,24 +177,24 @@ impl<'p> Canvas<'p> {
         Ok(open)
     }
 
-    /// Ends the wgpu pass, and makes the surfaces hold all that has happened to them so far.
-    pub fn settle(&mut self, cx: &mut Replay<'_>) {
-        self.suspend();
+    /// Ends the wgpu pass, and makes the images hold all that has happened to them so far.
+    pub fn end_pass(&mut self, cx: &mut Replay<'_>) {
+        self.close_pass();
         if self.clears.iter().any(Option::is_some) {
             self.run_empty_passes(cx);
             self.has_begun = true;
         }
     }
 
-    /// Also makes the attachments themselves hold it.
-    pub fn publish(&mut self, cx: &mut Replay<'_>) -> Result<()> {
-        self.settle(cx);
+    /// Ends the wgpu pass, and copies each stand-in to its attachment.
+    pub fn write_back_all(&mut self, cx: &mut Replay<'_>) -> Result<()> {
+        self.end_pass(cx);
         self.write_back(cx, |_| true)
     }
 
     /// The visibility results, for work outside the wgpu pass.
     pub fn visibility(&mut self, cx: &mut Replay<'_>) -> Option<&mut Visibility> {
-        self.settle(cx);
+        self.end_pass(cx);
         self.visibility.as_mut()
     }
 
@@ -252,7 +229,7 @@ impl<'p> Canvas<'p> {
         }
     }
 
-    fn suspend(&mut self) {
+    fn close_pass(&mut self) {
         let Some(mut open) = self.open.take() else { return };
         if open.query.is_some() {
             open.raw.end_occlusion_query();
@@ -265,24 +242,29 @@ impl<'p> Canvas<'p> {
         if std::mem::replace(&mut self.has_begun, true) {
             cx.gpu().counters.pass_splits.increment();
         }
-        let mut raw = self.begin_raw(cx);
+        let first = &self.framebuffer.formats.groups[0];
+        let formats = Arc::clone(self.side.as_ref().map_or(first, |side| &side.formats));
+        let mut raw = self.begin_raw(cx, &formats);
         self.debug_groups.iter().for_each(|name| raw.push_debug_group(name));
         OpenPass::new(raw, self.framebuffer.size)
     }
 
-    /// Runs a wgpu pass without draws on every surface, for its clears and resolves.
+    /// Runs a wgpu pass without draws on every image, for its clears and resolves.
     fn run_empty_passes(&mut self, cx: &mut Replay<'_>) {
-        let Framebuffer { pieces, stencil_pieces, .. } = self.framebuffer;
-        for piece in pieces.iter().chain(stencil_pieces.first()) {
-            let aim = std::mem::replace(&mut self.aim, Aim::at(piece));
-            drop(self.begin_raw(cx));
-            self.aim = aim;
+        let PassFormats { groups, stencil_groups, .. } = &self.framebuffer.formats;
+        let side = self.side.take();
+        for formats in groups.iter().chain(stencil_groups.first()) {
+            drop(self.begin_raw(cx, formats));
         }
+        self.side = side;
     }
 
-    /// Begins a wgpu pass as aimed, with the clears that are due.
-    fn begin_raw(&mut self, cx: &mut Replay<'_>) -> wgpu::RenderPass<'static> {
-        let formats = Arc::clone(&self.aim.formats);
+    /// Begins a wgpu pass on the images for `formats`, with the clears that are due.
+    fn begin_raw(
+        &mut self,
+        cx: &mut Replay<'_>,
+        formats: &AttachmentFormats,
+    ) -> wgpu::RenderPass<'static> {
         let is_drawn = |index: usize| match index {
             DEPTH => formats.depth_stencil.is_some_and(|it| it.has_depth_aspect()),
             STENCIL => formats.depth_stencil.is_some_and(|it| it.has_stencil_aspect()),
@@ -294,20 +276,25 @@ impl<'p> Canvas<'p> {
         let color = |index: usize| {
             if formats.tally == Some(index as u32) {
                 return Some(
-                    self.aim.tally.as_ref()?.color(LoadOp::Clear(wgpu::Color::TRANSPARENT)),
+                    self.side
+                        .as_ref()?
+                        .tally
+                        .as_ref()?
+                        .color(LoadOp::Clear(wgpu::Color::TRANSPARENT)),
                 );
             }
             let clear = clears[index].map(|[r, g, b, a]| wgpu::Color { r, g, b, a });
-            let surface = self.surface(index).filter(|_| is_drawn(index))?;
+            let image = self.image(index).filter(|_| is_drawn(index))?;
             let resolve_target = self.native_resolve(cx, index).filter(|_| self.resolves);
-            let attachment = surface.color(clear.map_or(LoadOp::Load, LoadOp::Clear));
+            let attachment = image.color(clear.map_or(LoadOp::Load, LoadOp::Clear));
             Some(wgpu::RenderPassColorAttachment { resolve_target, ..attachment })
         };
         let colors: SmallVec<[_; DEPTH]> = (0..formats.used_colors().len()).map(color).collect();
-        let surface = self.aim.rehearsal.as_ref().or(self.tested_surface(&formats));
-        let depth_stencil = surface.zip(formats.depth_stencil).map(|(surface, format)| {
+        let depth_copy = self.side.as_ref().and_then(|side| side.depth_copy.as_ref());
+        let image = depth_copy.or(self.tested_image(formats));
+        let depth_stencil = image.zip(formats.depth_stencil).map(|(image, format)| {
             wgpu::RenderPassDepthStencilAttachment {
-                view: surface.view.raw(),
+                view: image.view.raw(),
                 depth_ops: format.has_depth_aspect().then(|| keep(clears[DEPTH], |it| it as f32)),
                 stencil_ops: format
                     .has_stencil_aspect()
@@ -344,17 +331,17 @@ impl<'p> Canvas<'p> {
     }
 
     /// The targets that are not drawn into themselves, each with its index and its stand-in.
-    fn stand_ins(&self) -> impl Iterator<Item = (usize, &Target, &Surface)> {
+    fn stand_ins(&self) -> impl Iterator<Item = (usize, &Target, &TargetImage)> {
         self.framebuffer.targets.iter().enumerate().filter_map(|(index, target)| {
-            let surface = self.surface(index).filter(|surface| surface.is_scratch)?;
-            Some((index, target.as_ref()?, surface))
+            let image = self.image(index).filter(|it| it.is_scratch)?;
+            Some((index, target.as_ref()?, image))
         })
     }
 
     fn write_back(&self, cx: &mut Replay<'_>, wanted: impl Fn(usize) -> bool) -> Result<()> {
         self.stand_ins().filter(|&(index, ..)| wanted(index)).try_for_each(
             |(index, target, from)| {
-                let original = Surface::from(&target.image);
+                let original = TargetImage::from(&target.image);
                 from.copy_aspect(cx, [aspect(index); 2], &original, self.framebuffer.size)
             },
         )
@@ -376,51 +363,53 @@ fn keep<V>(clear: Option<[f64; 4]>, convert: fn(f64) -> V) -> wgpu::Operations<V
 }
 
 /// Each attachment if wgpu can draw into it, and else a stand-in.
-fn surfaces(cx: &Replay<'_>, framebuffer: &Framebuffer) -> Result<[Option<Surface>; TARGETS]> {
-    let Framebuffer { targets, size, pieces, stencil_pieces, .. } = framebuffer;
-    let samples = framebuffer.pixel_formats.samples;
-    let mut surfaces = [const { None }; TARGETS];
-    for (index, surface) in surfaces.iter_mut().enumerate() {
+fn images(cx: &Replay<'_>, framebuffer: &Framebuffer) -> Result<[Option<TargetImage>; TARGETS]> {
+    let Framebuffer { targets, size, formats: PassFormats { groups, stencil_groups, .. }, .. } =
+        framebuffer;
+    let mut images = [const { None }; TARGETS];
+    for (index, image) in images.iter_mut().enumerate() {
         let format = match index {
-            DEPTH => pieces[0].depth_stencil,
-            STENCIL => stencil_pieces.first().and_then(|piece| piece.depth_stencil),
+            DEPTH => groups[0].depth_stencil,
+            STENCIL => stencil_groups.first().and_then(|group| group.depth_stencil),
             _ => {
-                pieces.iter().find_map(|piece| piece.colors[index]).map(|it: ColorFormat| it.format)
+                groups.iter().find_map(|group| group.colors[index]).map(|it: ColorFormat| it.format)
             }
         };
         let Some(format) = format.filter(|_| !size.contains(&0)) else { continue };
-        let is_shared = index == DEPTH && stencil_pieces.is_empty();
+        let is_shared = index == DEPTH && stencil_groups.is_empty();
         let sharers = if is_shared { &targets[DEPTH..] } else { &targets[index..=index] };
-        let mut images = sharers.iter().flatten().map(|target| &target.image);
-        let own = images.next().filter(|image| {
+        let mut given = sharers.iter().flatten().map(|target| &target.image);
+        let own = given.next().filter(|image| {
             [image.width, image.height] == *size
                 && image.format == format
                 && !image.texture.is_volume()
-                && images.all(|other| other.is_same(image))
+                && given.all(|other| other.is_same(image))
         });
-        *surface = Some(match own {
-            Some(image) => Surface::from(image),
-            None => Surface::scratch(cx, Purpose::StandIn(index), format, *size, samples)?,
+        *image = Some(match own {
+            Some(own) => TargetImage::from(own),
+            None => {
+                TargetImage::scratch_for(cx.device(), Purpose::StandIn(index), format, framebuffer)?
+            }
         });
     }
-    Ok(surfaces)
+    Ok(images)
 }
 
 /// Whether it is right and cheap for every wgpu pass to resolve: the pass is unlikely to be
 /// split, and no function can see a resolve texture.
 fn may_resolve_as_it_goes(pass: &RenderPass, framebuffer: &Framebuffer) -> bool {
-    let images = || framebuffer.targets.iter().flatten().filter_map(|it| it.resolve.as_ref());
+    let resolves = || framebuffer.targets.iter().flatten().filter_map(|it| it.resolve.as_ref());
     let allows = |command: &Command| match command {
         Command::Argument(_, Change::Texture { texture: Some(texture), .. }) => {
-            !images().any(|(_, image)| image.is_part_of(texture))
+            !resolves().any(|(_, image)| image.is_part_of(texture))
         }
         _ => true,
     };
-    let stays = |route: &Route| !route.looks_back && !matches!(route.feed, Feed::Captured { .. });
-    images().next().is_some()
-        && framebuffer.pieces.len() == 1
-        && framebuffer.stencil_pieces.is_empty()
+    let stays = |plan: &DrawPlan| !plan.splits_pass();
+    resolves().next().is_some()
+        && framebuffer.formats.groups.len() == 1
+        && framebuffer.formats.stencil_groups.is_empty()
         && pass
             .lists()
-            .all(|list| list.setups.routes().all(stays) && list.commands.iter().all(allows))
+            .all(|list| list.setups.plans().all(stays) && list.commands.iter().all(allows))
 }

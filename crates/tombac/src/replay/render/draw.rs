@@ -1,167 +1,230 @@
-//! One recorded draw: where its arguments come from, and what it must see of earlier ones.
+//! One wgpu draw: it finds the variant, binds the arguments, and applies the dirty state.
 
-use std::borrow::Cow;
+use tombac_msl::Stage;
+use tombac_msl::runtime::TextureClass;
 
-use bytemuck::Pod;
-use tombac_msl::runtime::FIRST_FETCH_TEXTURE;
-
-use super::{Player, Settings, State};
-use crate::base::error::Result;
+use super::PassReplay;
+use super::hazards::Hazards;
+use super::open_pass::OpenPass;
+use super::parameters::Parameters;
+use super::state::{Dirty, RequestedState};
+use super::steps::{DrawCall, Vertices, misplaced_step};
+use super::variant_cache::Selection;
+use crate::base::error::{Error, Result};
+use crate::base::per_stage::RENDER_STAGES;
 use crate::gpu::GpuBuffer;
-use crate::pipeline::render::descriptor::{
-    DrawIndexedPrimitivesIndirectArguments, DrawPrimitivesIndirectArguments, FramebufferFetchOrder,
-};
-use crate::pipeline::render::route::{Feed, Route};
-use crate::pipeline::render::{Form, RenderPipelineState};
-use crate::record::render::framebuffer::DEPTH;
-use crate::record::render::setup::Setup;
-use crate::record::render::{Arguments, Range};
-use crate::resource::buffer::Buffer;
+use crate::pipeline::render::plan::DrawStep;
+use crate::pipeline::render::{VertexFeed, VertexRange};
+use crate::replay::Replay;
 
-/// One draw call of wgpu's, with what its pipeline and its parameters depend on.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'p, 'j> {
-    pub pipeline: &'p RenderPipelineState,
-    pub setup: &'p Setup,
-    pub form: Form,
-    /// That of the whole draw, or zero if only the GPU knows it.
-    pub range: Range,
-    /// Whether all its primitives face the front, or all the back.
-    pub facing: Option<bool>,
-    /// The one sample of each pixel that is drawn, if not all are.
-    pub sample: Option<u8>,
-    pub call: Call<'j>,
-}
+impl PassReplay<'_, '_, '_> {
+    /// Makes the draw that has `number` in the plan of `call`.
+    #[inline(always)]
+    pub(super) fn draw(&mut self, number: usize, call: &DrawCall) -> Result<()> {
+        let Self { cx, attachments, binder, detours, has_writes, state, variants } = self;
+        let (setup, step) = (call.setup, &call.setup.plan.draws[number]);
 
-#[derive(Clone, Copy)]
-pub(super) enum Call<'j> {
-    Direct(Range),
-    Indirect(&'j Buffer, u64),
-    /// `count` vertices of captured primitives. The buffer has their
-    /// [`DrawFacts`](crate::pipeline::render::DrawFacts) at an offset, and the group all else.
-    Assembled {
-        facts: (&'j GpuBuffer, u64),
-        count: u32,
-        buffers: &'j wgpu::BindGroup,
-    },
-}
-
-impl<'p> Player<'p, '_, '_> {
-    /// Gives the draw's job, if the adapter took it as it is.
-    #[inline]
-    pub(super) fn draw(
-        &mut self,
-        pipeline: &'p RenderPipelineState,
-        setup: &'p Setup,
-        arguments: &'p Arguments,
-    ) -> Result<Option<Job<'p, 'p>>> {
-        if self.canvas.framebuffer.layer > 0 && !pipeline.recipe().traits.picks_layer {
-            return Ok(None);
+        // Find the program, which depends on how the buffers of vertex attributes are aligned.
+        let (selection, is_new) = variants.select(setup, number)?;
+        if is_new {
+            state.dirty |= Dirty::all() - Dirty::VIEWPORT - Dirty::SCISSOR;
         }
-        let call = match *arguments {
-            Arguments::Direct(range) => Call::Direct(range),
-            Arguments::Indirect(ref buffer, offset) if setup.route.reads_arguments => {
-                Call::Direct(self.read_arguments(setup, buffer, offset)?)
-            }
-            Arguments::Indirect(ref buffer, offset) => Call::Indirect(buffer, offset),
-        };
-        let range = match call {
-            Call::Direct(range) if range.is_empty() => return Ok(None),
-            Call::Direct(range) => Some(range),
-            _ => None,
-        };
-        let State { tables, settings: Settings { raster, window, scissor, .. }, .. } = &self.state;
-        let (caps, framebuffer) = (&self.cx.gpu().caps, self.canvas.framebuffer);
-        let form = Form {
-            remaps: window.remap.is_some(),
-            misaligned: pipeline.recipe().input.check(&tables[0], range, setup.is_indexed)?,
-            scissors: caps.quirks.faulty_multisample_scissor
-                && framebuffer.pixel_formats.samples > 1
-                && scissor[2..] != framebuffer.size,
-            ..Form::new(&setup.route)
-        };
-        let (range, facing) = (range.unwrap_or_default(), raster.facing(setup.primitive));
-        let job = Job { pipeline, setup, form, range, facing, sample: None, call };
-
-        match (setup.route.feed, setup.route.order) {
-            (Feed::Captured { shape, .. }, _) => self.draw_captured(job, shape),
-            (_, FramebufferFetchOrder::Instance) => (0..range.instances).try_for_each(|instance| {
-                let base_instance = range.base_instance + instance;
-                self.catch_up(&setup.route, None)?;
-                self.issue(Job {
-                    call: Call::Direct(Range { base_instance, instances: 1, ..range }),
-                    ..job
-                })
-            }),
-            _ => {
-                self.catch_up(&setup.route, None)?;
-                self.issue(job)
-            }
-        }?;
-        Ok(setup.route.is_plain().then_some(job))
-    }
-
-    /// Waits for the arguments of an indirect draw.
-    fn read_arguments(&mut self, setup: &Setup, buffer: &Buffer, offset: u64) -> Result<Range> {
-        let widen = |numbers: [u32; 2]| numbers.map(|number| number as usize);
-        let Some(indices) = self.state.indices.filter(|_| setup.is_indexed) else {
-            let it: DrawPrimitivesIndirectArguments = self.read_now(buffer, offset)?;
-            let instances = widen([it.base_instance, it.instance_count]);
-            return Range::new(widen([it.vertex_start, it.vertex_count]), 0, instances);
-        };
-        let it: DrawIndexedPrimitivesIndirectArguments = self.read_now(buffer, offset)?;
-        let ([first, count], size) =
-            (widen([it.index_start, it.index_count]), indices.index_type.size());
-        let start = (indices.offset as usize).saturating_add(first.saturating_mul(size));
-        indices.buffer.ensure_span("index buffer offset", start, count.saturating_mul(size))?;
-        Range::new(
-            [first, count],
-            it.base_vertex as isize,
-            widen([it.base_instance, it.instance_count]),
-        )
-    }
-
-    fn read_now<T: Pod>(&mut self, buffer: &Buffer, offset: u64) -> Result<T> {
-        self.canvas.settle(self.cx);
-        let memory = self.cx.read_buffer(buffer);
-        Ok(bytemuck::pod_read_unaligned(&self.cx.read_now(
-            memory,
-            offset,
-            size_of::<T>() as u64,
-        )?))
-    }
-
-    /// Lets the next fragments see what all before them left, if they look. They touch no more
-    /// than `pixels`, if those are known.
-    #[inline]
-    pub(super) fn catch_up(&mut self, route: &Route, pixels: Option<[u32; 4]>) -> Result<()> {
-        if !route.looks_back {
-            return Ok(());
+        if state.tables[Stage::Vertex].changed_buffers() & selection.attribute_buffers != 0 {
+            state.dirty |= Dirty::VERTEX_BUFFERS;
         }
-        self.canvas.settle(self.cx);
-        let framebuffer = self.canvas.framebuffer;
-        let [x, y, width, height] = self.state.settings.scissor;
-        let [left, top, right, bottom] = pixels.unwrap_or([0, 0, u32::MAX, u32::MAX]);
-        let pixels = match framebuffer.pixel_formats.samples {
-            1 => [left.max(x), top.max(y), right.min(x + width), bottom.min(y + height)],
-            _ => [0, 0, framebuffer.size[0], framebuffer.size[1]],
-        };
-        for index in (0..DEPTH).filter(|index| route.fetched >> index & 1 != 0) {
-            let (Some(target), Some(surface)) =
-                (&framebuffer.targets[index], self.canvas.surface(index))
-            else {
-                continue;
-            };
-            let copy = target.texture.fetch_copy(index, framebuffer.size)?;
-            if let Ok(raw) = copy.wgpu_texture()
-                && pixels[0] < pixels[2]
-                && pixels[1] < pixels[3]
-            {
-                surface.copy_pixels(self.cx, &raw, pixels);
+        if selection.attribute_buffers != 0
+            && (state.dirty.contains(Dirty::VERTEX_BUFFERS)
+                || selection.checked_range != *call.range)
+        {
+            selection.checked_range = *call.range;
+            selection.set_misaligned(state.check_attributes(setup, call.range)?, setup, step)?;
+        }
+
+        // Validate the tables. What is in them may call for another variant of the program.
+        let mut may_differ = is_new || selection.variant().is_none();
+        for stage in RENDER_STAGES {
+            if let Some(signature) = selection.program.signature(stage) {
+                let end_pass = |cx: &mut Replay<'_>| attachments.end_pass(cx);
+                may_differ |= binder.choose(cx, signature, &mut state.tables[stage], end_pass)?;
             }
-            let slot = FIRST_FETCH_TEXTURE + index as u32;
-            self.state.tables[1].set_texture(slot, Some(Cow::Owned(copy)));
+        }
+        if may_differ {
+            selection.find_variant(cx.device(), step, binder)?;
+            state.dirty |= Dirty::VARIANT;
+        }
+        let selection = &*selection;
+        let variant = selection.variant().ok_or_else(misplaced_step)?;
+
+        // In a pass whose functions write, the draw may need a new wgpu pass, or copies to read.
+        let mut hazards = None;
+        let mut writes_textures = false;
+        if *has_writes {
+            hazards = Some(Hazards::avoid(cx, attachments, state, &selection.program, call)?);
+            state.dirty |= Dirty::VERTEX_BUFFERS | Dirty::INDICES;
+            let mut textures = variant.stages.values().flatten().flat_map(|it| &it.layout.textures);
+            writes_textures = textures.any(|it| matches!(it.class, TextureClass::Storage { .. }));
+            // Whether a texture is read in place depends on what else is written.
+            if writes_textures {
+                binder.forget_pass();
+            }
+        }
+
+        // A stage that writes is bound first, so that the other knows to read a snapshot.
+        let parameters = Parameters::new(call, step.sample, &state.values, attachments.framebuffer);
+        let mut order = RENDER_STAGES;
+        if *has_writes && !setup.pipeline.checked().traits.vertex_writes {
+            order.reverse();
+        }
+        for stage in order {
+            match &variant.stages[stage] {
+                Some(compiled) => {
+                    let table = &mut state.tables[stage];
+                    binder.bind(cx, compiled, table, detours, |it| parameters.get(it))?;
+                }
+                None => binder.unbind(stage),
+            }
+        }
+        let has_copies = writes_textures || !detours.is_empty();
+        if has_copies {
+            if detours.textures.writes_attachment() {
+                return Err(writes_attachment());
+            }
+            attachments.end_pass(cx);
+            detours.before(cx)?;
+        }
+
+        // Give the wgpu pass what it lacks, and draw.
+        let pass = match attachments.current_mut() {
+            Some(pass) if !state.dirty.contains(Dirty::QUERY) => pass,
+            _ => attachments.open(cx, step.has_query.then_some(state.visibility_offset))?,
+        };
+        if pass.is_new {
+            pass.reset();
+            binder.resend();
+            state.dirty = Dirty::all();
+        }
+        if !state.dirty.is_empty() {
+            apply(cx, pass, state, (step, selection), call, hazards.as_deref())?;
+            // Without caches, the next draw takes nothing on the pass for granted.
+            pass.is_new = cx.gpu().caps.uncached;
+        }
+        binder.flush(&mut pass.raw);
+        match call.vertices {
+            Vertices::Direct(range) => draw_range(&mut pass.raw, range, step, call),
+            _ => draw_from_buffers(cx, pass, call, hazards.as_deref())?,
+        }
+
+        if let Some(hazards) = hazards {
+            pass.usage.add(&hazards);
+            hazards.finish(cx, &mut state.tables);
+        }
+        if has_copies {
+            if writes_textures {
+                attachments.end_pass(cx);
+                binder.forget_pass();
+            }
+            detours.after(cx)?;
         }
         Ok(())
     }
+}
+
+#[cold]
+pub(super) fn writes_attachment() -> Error {
+    Error::invalid("a function writes to a texture that is an attachment of the pass")
+}
+
+/// Sets on the pass each dirty part of the state, if it differs from what the pass has.
+#[inline(always)]
+fn apply(
+    cx: &mut Replay<'_>,
+    pass: &mut OpenPass,
+    state: &mut RequestedState,
+    (step, selection): (&DrawStep, &Selection),
+    call: &DrawCall,
+    hazards: Option<&Hazards>,
+) -> Result<()> {
+    let dirty = std::mem::replace(&mut state.dirty, Dirty::empty());
+    if let Some(variant) = selection.variant().filter(|_| dirty.contains(Dirty::VARIANT)) {
+        pass.set_variant(variant);
+    }
+    if dirty.contains(Dirty::STENCIL_REFERENCE) {
+        pass.set_stencil_reference(call.stencil_reference.unwrap_or(step.stencil_reference));
+    }
+    if dirty.contains(Dirty::BLEND_COLOR) {
+        pass.set_blend_constant(step.blend_constant, state.values.blend_color);
+    }
+    let has_new_changes = pass.viewport_changes != step.viewport;
+    if has_new_changes || dirty.contains(Dirty::VIEWPORT) {
+        let limit = cx.gpu().caps.limits.max_texture_dimension_2d;
+        pass.set_viewport(&state.values.viewport, step.viewport, limit);
+    }
+    if has_new_changes || dirty.intersects(Dirty::VIEWPORT | Dirty::SCISSOR) {
+        pass.set_scissor(&state.values);
+    }
+
+    if dirty.contains(Dirty::VERTEX_BUFFERS) {
+        let table = &mut state.tables[Stage::Vertex];
+        for (slot, stream) in selection.program.streams.iter().enumerate() {
+            let place = table.buffer(stream.index).and_then(|it| Some((it.id()?, it.offset)));
+            if hazards.is_some() || !pass.has_vertices(slot, place) {
+                let (buffer, offset) = table.locate(cx, stream.index)?;
+                pass.set_vertices(slot, readable(&buffer, hazards), offset);
+            }
+        }
+    }
+    if dirty.contains(Dirty::INDICES)
+        && let Some(indices) = state.indices_of(call.setup)
+        && step.program.options.feed == VertexFeed::Vertices
+    {
+        let buffer = readable(indices.buffer.gpu_buffer(), hazards);
+        if pass.set_indices(buffer, indices.index_type, indices.offset) {
+            cx.read_buffer(&indices.buffer);
+        }
+    }
+    Ok(())
+}
+
+/// The buffer itself, or its copy if the draw also writes it.
+#[inline]
+fn readable<'b>(buffer: &'b GpuBuffer, hazards: Option<&'b Hazards>) -> &'b GpuBuffer {
+    hazards.and_then(|hazards| hazards.copy_of(buffer)).unwrap_or(buffer)
+}
+
+#[inline(always)]
+fn draw_range(pass: &mut wgpu::RenderPass, range: &VertexRange, step: &DrawStep, call: &DrawCall) {
+    let vertices = range.first..range.first + range.count;
+    let instances = range.base_instance..range.base_instance + range.instances;
+    if step.program.options.feed == VertexFeed::Sprites {
+        pass.draw(0..range.count.saturating_mul(6), instances);
+    } else if call.setup.kind.indices.is_some() {
+        pass.draw_indexed(vertices, range.base_vertex, instances);
+    } else {
+        pass.draw(vertices, instances);
+    }
+}
+
+/// Draws what indirect arguments or a list of primitives say.
+fn draw_from_buffers(
+    cx: &mut Replay<'_>,
+    pass: &mut OpenPass,
+    call: &DrawCall,
+    hazards: Option<&Hazards>,
+) -> Result<()> {
+    match call.vertices {
+        Vertices::Indirect(buffer, offset) => {
+            let arguments = readable(cx.read_buffer(buffer), hazards).raw();
+            match call.setup.kind.indices {
+                Some(_) => pass.raw.draw_indexed_indirect(arguments, offset),
+                None => pass.raw.draw_indirect(arguments, offset),
+            }
+        }
+        Vertices::Assembled(assembled) => {
+            pass.set_vertices(0, &assembled.info.0, assembled.info.1);
+            pass.raw.set_bind_group(0, &assembled.buffers, &[]);
+            pass.raw.draw(0..assembled.vertex_count, 0..1);
+        }
+        _ => return Err(misplaced_step()),
+    }
+    Ok(())
 }

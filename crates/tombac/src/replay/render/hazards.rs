@@ -6,10 +6,16 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use tombac_msl::Stage;
 use tombac_msl::runtime::BufferArgument;
 
+use super::attachments::Attachments;
+use super::state::RequestedState;
+use super::steps::{DrawCall, Vertices};
 use crate::base::error::Result;
+use crate::base::per_stage::PerStage;
 use crate::gpu::{GpuBuffer, ResourceId};
+use crate::pipeline::render::Program;
 use crate::pipeline::signature::Signature;
 use crate::replay::Replay;
 use crate::replay::argument::BufferSlot;
@@ -37,26 +43,59 @@ pub(super) struct Hazards<'p> {
     /// Each buffer that is written and also read apart, with the copy for its readers.
     copies: Vec<(GpuBuffer, GpuBuffer)>,
     /// The entries that copies have replaced, each with its stage and its argument.
-    replaced: Vec<(usize, BufferArgument, BufferSlot<'p>)>,
+    replaced: Vec<(Stage, BufferArgument, BufferSlot<'p>)>,
 }
 
 impl<'p> Hazards<'p> {
-    /// Looks at the arguments of both stages, whose tables have been validated, and puts copies in
-    /// those where needed.
-    pub fn new(
+    /// Splits the pass, or has the draw read copies, where its buffers would conflict. The tables
+    /// have been validated.
+    #[inline(never)]
+    pub fn avoid(
         cx: &mut Replay<'_>,
-        signatures: [Option<&Signature>; 2],
-        tables: &mut [Table<'p>; 2],
+        attachments: &mut Attachments,
+        state: &mut RequestedState<'p>,
+        program: &Program,
+        call: &DrawCall,
+    ) -> Result<Box<Self>> {
+        let mut hazards = Box::new(Self::of_arguments(cx, program, &mut state.tables)?);
+        // The fixed functions read vertices, indices and indirect arguments.
+        for stream in &program.streams {
+            let (buffer, _) = state.tables[Stage::Vertex].locate(cx, stream.index)?;
+            hazards.read(cx, &buffer)?;
+        }
+        let indices = state.indices_of(call.setup).filter(|_| program.passthrough.is_none());
+        let arguments = if let Vertices::Indirect(it, _) = call.vertices { Some(it) } else { None };
+        for buffer in indices.map(|it| &it.buffer).into_iter().chain(arguments) {
+            let memory = cx.read_buffer(buffer);
+            hazards.read(cx, memory)?;
+        }
+
+        let conflicts = attachments.current_mut().is_some_and(|it| it.usage.conflicts(&hazards));
+        if conflicts || !hazards.copies.is_empty() {
+            attachments.end_pass(cx);
+        }
+        for (source, copy) in &hazards.copies {
+            cx.gpu().counters.emulated_copies.increment();
+            cx.copy_bytes(source, 0, copy, 0, source.size())?;
+        }
+        Ok(hazards)
+    }
+
+    /// Looks at the arguments of all stages, and puts copies in the tables where needed.
+    fn of_arguments(
+        cx: &mut Replay<'_>,
+        program: &Program,
+        tables: &mut PerStage<Table<'p>>,
     ) -> Result<Self> {
-        let arguments = |stage: usize| signatures[stage].into_iter().flat_map(Signature::buffers);
-        let written: [SmallVec<[_; 4]>; 2] = std::array::from_fn(|stage| {
+        let arguments = |stage| program.signature(stage).into_iter().flat_map(Signature::buffers);
+        let written: PerStage<SmallVec<[_; 4]>> = PerStage::from_fn(|stage| {
             let slots =
                 arguments(stage).filter(|it| it.written).map(|it| tables[stage].argument(it));
             slots.filter_map(|slot| Some(slot?.gpu_buffer()?.id())).collect()
         });
         let mut hazards =
-            Self { written: written.iter().flatten().copied().collect(), ..Self::default() };
-        for (stage, table) in tables.iter_mut().enumerate() {
+            Self { written: written.values().flatten().copied().collect(), ..Self::default() };
+        for (stage, table) in tables.iter_mut() {
             for argument in arguments(stage) {
                 let Some(slot) = table.argument(argument) else { continue };
                 // The arguments of one stage that lie in a buffer it writes share a binding.
@@ -73,12 +112,12 @@ impl<'p> Hazards<'p> {
     }
 
     /// Notes that the draw reads `buffer`. Gives the copy to read if it also writes it.
-    pub fn read(&mut self, cx: &mut Replay<'_>, buffer: &GpuBuffer) -> Result<Option<GpuBuffer>> {
+    fn read(&mut self, cx: &mut Replay<'_>, buffer: &GpuBuffer) -> Result<Option<GpuBuffer>> {
         if !self.written.contains(&buffer.id()) {
             self.read.push(buffer.id());
             return Ok(None);
         }
-        if let Some((_, copy)) = self.copies.iter().find(|(source, _)| source.id() == buffer.id()) {
+        if let Some(copy) = self.copy_of(buffer) {
             return Ok(Some(copy.clone()));
         }
         let copy = cx.scratch(buffer.size())?;
@@ -86,20 +125,14 @@ impl<'p> Hazards<'p> {
         Ok(Some(copy))
     }
 
-    pub fn has_copies(&self) -> bool {
-        !self.copies.is_empty()
-    }
-
-    /// No render pass may be open.
-    pub fn make_copies(&self, cx: &mut Replay<'_>) -> Result<()> {
-        self.copies.iter().try_for_each(|(source, copy)| {
-            cx.gpu().counters.emulated_copies.increment();
-            cx.copy_bytes(source, 0, copy, 0, source.size())
-        })
+    /// What the draw reads in place of `buffer`, if it also writes that.
+    pub fn copy_of(&self, buffer: &GpuBuffer) -> Option<&GpuBuffer> {
+        self.copies.iter().find(|(source, _)| source.id() == buffer.id()).map(|(_, copy)| copy)
     }
 
     /// Puts the tables back as they were, once the draw is encoded.
-    pub fn finish(self, cx: &mut Replay<'_>, tables: &mut [Table<'p>; 2]) {
+    #[inline(never)]
+    pub fn finish(self, cx: &mut Replay<'_>, tables: &mut PerStage<Table<'p>>) {
         for (stage, argument, mut slot) in self.replaced.into_iter().rev() {
             tables[stage].swap_argument(&argument, &mut slot);
         }

@@ -3,14 +3,16 @@
 use wgpu::{Extent3d, Origin3d, TextureAspect};
 
 use crate::base::error::Result;
+use crate::device::Device;
 use crate::gpu::{Gpu, GpuTexture, GpuView, ViewKey};
+use crate::record::render::framebuffer::Framebuffer;
 use crate::replay::Replay;
 use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::{self, Purpose};
 use crate::replay::texture::transfer;
 
 #[derive(Clone)]
-pub(super) struct Surface {
+pub(super) struct TargetImage {
     pub texture: GpuTexture,
     pub level: u32,
     pub layer: u32,
@@ -19,7 +21,7 @@ pub(super) struct Surface {
     pub is_scratch: bool,
 }
 
-impl From<&Attachment> for Surface {
+impl From<&Attachment> for TargetImage {
     fn from(attachment: &Attachment) -> Self {
         let &Attachment { level, layer, .. } = attachment;
         let (texture, view) = (attachment.texture.clone(), attachment.view.clone());
@@ -27,18 +29,28 @@ impl From<&Attachment> for Surface {
     }
 }
 
-impl Surface {
-    /// A surface with undefined contents.
+impl TargetImage {
+    /// An image with undefined contents.
     pub fn scratch(
-        cx: &Replay<'_>,
+        device: &Device,
         purpose: Purpose,
         format: wgpu::TextureFormat,
         size: [u32; 2],
         samples: u32,
     ) -> Result<Self> {
-        let texture = scratch::borrow(cx.device(), purpose, format, size, samples)?;
-        let view = texture.target(cx.gpu(), format, [0, 0])?;
+        let texture = scratch::borrow(device, purpose, format, size, samples)?;
+        let view = texture.target(device.gpu(), format, [0, 0])?;
         Ok(Self { texture, level: 0, layer: 0, view, is_scratch: true })
+    }
+
+    /// The same with the size and the samples of a pass.
+    pub fn scratch_for(
+        device: &Device,
+        purpose: Purpose,
+        format: wgpu::TextureFormat,
+        framebuffer: &Framebuffer,
+    ) -> Result<Self> {
+        Self::scratch(device, purpose, format, framebuffer.size, framebuffer.pixel_formats.samples)
     }
 
     /// Copies one aspect of the top left corner into `to`, whose other aspect may differ.

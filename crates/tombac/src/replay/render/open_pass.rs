@@ -1,136 +1,128 @@
-//! A wgpu render pass that is told only of changes.
+//! A wgpu render pass with the state that has been applied to it, so that it is told only of
+//! changes.
 
 use smallvec::SmallVec;
 
-use super::Settings;
-use super::draw::{Call, Job};
 use super::hazards::Usage;
+use super::state::Values;
 use crate::gpu::{GpuBuffer, ResourceId};
 use crate::pipeline::render::Variant;
 use crate::pipeline::render::descriptor::IndexType;
-use crate::pipeline::render::route::Feed;
-use crate::record::render::Range;
-use crate::record::render::viewport::Window;
+use crate::pipeline::render::plan::{BlendConstant, ViewportChanges};
+use crate::record::render::viewport::AdapterViewport;
 
-/// A wgpu pass, with what has been set on it.
 pub(super) struct OpenPass {
     pub raw: wgpu::RenderPass<'static>,
     size: [u32; 2],
-    /// Whether nothing has been drawn in it.
+    /// Whether the next draw must set everything.
     pub is_new: bool,
-    variant: Option<ResourceId>,
-    window: Window,
-    scissor: [u32; 4],
-    stencil_reference: u8,
-    blend_constant: Option<[f32; 4]>,
-    vertex_buffers: SmallVec<[Option<(ResourceId, u64)>; 4]>,
-    index_buffer: Option<(ResourceId, IndexType, u64)>,
+    applied: Applied,
+    /// Those that the applied viewport and scissor rectangle have.
+    pub viewport_changes: ViewportChanges,
     pub usage: Usage,
     /// The offset that the open occlusion query reports to.
     pub query: Option<u32>,
 }
 
-/// The buffers that the fixed functions read in one call.
+/// Each is `None` until it is set.
 #[derive(Default)]
-pub(super) struct Sources {
-    pub vertices: SmallVec<[(GpuBuffer, u64); 4]>,
-    pub indices: Option<(GpuBuffer, IndexType, u64)>,
-    pub arguments: Option<GpuBuffer>,
+struct Applied {
+    variant: Option<ResourceId>,
+    viewport: Option<AdapterViewport>,
+    scissor: Option<[u32; 4]>,
+    stencil_reference: Option<u8>,
+    blend_constant: Option<[f32; 4]>,
+    vertex_buffers: SmallVec<[Option<(ResourceId, u64)>; 4]>,
+    index_buffer: Option<(ResourceId, IndexType, u64)>,
 }
 
-/// What a call sets on the pass beside its variant.
-#[derive(Clone, Copy)]
-pub(super) struct Constants {
-    stencil_reference: u8,
-    /// Whether the blend colour is used, and whether its alpha stands for all its components.
-    blends: bool,
-    splats_alpha: bool,
-}
-
-impl Constants {
-    #[inline]
-    pub fn new(job: Job, state: &Settings) -> Self {
-        let recipe = job.pipeline.recipe();
-        Self {
-            stencil_reference: match job.facing {
-                Some(is_front) => state.stencil_references[usize::from(!is_front)],
-                None => state.raster.tests.reference(state.stencil_references),
-            },
-            blends: recipe.traits.blended != 0,
-            splats_alpha: recipe.splats_blend_alpha,
-        }
-    }
+/// Stores `value`, and says whether that is a change.
+#[inline(always)]
+fn update<T: Copy + PartialEq>(applied: &mut Option<T>, value: T) -> bool {
+    applied.replace(value) != Some(value)
 }
 
 impl OpenPass {
-    /// A pass as wgpu begins it on attachments of a size.
-    pub fn new(raw: wgpu::RenderPass<'static>, [width, height]: [u32; 2]) -> Self {
-        Self {
-            raw,
-            size: [width, height],
-            is_new: true,
-            variant: None,
-            window: Window::whole([width, height]),
-            scissor: [0, 0, width, height],
-            stencil_reference: 0,
-            blend_constant: None,
-            vertex_buffers: SmallVec::new(),
-            index_buffer: None,
-            usage: Usage::default(),
-            query: None,
+    /// A pass that has just begun on attachments of a size.
+    pub fn new(raw: wgpu::RenderPass<'static>, size: [u32; 2]) -> Self {
+        let (applied, usage) = Default::default();
+        let viewport_changes = ViewportChanges::empty();
+        Self { raw, size, is_new: true, applied, viewport_changes, usage, query: None }
+    }
+
+    /// Forgets what was applied.
+    #[cold]
+    pub fn reset(&mut self) {
+        (self.applied, self.is_new) = (Applied::default(), false);
+    }
+
+    #[inline]
+    pub fn set_variant(&mut self, variant: &Variant) {
+        if update(&mut self.applied.variant, variant.id) {
+            self.raw.set_pipeline(&variant.raw);
         }
     }
 
-    /// Sets what differs from the last draw.
     #[inline]
-    pub fn set_state(&mut self, job: Job, state: &Settings, variant: &Variant) {
-        self.set_setup(variant, &Constants::new(job, state), state);
-        // A viewport can't be empty for wgpu, but a scissor rectangle can.
-        let is_empty = state.window.is_empty();
-        let window = if job.form.clamps_depth { state.window.squeezed() } else { state.window };
-        if !is_empty && std::mem::replace(&mut self.window, window) != window {
-            let Window { origin: [x, y], size: [width, height], depths: [near, far], .. } = window;
+    pub fn set_stencil_reference(&mut self, reference: u8) {
+        if update(&mut self.applied.stencil_reference, reference) {
+            self.raw.set_stencil_reference(reference.into());
+        }
+    }
+
+    #[inline]
+    pub fn set_blend_constant(&mut self, constant: BlendConstant, color: [f32; 4]) {
+        let color = match constant {
+            BlendConstant::Unused => return,
+            BlendConstant::Color => color,
+            BlendConstant::Alpha => [color[3]; 4],
+        };
+        if update(&mut self.applied.blend_constant, color) {
+            let [r, g, b, a] = color.map(f64::from);
+            self.raw.set_blend_constant(wgpu::Color { r, g, b, a });
+        }
+    }
+
+    /// `limit` is the longest side that a viewport may have. [`Self::set_scissor`] must follow.
+    pub fn set_viewport(
+        &mut self,
+        requested: &AdapterViewport,
+        changes: ViewportChanges,
+        limit: u32,
+    ) {
+        self.viewport_changes = changes;
+        let viewport = requested.changed(changes, limit);
+        if !requested.is_empty() && update(&mut self.applied.viewport, viewport) {
+            let ([x, y, width, height], [near, far]) = (viewport.rectangle(), viewport.depths);
             self.raw.set_viewport(x, y, width, height, near, far);
         }
-        let scissor = match job.form.scissors {
-            _ if is_empty => [0; 4],
-            true => widen(state.scissor, self.size),
-            false => state.scissor,
+    }
+
+    #[inline]
+    pub fn set_scissor(&mut self, Values { viewport, scissor, .. }: &Values) {
+        let scissor = match self.viewport_changes {
+            // A viewport can't be empty for wgpu, but a scissor rectangle can.
+            _ if viewport.is_empty() => [0; 4],
+            it if it.contains(ViewportChanges::WIDER_SCISSOR) => widen(*scissor, self.size),
+            it if it.contains(ViewportChanges::LINE_MARGIN) => viewport.confine(*scissor),
+            _ => *scissor,
         };
-        if std::mem::replace(&mut self.scissor, scissor) != scissor {
+        if update(&mut self.applied.scissor, scissor) {
             let [x, y, width, height] = scissor;
             self.raw.set_scissor_rect(x, y, width, height);
         }
     }
 
-    /// Sets what may differ between two setups.
-    #[inline(always)]
-    pub fn set_setup(&mut self, variant: &Variant, constants: &Constants, state: &Settings) {
-        if self.variant.replace(variant.id) != Some(variant.id) {
-            self.raw.set_pipeline(&variant.raw);
-        }
-        let Constants { stencil_reference: reference, blends, splats_alpha } = *constants;
-        if std::mem::replace(&mut self.stencil_reference, reference) != reference {
-            self.raw.set_stencil_reference(reference.into());
-        }
-        if blends {
-            let color = if splats_alpha { [state.blend_color[3]; 4] } else { state.blend_color };
-            if self.blend_constant.replace(color) != Some(color) {
-                let [r, g, b, a] = color.map(f64::from);
-                self.raw.set_blend_constant(wgpu::Color { r, g, b, a });
-            }
-        }
-    }
-
+    /// Whether a vertex buffer slot has the buffer and the offset of `place`.
     #[inline]
-    pub fn has_vertices(&self, slot: usize, buffer: &GpuBuffer, offset: u64) -> bool {
-        self.vertex_buffers.get(slot) == Some(&Some((buffer.id(), offset)))
+    pub fn has_vertices(&self, slot: usize, place: Option<(ResourceId, u64)>) -> bool {
+        place.is_some() && self.applied.vertex_buffers.get(slot) == Some(&place)
     }
 
     pub fn set_vertices(&mut self, slot: usize, buffer: &GpuBuffer, offset: u64) {
-        if !self.has_vertices(slot, buffer, offset) {
-            self.vertex_buffers.resize(self.vertex_buffers.len().max(slot + 1), None);
-            self.vertex_buffers[slot] = Some((buffer.id(), offset));
+        let buffers = &mut self.applied.vertex_buffers;
+        buffers.resize(buffers.len().max(slot + 1), None);
+        if update(&mut buffers[slot], (buffer.id(), offset)) {
             self.raw.set_vertex_buffer(slot as u32, buffer.raw().slice(offset..));
         }
     }
@@ -138,56 +130,11 @@ impl OpenPass {
     /// Says whether they differ from those that were set.
     #[inline]
     pub fn set_indices(&mut self, buffer: &GpuBuffer, kind: IndexType, offset: u64) -> bool {
-        let wanted = (buffer.id(), kind, offset);
-        let differ = self.index_buffer.replace(wanted) != Some(wanted);
+        let differ = update(&mut self.applied.index_buffer, (buffer.id(), kind, offset));
         if differ {
             self.raw.set_index_buffer(buffer.raw().slice(offset..), kind.into());
         }
         differ
-    }
-
-    #[inline]
-    pub fn call(&mut self, job: Job, sources: Sources) {
-        for (slot, (buffer, offset)) in sources.vertices.iter().enumerate() {
-            self.set_vertices(slot, buffer, *offset);
-        }
-        if let Some((buffer, kind, offset)) = &sources.indices {
-            self.set_indices(buffer, *kind, *offset);
-        }
-        let is_indexed = sources.indices.is_some();
-        match (job.call, &sources.arguments) {
-            (Call::Direct(range), _) if job.form.feed == Feed::Sprites => {
-                draw(
-                    &mut self.raw,
-                    Range { first: 0, count: range.count.saturating_mul(6), ..range },
-                    false,
-                );
-            }
-            (Call::Direct(range), _) => draw(&mut self.raw, range, is_indexed),
-            (Call::Indirect(_, offset), Some(arguments)) if is_indexed => {
-                self.raw.draw_indexed_indirect(arguments.raw(), offset);
-            }
-            (Call::Indirect(_, offset), Some(arguments)) => {
-                self.raw.draw_indirect(arguments.raw(), offset)
-            }
-            (Call::Assembled { count, buffers, .. }, _) => {
-                self.raw.set_bind_group(0, buffers, &[]);
-                self.raw.draw(0..count, 0..1);
-            }
-            (Call::Indirect(..), None) => {}
-        }
-    }
-}
-
-/// Draws with all that is set.
-#[inline(always)]
-pub(super) fn draw(pass: &mut wgpu::RenderPass<'_>, range: Range, is_indexed: bool) {
-    let vertices = range.first..range.first + range.count;
-    let instances = range.base_instance..range.base_instance + range.instances;
-    if is_indexed {
-        pass.draw_indexed(vertices, range.base_vertex, instances);
-    } else {
-        pass.draw(vertices, instances);
     }
 }
 

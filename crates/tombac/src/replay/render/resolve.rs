@@ -3,8 +3,8 @@
 
 use wgpu::{TextureAspect, TextureFormat};
 
-use super::attachments::{Canvas, aspect};
-use super::image::Surface;
+use super::attachments::{Attachments, aspect};
+use super::image::TargetImage;
 use crate::base::error::Result;
 use crate::gpu::GpuView;
 use crate::record::render::framebuffer::{DEPTH, STENCIL};
@@ -19,15 +19,15 @@ use crate::replay::texture::scratch::Purpose;
 /// Resolves the target at `index`.
 pub(super) fn run(
     cx: &mut Replay<'_>,
-    canvas: &Canvas,
+    attachments: &Attachments,
     index: usize,
     to: &Attachment,
 ) -> Result<()> {
-    let (framebuffer, destination) = (canvas.framebuffer, Surface::from(to));
-    let (Some(from), size) = (canvas.surface(index), framebuffer.size) else { return Ok(()) };
+    let (framebuffer, destination) = (attachments.framebuffer, TargetImage::from(to));
+    let (Some(from), size) = (attachments.image(index), framebuffer.size) else { return Ok(()) };
     let values = from.source(cx.gpu(), aspect(index))?;
     if index < DEPTH && to.texture.is_volume() {
-        let resolved = Surface::scratch(cx, Purpose::Resolved, to.format, size, 1)?;
+        let resolved = TargetImage::scratch(cx.device(), Purpose::Resolved, to.format, size, 1)?;
         draw(cx, "mean", &[values], &resolved, size)?;
         return resolved.copy_aspect(cx, [TextureAspect::All; 2], &destination, size);
     } else if index < DEPTH {
@@ -43,12 +43,12 @@ pub(super) fn run(
         _ => "first",
     };
     let mut sources = vec![values];
-    if let Some(depths) = canvas.surface(DEPTH).filter(|_| follows_depth) {
+    if let Some(depths) = attachments.image(DEPTH).filter(|_| follows_depth) {
         sources.push(depths.source(cx.gpu(), TextureAspect::DepthOnly)?);
     }
     // A fragment can't output a stencil value, so both kinds go by way of a colour.
     let format = if index == STENCIL { TextureFormat::R8Uint } else { TextureFormat::R32Float };
-    let resolved = Surface::scratch(cx, Purpose::Resolved, format, size, 1)?;
+    let resolved = TargetImage::scratch(cx.device(), Purpose::Resolved, format, size, 1)?;
     draw(cx, function, &sources, &resolved, size)?;
     resolved.copy_aspect(cx, [TextureAspect::All, aspect(index)], &destination, size)
 }
@@ -57,16 +57,16 @@ fn draw(
     cx: &mut Replay<'_>,
     function: &'static str,
     sources: &[GpuView],
-    to: &Surface,
+    to: &TargetImage,
     [width, height]: [u32; 2],
 ) -> Result<()> {
     cx.gpu().counters.emulated_copies.increment();
-    let cover = FullscreenPass {
+    let pass = FullscreenPass {
         shader: include_str!("resolve.wgsl"),
         resources: &sources.iter().map(Resource::View).collect::<Vec<_>>(),
         target: &to.view,
         rectangle: [0, 0, width, height],
         argument: 0,
     };
-    cover.draw(cx.device(), cx.encoder(), &[FullscreenDraw::color(function)])
+    pass.draw(cx.device(), cx.encoder(), &[FullscreenDraw::color(function)])
 }

@@ -1,116 +1,127 @@
-//! Finds a draw's program and variant. A pass remembers its latest, so that going back and forth
-//! between a few takes no lock and no hash.
+//! The program and the variants that each draw step of an encoder has used, so that coming back to
+//! a step takes no lock and no hash.
 
 use std::sync::Arc;
 
-use super::State;
-use super::draw::Job;
+use smallvec::SmallVec;
+
 use crate::base::error::Result;
+use crate::base::per_stage::{PerStage, RENDER_STAGES};
 use crate::device::Device;
-use crate::pipeline::render::formats::Formats;
-use crate::pipeline::render::{
-    FixedState, Program, ProgramKey, RenderPipelineState, Variant, VariantKey,
-};
+use crate::pipeline::render::plan::DrawStep;
+use crate::pipeline::render::{Program, Variant, VariantKey, VertexRange};
+use crate::pipeline::signature::ArgumentChoices;
+use crate::record::render::setup::Setup;
+use crate::replay::argument::Binder;
 
-/// The programs that a pass remembers, and the variants that it remembers of each.
-const REMEMBERED: usize = 8;
+/// The most variants that a step remembers. The program keeps many more.
+const VARIANTS: usize = 8;
 
-/// What the last draws used, the latest last.
 #[derive(Default)]
-pub(super) struct Choices<'p>(Vec<Chosen<'p>>);
+pub(super) struct VariantCache {
+    /// By the number that the step has in its encoder.
+    selections: Vec<Option<Selection>>,
+    /// The number of the step that was drawn last.
+    latest: Option<usize>,
+}
 
-/// A program, and those of its variants that were used.
-pub(super) struct Chosen<'p> {
-    pipeline: &'p RenderPipelineState,
-    key: ProgramKey,
+/// What one draw step is drawn with.
+pub(super) struct Selection {
     pub program: Arc<Program>,
-    variants: Vec<(VariantKey, Arc<Variant>)>,
-    /// The place of the variant that the draw before used, if that was with this program.
-    last: Option<usize>,
+    is_misaligned: bool,
+    /// A bit for each index of the vertex table that the draw reads attributes from.
+    pub attribute_buffers: u32,
+    /// The range that those were last checked for.
+    pub checked_range: VertexRange,
+    /// The one in use is first.
+    variants: SmallVec<[(PerStage<ArgumentChoices>, Arc<Variant>); 1]>,
 }
 
-impl<'p> Choices<'p> {
-    /// The program for `job`. It is forgotten, unless it is given back with [`Self::put`].
-    #[inline]
-    pub fn take(&mut self, job: Job<'p, '_>, formats: &Arc<Formats>) -> Result<Chosen<'p>> {
-        let Job { pipeline, form, .. } = job;
-        let suits = |chosen: &mut Chosen| {
-            chosen.pipeline == pipeline
-                && chosen.key.form == form
-                && Arc::ptr_eq(&chosen.key.formats, formats)
+impl VariantCache {
+    /// Starts over, for an encoder whose plans have `steps` draw steps in all.
+    pub fn reset(&mut self, steps: usize) {
+        self.selections.clear();
+        self.selections.resize_with(steps, || None);
+        self.latest = None;
+    }
+
+    /// The selection for the draw that has `number` in the plan of `setup`. Also says whether the
+    /// draw before was another step.
+    #[inline(always)]
+    pub fn select(&mut self, setup: &Setup, number: usize) -> Result<(&mut Selection, bool)> {
+        let place = setup.first_draw_step + number;
+        let selection = match &mut self.selections[place] {
+            Some(selection) => selection,
+            vacant => vacant.insert(Selection::new(setup, &setup.plan.draws[number], false)?),
         };
-        if let Some(chosen) = self.0.pop_if(suits) {
-            return Ok(chosen);
-        }
-        self.forget_latest();
-        if let Some(place) = self.0.iter_mut().rposition(suits) {
-            return Ok(self.0.remove(place));
-        }
-        if self.0.len() == REMEMBERED {
-            self.0.remove(0);
-        }
-        let key = ProgramKey { form, formats: Arc::clone(formats) };
-        let program = pipeline.program(&key)?;
-        Ok(Chosen { pipeline, key, program, variants: Vec::new(), last: None })
-    }
-
-    #[inline]
-    pub fn put(&mut self, chosen: Chosen<'p>) {
-        self.0.push(chosen);
-    }
-
-    /// What the draw before used.
-    #[inline]
-    pub fn latest(&self) -> Option<(&Arc<Program>, &VariantKey, &Arc<Variant>)> {
-        let chosen = self.0.last()?;
-        let (key, variant) = &chosen.variants[chosen.last?];
-        Some((&chosen.program, key, variant))
-    }
-
-    /// Notes that the tables have been bound to something else since.
-    #[inline]
-    pub fn forget_latest(&mut self) {
-        if let Some(latest) = self.0.last_mut() {
-            latest.last = None;
-        }
+        Ok((selection, self.latest.replace(place) != Some(place)))
     }
 }
 
-impl Chosen<'_> {
-    /// Validates the tables, and finds the variant for them and the encoder's state.
+impl Selection {
+    #[inline(never)]
+    fn new(setup: &Setup, step: &DrawStep, is_misaligned: bool) -> Result<Self> {
+        let program = setup.pipeline.program(&step.program.with_misalignment(is_misaligned))?;
+        let attribute_buffers = match program.passthrough {
+            Some(_) => 0,
+            None => setup.pipeline.checked().input.index_bits(),
+        };
+        let (checked_range, variants) = (VertexRange::EMPTY, SmallVec::new());
+        Ok(Self { program, is_misaligned, attribute_buffers, checked_range, variants })
+    }
+
+    /// Goes to the program that reads attributes at any offset, or back from it.
+    #[inline(always)]
+    pub fn set_misaligned(
+        &mut self,
+        is_misaligned: bool,
+        setup: &Setup,
+        step: &DrawStep,
+    ) -> Result<()> {
+        if is_misaligned != self.is_misaligned {
+            let checked_range = self.checked_range;
+            *self = Self { checked_range, ..Self::new(setup, step, is_misaligned)? };
+        }
+        Ok(())
+    }
+
+    /// The variant that was found last for this program.
     #[inline]
-    pub fn choose_variant(
+    pub fn variant(&self) -> Option<&Variant> {
+        self.variants.first().map(|(_, variant)| &**variant)
+    }
+
+    /// Finds the variant for what `binder` has just chosen for each stage.
+    #[inline(always)]
+    pub fn find_variant(
         &mut self,
         device: &Device,
-        job: Job,
-        state: &State,
-        binder: &crate::replay::argument::Binder,
-    ) -> Result<(&Program, &Variant)> {
-        let Job { setup, facing, .. } = job;
-        let indices = state.indices.filter(|_| setup.is_indexed).map(|indices| indices.index_type);
-        let raster = &state.settings.raster;
-        let fixed = FixedState::new(raster, &setup.route, (setup.primitive, indices), facing);
-        let mut key = VariantKey { fixed, sample: job.sample, arguments: Default::default() };
-        for stage in 0..2 {
-            let is_run = stage == 1 || self.program.passthrough.is_none();
-            let Some(signature) = self.program.signature(stage).filter(|_| is_run) else {
-                continue;
-            };
-            key.arguments[stage] = binder.choices(signature.stage).clone();
-        }
-
-        let place = match self.variants.iter().position(|(known, _)| *known == key) {
-            Some(place) => place,
-            None => {
-                if self.variants.len() == REMEMBERED {
-                    self.variants.remove(0);
-                }
-                let variant = self.program.variant(device, &key)?;
-                self.variants.push((key, variant));
-                self.variants.len() - 1
-            }
+        step: &DrawStep,
+        binder: &Binder,
+    ) -> Result<()> {
+        let suits = |(arguments, _): &(PerStage<ArgumentChoices>, _)| {
+            RENDER_STAGES.into_iter().all(|stage| {
+                arguments[stage] == *binder.choices(stage)
+                    || self.program.signature(stage).is_none()
+            })
         };
-        self.last = Some(place);
-        Ok((&self.program, &self.variants[place].1))
+        match self.variants.iter().position(suits) {
+            Some(0) => {}
+            Some(place) => self.variants.swap(0, place),
+            None => self.add_variant(device, step, binder)?,
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add_variant(&mut self, device: &Device, step: &DrawStep, binder: &Binder) -> Result<()> {
+        let arguments = PerStage::from_fn(|stage| match self.program.signature(stage) {
+            Some(_) => binder.choices(stage).clone(),
+            None => ArgumentChoices::default(),
+        });
+        let variant = self.program.variant(device, &VariantKey::new(step, arguments.clone()))?;
+        self.variants.truncate(VARIANTS - 1);
+        self.variants.insert(0, (arguments, variant));
+        Ok(())
     }
 }

@@ -1,130 +1,211 @@
-//! Draws whose vertex function runs first, as a kernel.
+//! The vertex pre-pass: a draw whose vertex function runs first, as a kernel.
 //!
-//! It runs once for each vertex, and may write to its arguments on any adapter. If it has
-//! outputs, they are kept as records, which are then drawn in the primitives that
-//! [`assembly`](super::assembly) puts together.
+//! The kernel runs once for each vertex, and may write to its arguments on any adapter. It leaves
+//! each vertex's outputs in a record. The CPU lists the primitives in [`assembly`], and a
+//! passthrough shader draws those from the records.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use tombac_msl::Stage;
 use tombac_msl::runtime::{Capture, DrawParameter, Parameter};
 
-use super::Player;
-use super::assembly::{self, Batch, Geometry, Layer, Placement, Primitive, Shape};
-use super::draw::{Call, Job};
+use super::PassReplay;
+use super::assembly::{self, Geometry, Placement, Primitive};
 use super::parameters::Parameters;
+use super::state::RequestedState;
+use super::steps::{DrawCall, Vertices, misplaced_step};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::device::Device;
 use crate::gpu::{GpuBuffer, Window};
 use crate::pipeline::bind_groups::{BindGroups, GroupLayout};
-use crate::pipeline::render::depth_bias::Terms;
-use crate::pipeline::render::descriptor::{DepthClipMode, FramebufferFetchOrder};
-use crate::pipeline::render::{DrawFacts, Program};
-use crate::record::render::IndexBuffer;
+use crate::pipeline::render::depth_bias::BiasTerms;
+use crate::pipeline::render::descriptor::DepthClipMode;
+use crate::pipeline::render::plan::{Action, Condition, Loop, Readback, Step};
+use crate::pipeline::render::{AssemblyInfo, Program, Shape};
 use crate::replay::Replay;
 use crate::replay::argument::Binder;
 
-/// The most bytes of records that are kept at once. A larger draw is captured in batches.
+/// The most bytes of records that are kept at once. A larger draw takes several batches.
 const BATCH_BYTES: u64 = 32 << 20;
-/// How many pixels outside the viewport the quad of a line may reach.
-const LINE_MARGIN: f32 = 8.0;
 
-/// One draw whose vertices are captured.
+/// Some of the primitives of one batch.
 #[derive(Clone, Copy)]
-struct Captured<'p, 'c> {
-    job: Job<'p, 'c>,
-    program: &'c Program,
-    shape: Shape,
-    /// A copy of the draw's indices.
-    indices: &'c GpuBuffer,
-    /// Scratch memory for the records of one batch.
-    records: &'c GpuBuffer,
-    /// The bytes of one record.
-    stride: u64,
+pub(super) struct Primitives<'a> {
+    list: &'a [Primitive],
+    /// The left, top, right and bottom edges of what they may touch.
+    pub pixels: [u32; 4],
+    batch: &'a Batch<'a>,
+    /// The positions of the batch, once a step has waited for them.
+    geometry: Option<&'a Geometry>,
 }
 
-impl<'p> Player<'p, '_, '_> {
-    pub(super) fn draw_captured(&mut self, job: Job<'p, '_>, shape: Shape) -> Result<()> {
-        self.canvas.settle(self.cx);
-        let program = &*self.choices.take(job, self.canvas.formats())?.program;
-        let count = u64::from(job.range.count) * u64::from(job.range.instances);
-        // The indices of the whole draw are bound at once.
-        let most =
-            self.cx.gpu().caps.limits.max_storage_buffer_binding_size.min(i32::MAX as u64) / 4;
-        if count > most {
-            let message = format!(
-                "this adapter must run the vertex function ahead of the draw, and has room for \
-                 {most} vertices and not {count}; split the draw"
-            );
-            return Err(Error::new(ErrorKind::AdapterLimit, message));
-        }
-        let stride = program.vertex.record_size;
-        let room = BATCH_BYTES.checked_div(stride).unwrap_or(count);
-        let (indices, records) =
-            (self.copy_indices(job)?, self.cx.scratch(count.min(room) * stride)?);
-        let draw = Captured { job, program, shape, indices: &indices, records: &records, stride };
+/// The part of a draw that the kernel runs for at one time.
+struct Batch<'a> {
+    program: &'a Program,
+    /// Which of the draw's vertices it has, counted through all instances.
+    vertices: Range<u32>,
+    /// A copy of the draw's indices.
+    indices: &'a GpuBuffer,
+    records: &'a GpuBuffer,
+}
 
-        for batch in assembly::batches(self.primitives(draw)?, count as u32, room as u32) {
-            self.capture(draw, &batch.records)?;
-            if let Some(passthrough) = &program.passthrough {
-                self.draw_batch(draw, batch, &passthrough.buffers)?;
-            }
+/// What the passthrough shader draws some primitives from.
+pub(super) struct Assembled {
+    pub vertex_count: u32,
+    /// The records and the list of primitives.
+    pub buffers: wgpu::BindGroup,
+    /// Where their [`AssemblyInfo`] is.
+    pub info: (GpuBuffer, u64),
+}
+
+/// Checks the size and the vertex attributes of a draw, and gives the program of its pre-pass.
+pub(super) fn checked_program(
+    device: &Device,
+    state: &RequestedState,
+    &DrawCall { setup, range, .. }: &DrawCall,
+) -> Result<Arc<Program>> {
+    let is_misaligned = state.check_attributes(setup, range)?;
+    // The indices of the whole draw are bound at once.
+    let most = device.caps().limits.max_storage_buffer_binding_size.min(i32::MAX as u64) / 4;
+    let count = u64::from(range.count) * u64::from(range.instances);
+    if count > most {
+        let message = format!(
+            "this adapter must run the vertex function ahead of the draw, and has room for {most} \
+             vertices and not {count}; split the draw"
+        );
+        return Err(Error::new(ErrorKind::AdapterLimit, message));
+    }
+    let key = setup.plan.prepass.as_ref().ok_or_else(misplaced_step)?;
+    setup.pipeline.program(&key.with_misalignment(is_misaligned))
+}
+
+impl PassReplay<'_, '_, '_> {
+    /// Runs the kernel and then `body`, for each batch. `restarts` is empty unless they matter.
+    pub(super) fn prepass(
+        &mut self,
+        restarts: &[bool],
+        body: &[Step],
+        call: &DrawCall,
+    ) -> Result<()> {
+        let program = &*checked_program(self.cx.device(), &self.state, call)?;
+        self.attachments.end_pass(self.cx);
+        let (range, stride) = (call.range, program.vertex.record_size);
+        let count = range.count * range.instances;
+        let room = BATCH_BYTES.checked_div(stride).map_or(count, |room| count.min(room as u32));
+        let (indices, records) =
+            (self.copy_indices(call)?, self.cx.scratch(u64::from(room) * stride)?);
+
+        let drawn = if body.is_empty() { 0 } else { range.count };
+        let restarts = |at: u32| restarts.get(at as usize) == Some(&true);
+        let all =
+            assembly::primitives(call.setup.kind.primitive, drawn, range.instances, &restarts);
+        for assembly::Batch { records: vertices, primitives } in assembly::batches(all, count, room)
+        {
+            let batch = &Batch { program, vertices, indices: &indices, records: &records };
+            self.run_kernel(batch, call)?;
+            let pixels = [0, 0, u32::MAX, u32::MAX];
+            let all = Primitives { list: &primitives, pixels, batch, geometry: None };
+            self.run_on(&all, body, call)?;
         }
         self.cx.recycle(indices);
         self.cx.recycle(records);
         Ok(())
     }
 
-    fn copy_indices(&mut self, job: Job) -> Result<GpuBuffer> {
-        let (cx, source) = (&mut *self.cx, self.state.indices.filter(|_| job.setup.is_indexed));
-        let size = source.map_or(0, |indices| indices.index_type.size() as u64);
-        let length = u64::from(job.range.count) * size;
-        let copy = cx.scratch(length)?;
-        if let Some(IndexBuffer { buffer, offset, .. }) = source {
-            let (memory, start) =
-                (cx.read_buffer(buffer), offset + u64::from(job.range.first) * size);
-            cx.copy_bytes(memory, start, &copy, 0, length)?;
+    /// Runs one of the steps that only the primitives of a pre-pass can have.
+    pub(super) fn run_with_primitives(
+        &mut self,
+        action: &Action,
+        all: &Primitives,
+        body: &[Step],
+        call: &DrawCall,
+    ) -> Result<()> {
+        match (action, all.geometry) {
+            (Action::WaitFor(Readback::Positions), _) => {
+                let (geometry, mut list) = (self.read_positions(all.batch)?, all.list.to_vec());
+                geometry.drop_hidden(&mut list);
+                if call.setup.kind.primitive.is_triangles() {
+                    geometry.cull(
+                        &mut list,
+                        call.setup.raster.winding,
+                        call.setup.raster.cull_mode,
+                    );
+                }
+                self.run_on(
+                    &Primitives { list: &list, geometry: Some(&geometry), ..*all },
+                    body,
+                    call,
+                )
+            }
+            (&Action::ForEach(Loop::OverlapFreeSet(shape)), Some(geometry)) => {
+                geometry.overlap_free_sets(all.list, shape).iter().try_for_each(|set| {
+                    let some = Primitives { list: &set.primitives, pixels: set.pixels, ..*all };
+                    self.run_on(&some, body, call)
+                })
+            }
+            (Action::ForEach(Loop::Instance), _) => {
+                let instance =
+                    |it: &Primitive| (all.batch.vertices.start + it.records[0]) / call.range.count;
+                let mut runs = all.list.chunk_by(|a, b| instance(a) == instance(b));
+                runs.try_for_each(|list| self.run_on(&Primitives { list, ..*all }, body, call))
+            }
+            (Action::ForEach(Loop::FacingRun), Some(_)) => {
+                let mut runs = all.list.chunk_by(|a, b| a.is_front == b.is_front);
+                runs.try_for_each(|list| self.run_on(&Primitives { list, ..*all }, body, call))
+            }
+            (&Action::If(Condition::FacesFront(is_front)), Some(_)) => {
+                self.run_body(if all.list[0].is_front == is_front { body } else { &[] }, call)
+            }
+            (&Action::Assemble(shape), _) => {
+                let assembled = self.assemble(all, shape, call)?;
+                self.run_body(body, &call.with(Vertices::Assembled(&assembled)))
+            }
+            _ => Err(misplaced_step()),
         }
+    }
+
+    /// Runs `body` with some primitives, unless there are none.
+    fn run_on(&mut self, primitives: &Primitives, body: &[Step], call: &DrawCall) -> Result<()> {
+        let body = if primitives.list.is_empty() { &[] } else { body };
+        self.run_body(body, &call.with(Vertices::Primitives(primitives)))
+    }
+
+    /// The kernel gets a copy, since the vertex function may also have the index buffer.
+    fn copy_indices(&mut self, call: &DrawCall) -> Result<GpuBuffer> {
+        let Some(indices) = self.state.indices_of(call.setup) else { return self.cx.scratch(0) };
+        let (start, length) = indices.span(call.range);
+        let (copy, memory) = (self.cx.scratch(length)?, self.cx.read_buffer(&indices.buffer));
+        self.cx.copy_bytes(memory, start, &copy, 0, length)?;
         Ok(copy)
     }
 
-    /// Lists the draw's primitives. This waits for the indices if their restarts matter.
-    fn primitives(&mut self, draw: Captured) -> Result<impl Iterator<Item = Primitive> + use<>> {
-        let Job { setup, range, .. } = draw.job;
-        let indices = self.state.indices.filter(|_| setup.route.reads_indices);
-        let size = indices.map_or(0, |indices| indices.index_type.size());
-        let bytes = match size as u64 * u64::from(range.count) {
-            0 => Vec::new(),
-            length => self.cx.read_now(draw.indices, 0, length)?,
-        };
-        let restarts =
-            |at: u32| size > 0 && bytes[at as usize * size..][..size].iter().all(|&it| it == 0xff);
-        let count = if draw.program.passthrough.is_some() { range.count } else { 0 };
-        Ok(assembly::primitives(setup.primitive, count, range.instances, &restarts))
-    }
-
     /// Runs the vertex function for the vertices of a batch.
-    fn capture(&mut self, draw: Captured<'p, '_>, batch: &Range<u32>) -> Result<()> {
-        self.canvas.settle(self.cx);
-        let Captured { job, program, indices, records, stride, .. } = draw;
-        let (cx, signature, count) = (&mut *self.cx, &program.vertex.signature, batch.len() as u32);
-        // The binder of the pass must not learn of bindings that its wgpu pass never gets.
-        let mut table = self.state.tables[0].clone();
-        let mut binder = Binder::new(cx.device());
-        binder.choose(cx, signature, &mut table, |_| {})?;
-        let kernel = program.kernel(cx.device(), binder.choices(signature.stage))?;
-        if job.setup.is_indexed && job.setup.primitive.is_strip() {
-            // An index that restarts leaves its record alone.
-            cx.encoder().clear_buffer(records.raw(), 0, Some(u64::from(count) * stride));
-        }
-        let windows = [(0, indices), (1, records)].map(|(at, buffer)| window(cx, at, buffer, 0));
-        let own = storage_group(cx, &kernel.buffers, &windows)?;
+    fn run_kernel(&mut self, batch: &Batch, call: &DrawCall) -> Result<()> {
+        self.attachments.end_pass(self.cx);
+        let Batch { program, indices, records, .. } = *batch;
+        let (cx, count, kind) = (&mut *self.cx, batch.vertices.len() as u32, call.setup.kind);
 
-        let parameters = Parameters::new(&job, &self.state.settings, self.canvas.framebuffer);
+        // The binder of the render pass must not learn of bindings that its wgpu pass never gets.
+        let (mut binder, mut table) =
+            (Binder::new(cx.device()), self.state.tables[Stage::Vertex].clone());
+        binder.choose(cx, &program.vertex.signature, &mut table, |_| {})?;
+        let kernel = program.kernel(cx.device(), binder.choices(Stage::Vertex))?;
+        let parameters =
+            Parameters::new(call, None, &self.state.values, self.attachments.framebuffer);
         let supply = |parameter| match parameter {
-            Parameter::Draw(DrawParameter::BatchStart) => batch.start,
+            Parameter::Draw(DrawParameter::BatchStart) => batch.vertices.start,
             Parameter::Draw(DrawParameter::BatchLength) => count,
             other => parameters.get(other),
         };
         binder.bind(cx, &kernel.stage, &mut table, &mut self.detours, supply)?;
+        let own = storage_group(cx, &kernel.buffers, [(indices, 0), (records, 0)])?.0;
+
+        // An index that restarts a strip leaves its record alone, and a zeroed one is not drawn.
+        if kind.indices.is_some() && kind.primitive.is_strip() {
+            let length = u64::from(count) * program.vertex.record_size;
+            cx.encoder().clear_buffer(records.raw(), 0, Some(length));
+        }
         self.detours.before(cx)?;
         let workgroups = count.div_ceil(Capture::WORKGROUP_SIZE);
         let across = workgroups.min(cx.gpu().caps.limits.max_compute_workgroups_per_dimension);
@@ -137,110 +218,60 @@ impl<'p> Player<'p, '_, '_> {
         self.detours.after(cx)
     }
 
-    /// Draws the primitives of a batch, in as many runs as their order and their faces take.
-    fn draw_batch(
-        &mut self,
-        draw: Captured<'p, '_>,
-        batch: Batch,
-        layout: &GroupLayout,
-    ) -> Result<()> {
-        let (job, Batch { records, mut primitives }) = (draw.job, batch);
-        let (route, raster) = (&job.setup.route, self.state.settings.raster);
-        let geometry =
-            route.reads_positions.then(|| self.geometry(draw, records.len())).transpose()?;
-        if let Some(geometry) = &geometry {
-            geometry.drop_hidden(&mut primitives);
-            if job.setup.primitive.is_triangles() {
-                geometry.cull(&mut primitives, raster.winding, raster.cull_mode);
-            }
-        }
-
-        let anywhere = |primitives| Layer { primitives, pixels: [0, 0, u32::MAX, u32::MAX] };
-        let instance = |it: &Primitive| (records.start + it.records[0]) / job.range.count;
-        let layers = match (route.order, &geometry) {
-            (FramebufferFetchOrder::Primitive, Some(geometry)) => {
-                geometry.layers(&primitives, draw.shape)
-            }
-            (FramebufferFetchOrder::Instance, _) => {
-                let instances = primitives.chunk_by(|a, b| instance(a) == instance(b));
-                instances.map(|primitives| anywhere(primitives.to_vec())).collect()
-            }
-            _ => vec![anywhere(primitives)],
-        };
-        for layer in layers {
-            self.catch_up(route, Some(layer.pixels))?;
-            let joins =
-                |a: &Primitive, b: &Primitive| !route.splits_faces || a.is_front == b.is_front;
-            for run in layer.primitives.chunk_by(joins) {
-                self.draw_run(draw, run, layout)?;
-            }
-        }
-        Ok(())
+    /// Waits for the positions in the records of a batch.
+    fn read_positions(&mut self, batch: &Batch) -> Result<Geometry> {
+        let stride = batch.program.vertex.record_size;
+        let bytes = self.cx.read_now(batch.records, 0, batch.vertices.len() as u64 * stride)?;
+        let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
+        let placements = bytes.chunks_exact(stride as usize).map(place).collect();
+        Ok(Geometry { placements, viewport: self.state.values.viewport })
     }
 
-    /// Draws primitives in one call.
-    fn draw_run(
+    /// Uploads a list of primitives, with all else that the passthrough shader must know.
+    fn assemble(
         &mut self,
-        draw: Captured<'p, '_>,
-        run: &[Primitive],
-        layout: &GroupLayout,
-    ) -> Result<()> {
-        let (job, settings) = (draw.job, &mut self.state.settings);
-        let (viewport, scissor) = (settings.window, settings.scissor);
-        // If the adapter clipped the quad of a line, it would round its two long sides apart, and
-        // some columns would get two pixels or none. So the scissor rectangle keeps to the viewport.
-        if draw.shape.has_line_quads() && self.canvas.framebuffer.pixel_formats.samples == 1 {
-            let limit = self.cx.gpu().caps.limits.max_texture_dimension_2d;
-            settings.window = viewport.widened(LINE_MARGIN, limit);
-            settings.scissor = viewport.confine(scissor);
-        }
-
-        let listed: Vec<_> = run.iter().map(Primitive::listed).collect();
+        primitives: &Primitives,
+        shape: Shape,
+        call: &DrawCall,
+    ) -> Result<Assembled> {
+        let Batch { program, records, .. } = *primitives.batch;
+        let layout = &program.passthrough.as_ref().ok_or_else(misplaced_step)?.buffers;
+        let listed: Vec<_> = primitives.list.iter().map(Primitive::listed).collect();
         let upload = self.cx.upload(bytemuck::cast_slice(&listed), 16)?;
         let (list, offset) = (upload.buffer.clone(), upload.offset);
-        let windows = [window(self.cx, 0, draw.records, 0), window(self.cx, 1, &list, offset)];
-        let buffers = &storage_group(self.cx, layout, &windows)?;
+        let (buffers, [_, list_start]) =
+            storage_group(self.cx, layout, [(records, 0), (&list, offset)])?;
 
-        let Terms { constant, slope_scale, least, most } = job.setup.route.bias.edges;
+        let (viewport, plan) = (self.state.values.viewport, &call.setup.plan);
+        let limit = self.cx.gpu().caps.limits.max_texture_dimension_2d;
+        let BiasTerms { constant, slope_scale, least, most } = plan.bias.edges;
         let [constant, least, most] = [constant, least, most].map(|it| viewport.depth_to_z(it));
-        let facts = DrawFacts {
+        let info = AssemblyInfo {
             viewport: viewport.rectangle(),
-            adapter_viewport: settings.window.rectangle(),
-            bias: Terms { constant, slope_scale, least, most },
-            first_primitive: ((offset - windows[1].start) / 16) as u32,
-            clips_depth: (settings.raster.clip_mode == DepthClipMode::Clip).into(),
+            adapter_viewport: viewport.changed(plan.draws[0].viewport, limit).rectangle(),
+            bias: BiasTerms { constant, slope_scale, least, most },
+            first_primitive: ((offset - list_start) / 16) as u32,
+            clips_depth: (call.setup.raster.clip_mode == DepthClipMode::Clip).into(),
         };
-        let upload = self.cx.upload(bytemuck::bytes_of(&facts), 16)?;
-        let facts = (&upload.buffer.clone(), upload.offset);
-
-        let call =
-            Call::Assembled { facts, count: run.len() as u32 * draw.shape.vertices(), buffers };
-        let facing = if job.setup.route.splits_faces { Some(run[0].is_front) } else { job.facing };
-        self.issue(Job { facing, call, ..job })?;
-        (self.state.settings.window, self.state.settings.scissor) = (viewport, scissor);
-        Ok(())
-    }
-
-    /// Waits for the positions of the first `count` records.
-    fn geometry(&mut self, draw: Captured, count: usize) -> Result<Geometry> {
-        let bytes = self.cx.read_now(draw.records, 0, count as u64 * draw.stride)?;
-        let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
-        let placements = bytes.chunks_exact(draw.stride as usize).map(place).collect();
-        Ok(Geometry { placements, window: self.state.settings.window })
+        let upload = self.cx.upload(bytemuck::bytes_of(&info), 16)?;
+        let vertex_count = listed.len() as u32 * shape.vertices();
+        Ok(Assembled { vertex_count, buffers, info: (upload.buffer.clone(), upload.offset) })
     }
 }
 
-/// The storage binding that has the byte at `offset` in it.
-fn window(cx: &Replay<'_>, binding: u32, buffer: &GpuBuffer, offset: u64) -> Window {
-    Window::storage(&cx.gpu().caps, binding, buffer.clone(), offset)
-}
-
+/// A group of two storage bindings, each of which has the byte of its buffer at the given offset.
+/// Also gives where they start.
 fn storage_group(
     cx: &Replay<'_>,
     layout: &GroupLayout,
-    windows: &[Window; 2],
-) -> Result<wgpu::BindGroup> {
-    let key = [(layout.id, 0), windows[0].key(), windows[1].key()];
-    let entries = || windows.iter().map(Window::entry).collect();
-    BindGroups::of(cx.device()).group(cx.gpu(), layout, &key, entries)
+    places: [(&GpuBuffer, u64); 2],
+) -> Result<(wgpu::BindGroup, [u64; 2])> {
+    let ranges = [0, 1].map(|binding| {
+        let (buffer, offset) = places[binding];
+        Window::storage(&cx.gpu().caps, binding as u32, buffer.clone(), offset)
+    });
+    let key = [(layout.id, 0), ranges[0].key(), ranges[1].key()];
+    let entries = || ranges.iter().map(Window::entry).collect();
+    let group = BindGroups::of(cx.device()).group(cx.gpu(), layout, &key, entries)?;
+    Ok((group, ranges.map(|range| range.start)))
 }

@@ -1,23 +1,22 @@
 //! Visibility results.
 //!
 //! Metal's rule: each offset gets one number for the whole pass, and counts are exact. wgpu's
-//! occlusion queries only tell whether there was a sample, and end with their pass. So a ledger
-//! gathers them, and counted draws add into a tally attachment that is summed after each.
+//! occlusion queries only tell whether there was a sample, and end with their pass. So a kernel
+//! gathers them in a buffer of totals. A counted draw adds its fragments up in an extra attachment,
+//! the tally, which another kernel sums into those totals.
 
 use std::sync::{Arc, OnceLock};
 
-use super::image::Surface;
+use super::image::TargetImage;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
 use crate::gpu::{GpuBuffer, Window};
+use crate::record::render::VISIBILITY_BYTES;
 use crate::replay::Replay;
 use crate::replay::internal::{self, Kernel, Resource};
 use crate::resource::buffer::Buffer;
 
-/// Metal's bound on the offset of a result.
-pub(crate) const VISIBILITY_BYTES: usize = 256 << 10;
-
-/// The layout of `Ledger` in `visibility.wgsl`.
+/// The layout of `Accumulator` in `visibility.wgsl`.
 const QUERIES: u32 = 4096;
 const SLOTS_START: u64 = 8 * QUERIES as u64;
 const FULL_START: u64 = SLOTS_START + 4 * QUERIES as u64;
@@ -26,7 +25,7 @@ const NO_SLOT: u32 = u32::MAX;
 
 /// The results of one pass.
 pub(super) struct Visibility {
-    ledger: Arc<Ledger>,
+    accumulator: Arc<Accumulator>,
     /// For each query begun since the last gathering, which total it belongs to.
     slots: Vec<u32>,
     /// The totals that the user gets.
@@ -39,18 +38,18 @@ impl Visibility {
     /// The first layer of a pass starts the totals, and the others add to them.
     pub fn begin(cx: &mut Replay<'_>, layer: u32) -> Result<Self> {
         let device = cx.device();
-        let ledger: Arc<Ledger> = device
+        let accumulator: Arc<Accumulator> = device
             .service(OnceLock::new)
-            .get_or_init(|| Ledger::new(device).map(Arc::new))
+            .get_or_init(|| Accumulator::new(device).map(Arc::new))
             .clone()?;
         if layer == 0 {
-            cx.encoder().clear_buffer(ledger.buffer.raw(), FULL_START, None);
+            cx.encoder().clear_buffer(accumulator.buffer.raw(), FULL_START, None);
         }
-        Ok(Self { ledger, slots: Vec::new(), expected: Vec::new(), has_counted: false })
+        Ok(Self { accumulator, slots: Vec::new(), expected: Vec::new(), has_counted: false })
     }
 
     pub fn queries(&self) -> &wgpu::QuerySet {
-        &self.ledger.queries
+        &self.accumulator.queries
     }
 
     pub fn expect(&mut self, offset: u32) {
@@ -70,45 +69,45 @@ impl Visibility {
 
     /// Enters the queries so far in their totals.
     pub fn gather(&mut self, cx: &mut Replay<'_>) -> Result<()> {
-        let (ledger, count) = (&self.ledger, self.slots.len() as u32);
+        let (accumulator, count) = (&self.accumulator, self.slots.len() as u32);
         if count == 0 {
             return Ok(());
         }
-        cx.encoder().resolve_query_set(&ledger.queries, 0..count, ledger.buffer.raw(), 0);
+        cx.encoder().resolve_query_set(&accumulator.queries, 0..count, accumulator.buffer.raw(), 0);
         self.slots.resize(count.next_multiple_of(64) as usize, NO_SLOT);
-        ledger.run(cx, &ledger.gather, &self.slots, None, [count.div_ceil(64), 1])?;
+        accumulator.run(cx, &accumulator.gather, &self.slots, None, [count.div_ceil(64), 1])?;
         self.slots.clear();
         Ok(())
     }
 
     /// Adds what a draw left in `tally` to the total at `offset`.
-    pub fn count(&mut self, cx: &mut Replay<'_>, tally: &Surface, offset: u32) -> Result<()> {
+    pub fn count(&mut self, cx: &mut Replay<'_>, tally: &TargetImage, offset: u32) -> Result<()> {
         self.has_counted = true;
-        let (ledger, texture) = (&self.ledger, &tally.texture);
-        let kernel = &ledger.count[usize::from(texture.sample_count() > 1)];
+        let (accumulator, texture) = (&self.accumulator, &tally.texture);
+        let kernel = &accumulator.count[usize::from(texture.sample_count() > 1)];
         let workgroups = [texture.width(), texture.height()].map(|side| side.div_ceil(8));
-        ledger.run(cx, kernel, &[offset / 8], Some(tally), workgroups)
+        accumulator.run(cx, kernel, &[offset / 8], Some(tally), workgroups)
     }
 
     /// Copies the totals to the user's buffer.
     pub fn finish(mut self, cx: &mut Replay<'_>, buffer: &Buffer) -> Result<()> {
         self.gather(cx)?;
         if self.has_counted {
-            self.ledger.check_tallies(cx)?;
+            self.accumulator.check_tallies(cx)?;
         }
         self.expected.sort_unstable();
         self.expected.dedup();
         let results = cx.write_buffer(buffer);
         for run in self.expected.chunk_by(|slot, next| slot + 1 == *next) {
             let (offset, size) = (8 * u64::from(run[0]), 8 * run.len() as u64);
-            cx.copy_bytes(&self.ledger.buffer, TOTALS_START + offset, results, offset, size)?;
+            cx.copy_bytes(&self.accumulator.buffer, TOTALS_START + offset, results, offset, size)?;
         }
         Ok(())
     }
 }
 
 /// What adds up results. Submissions run one after another, so all of them share it.
-struct Ledger {
+struct Accumulator {
     buffer: GpuBuffer,
     queries: wgpu::QuerySet,
     gather: Kernel,
@@ -116,7 +115,7 @@ struct Ledger {
     count: [Kernel; 2],
 }
 
-impl Ledger {
+impl Accumulator {
     fn new(device: &Device) -> Result<Self> {
         let gpu = device.gpu();
         let descriptor = wgpu::QuerySetDescriptor {
@@ -143,14 +142,14 @@ impl Ledger {
         cx: &mut Replay<'_>,
         kernel: &Kernel,
         slots: &[u32],
-        tally: Option<&Surface>,
+        tally: Option<&TargetImage>,
         [x, y]: [u32; 2],
     ) -> Result<()> {
         cx.write_bytes(bytemuck::cast_slice(slots), &self.buffer, SLOTS_START)?;
         let gpu = cx.gpu();
-        let ledger = Window::storage(&gpu.caps, 0, self.buffer.clone(), 0);
+        let accumulator = Window::storage(&gpu.caps, 0, self.buffer.clone(), 0);
         let tally = tally.map(|tally| tally.source(gpu, wgpu::TextureAspect::All)).transpose()?;
-        let mut resources = vec![Resource::Buffer(&ledger)];
+        let mut resources = vec![Resource::Buffer(&accumulator)];
         resources.extend(tally.as_ref().map(Resource::View));
         let mut pass = cx.encoder().begin_compute_pass(&Default::default());
         kernel.dispatch(gpu, &mut pass, &resources, [x, y, 1])
@@ -172,8 +171,8 @@ impl Ledger {
 
 /// `count` for a tally that is multisample or not, or with `None`, `gather`.
 fn kernel(device: &Device, multisampled: Option<bool>) -> Result<Kernel> {
-    let ledger = wgpu::BufferBindingType::Storage { read_only: false };
-    let mut types = vec![internal::buffer(ledger, false)];
+    let accumulator = wgpu::BufferBindingType::Storage { read_only: false };
+    let mut types = vec![internal::buffer(accumulator, false)];
     types.extend(multisampled.map(|multisampled| wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: false },
         view_dimension: wgpu::TextureViewDimension::D2,

@@ -1,6 +1,6 @@
 // Adds up visibility results. The pipeline supplies `Tally` and `samples`.
 
-struct Ledger {
+struct Accumulator {
     // The results of occlusion queries.
     queries: array<vec2u, 4096>,
     // For each query, the total that it belongs to, or NONE. The first is also that of a tally.
@@ -15,14 +15,14 @@ const NONE = 0xffffffffu;
 // Adding one to this half-precision number leaves it as it is.
 const FULL = 2048u;
 
-@group(0) @binding(0) var<storage, read_write> ledger: Ledger;
+@group(0) @binding(0) var<storage, read_write> accumulator: Accumulator;
 @group(0) @binding(1) var tally: Tally;
 
 @compute @workgroup_size(64)
 fn gather(@builtin(global_invocation_id) id: vec3u) {
-    let slot = ledger.slots[id.x];
-    if slot != NONE && any(ledger.queries[id.x] != vec2(0u)) {
-        atomicMax(&ledger.totals[2u * slot], 1u);
+    let slot = accumulator.slots[id.x];
+    if slot != NONE && any(accumulator.queries[id.x] != vec2(0u)) {
+        atomicMax(&accumulator.totals[2u * slot], 1u);
     }
 }
 
@@ -37,11 +37,11 @@ fn count(@builtin(global_invocation_id) id: vec3u) {
         let fragments = u32(textureLoad(tally, vec2i(id.xy), sample).x);
         passed += fragments;
         if fragments >= FULL {
-            atomicStore(&ledger.is_full, 1u);
+            atomicStore(&accumulator.is_full, 1u);
         }
     }
-    let low = 2u * ledger.slots[0];
-    if passed != 0u && atomicAdd(&ledger.totals[low], passed) + passed < passed {
-        atomicAdd(&ledger.totals[low + 1u], 1u);
+    let low = 2u * accumulator.slots[0];
+    if passed != 0u && atomicAdd(&accumulator.totals[low], passed) + passed < passed {
+        atomicAdd(&accumulator.totals[low + 1u], 1u);
     }
 }

@@ -45,6 +45,12 @@ impl Attachment {
         self.part == other.part && self.layer == other.layer
     }
 
+    /// Whether it is in a mipmap level of `texture`.
+    pub fn is_in_level(&self, texture: &Texture, level: u32) -> bool {
+        (level as usize) < texture.mipmap_level_count()
+            && self.part.overlaps(&texture.0.part.level(level))
+    }
+
     /// Whether a shader can reach it through `texture`.
     pub fn is_part_of(&self, texture: &Texture) -> bool {
         self.part.overlaps(&texture.0.part)

@@ -19,11 +19,11 @@ pub(crate) enum Purpose {
     /// In place of the attachment with this index.
     StandIn(usize),
     /// Depth and stencil values for a draw whose changes to them are dropped.
-    Rehearsal,
+    DepthCopy,
     /// Counts of fragments.
     Tally,
     /// The samples that a draw reached. A draw may read one set of marks while it makes the other.
-    Marks(bool),
+    Marks(u8),
     /// Depth or stencil values on their way from a resolve.
     Resolved,
     /// Pixels on their way from one image to another. The texture may be larger than asked.

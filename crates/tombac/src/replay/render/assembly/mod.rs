@@ -1,4 +1,4 @@
-//! Primitive assembly on the CPU, for draws whose vertices were captured by a kernel.
+//! Primitive assembly on the CPU, for draws whose vertex function ran in the pre-pass.
 //!
 //! Seeing whole primitives makes up for what wgpu lacks: Metal's lines, the layer of the first
 //! vertex, primitive ids, a stencil test of each face's own, and the order in which primitives
@@ -11,8 +11,9 @@ use std::ops::Range;
 
 use outline::Outline;
 
+use crate::pipeline::render::Shape;
 use crate::pipeline::render::descriptor::{CullMode, PrimitiveType, Winding};
-use crate::record::render::viewport::Window;
+use crate::record::render::viewport::AdapterViewport;
 
 /// One point, line or triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +26,7 @@ pub(crate) struct Primitive {
 }
 
 impl Primitive {
-    /// What `captured.wgsl` takes for it.
+    /// What `vertex_prepass.wgsl` takes for it.
     pub fn listed(&self) -> [u32; 4] {
         let [first, second, third] = self.records;
         [first, second, third, self.id]
@@ -106,52 +107,10 @@ pub(crate) fn batches(
     })
 }
 
-/// What primitives are drawn as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
-    /// A point of one pixel.
-    Dot,
-    /// Two triangles for each point.
-    Square,
-    /// A line as the adapter draws it.
-    Line,
-    /// Two triangles for each line, over the pixels that Metal gives it.
-    LineQuad,
-    Triangle,
-    /// The same as `LineQuad` for each of a triangle's three edges.
-    Edges,
-}
-
-impl Shape {
-    /// What the adapter is told to draw.
-    pub fn primitive_type(self) -> PrimitiveType {
-        match self {
-            Self::Dot => PrimitiveType::Point,
-            Self::Line => PrimitiveType::Line,
-            _ => PrimitiveType::Triangle,
-        }
-    }
-
-    /// The vertices that draw a primitive.
-    pub fn vertices(self) -> u32 {
-        match self {
-            Self::Dot => 1,
-            Self::Line => 2,
-            Self::Triangle => 3,
-            Self::Square | Self::LineQuad => 6,
-            Self::Edges => 18,
-        }
-    }
-
-    pub fn has_line_quads(self) -> bool {
-        matches!(self, Self::LineQuad | Self::Edges)
-    }
-}
-
-/// Captured vertices, and where the viewport puts them.
+/// The vertices from the pre-pass, and where the viewport puts them.
 pub(crate) struct Geometry {
     pub placements: Vec<Placement>,
-    pub window: Window,
+    pub viewport: AdapterViewport,
 }
 
 impl Geometry {
@@ -159,7 +118,7 @@ impl Geometry {
         primitive.records.map(|record| self.placements[record as usize].position.map(f64::from))
     }
 
-    /// Drops what `captured.wgsl` would: primitives of other layers, and lines across a restart.
+    /// Drops what `vertex_prepass.wgsl` would: primitives of other layers, and lines across a restart.
     pub fn drop_hidden(&self, primitives: &mut Vec<Primitive>) {
         primitives.retain(|primitive| {
             let placements = primitive.records.map(|record| &self.placements[record as usize]);
@@ -178,33 +137,36 @@ impl Geometry {
         });
     }
 
-    /// Sorts primitives into layers. Those of a layer share no sample, and of two that do, the
-    /// earlier is in an earlier layer. Those outside the viewport are dropped.
-    pub fn layers(&self, primitives: &[Primitive], shape: Shape) -> Vec<Layer> {
-        let mut stack = overlap::Stack::new(&self.window);
-        let mut layers: Vec<Layer> = Vec::new();
+    /// Sorts primitives into sets. Those of a set share no sample, and of two that do, the
+    /// earlier is in an earlier set. Those outside the viewport are dropped.
+    pub fn overlap_free_sets(&self, primitives: &[Primitive], shape: Shape) -> Vec<OverlapFreeSet> {
+        let mut stack = overlap::Stack::new(&self.viewport);
+        let mut sets: Vec<OverlapFreeSet> = Vec::new();
         for primitive in primitives {
             let extent = self.placements[primitive.records[0] as usize].point_extent;
             let Some(outline) =
-                Outline::new(self.positions(primitive), extent, shape, &self.window)
+                Outline::new(self.positions(primitive), extent, shape, &self.viewport)
             else {
                 continue;
             };
             let [left, top, right, bottom] = outline.pixels();
             let index = stack.place(outline);
-            if index == layers.len() {
-                layers.push(Layer { primitives: Vec::new(), pixels: [left, top, right, bottom] });
+            if index == sets.len() {
+                sets.push(OverlapFreeSet {
+                    primitives: Vec::new(),
+                    pixels: [left, top, right, bottom],
+                });
             }
-            let Layer { primitives, pixels: p } = &mut layers[index];
+            let OverlapFreeSet { primitives, pixels: p } = &mut sets[index];
             primitives.push(*primitive);
             *p = [p[0].min(left), p[1].min(top), p[2].max(right), p[3].max(bottom)];
         }
-        layers
+        sets
     }
 }
 
 /// Primitives that can be drawn at once.
-pub(crate) struct Layer {
+pub(crate) struct OverlapFreeSet {
     pub primitives: Vec<Primitive>,
     /// The left, top, right and bottom edges of what they may touch.
     pub pixels: [u32; 4],
@@ -226,17 +188,17 @@ mod tests {
         primitives(kind, count, 1, &|at| at == restart).map(|p| p.records).collect()
     }
 
-    /// The size of each layer of a list of triangles, given by x, y and w.
-    fn layer_sizes(vertices: &[[f32; 3]]) -> Vec<usize> {
+    /// The size of each set of a list of triangles, given by x, y and w.
+    fn set_sizes(vertices: &[[f32; 3]]) -> Vec<usize> {
         let place =
             |&[x, y, w]: &[f32; 3]| Placement { position: [x, y, 0.0, w], ..Default::default() };
         let geometry = Geometry {
             placements: vertices.iter().map(place).collect(),
-            window: Window::whole([256, 256]),
+            viewport: AdapterViewport::whole([256, 256]),
         };
         let triangles = primitives(PrimitiveType::Triangle, vertices.len() as u32, 1, &|_| false);
-        let layers = geometry.layers(&triangles.collect::<Vec<_>>(), Shape::Triangle);
-        layers.iter().map(|layer| layer.primitives.len()).collect()
+        let sets = geometry.overlap_free_sets(&triangles.collect::<Vec<_>>(), Shape::Triangle);
+        sets.iter().map(|set| set.primitives.len()).collect()
     }
 
     fn quad([left, top]: [f32; 2], size: f32) -> [[f32; 3]; 6] {
@@ -266,23 +228,23 @@ mod tests {
     }
 
     #[test]
-    fn a_mesh_is_one_layer() {
+    fn a_mesh_is_one_set() {
         let cell =
             |n: u32| quad([(n % 32) as f32 / 16.0 - 1.0, 1.0 - (n / 32) as f32 / 16.0], 0.0625);
-        assert_eq!(layer_sizes(&(0..1024).flat_map(cell).collect::<Vec<_>>()), [2048]);
+        assert_eq!(set_sizes(&(0..1024).flat_map(cell).collect::<Vec<_>>()), [2048]);
     }
 
     #[test]
-    fn only_what_overlaps_goes_into_a_later_layer() {
+    fn only_what_overlaps_goes_into_a_later_set() {
         let quads = [quad([-1.0, 1.0], 0.5), quad([-1.0, 1.0], 0.5), quad([0.0, 0.0], 0.5)];
-        assert_eq!(layer_sizes(quads.as_flattened()), [4, 2]);
-        assert_eq!(layer_sizes(&quad([2.0, 1.0], 1.0)), [0; 0]);
+        assert_eq!(set_sizes(quads.as_flattened()), [4, 2]);
+        assert_eq!(set_sizes(&quad([2.0, 1.0], 1.0)), [0; 0]);
     }
 
     #[test]
     fn a_triangle_may_reach_behind_the_eye() {
         let floor = [[-0.1, 0.0, 1.0], [0.1, 0.0, 1.0], [0.0, -3.0, -1.0]];
         let (under, above) = (quad([-0.05, -0.5], 0.1), quad([-0.05, 0.5], 0.1));
-        assert_eq!(layer_sizes(&[&floor[..], &under, &above].concat()), [3, 2]);
+        assert_eq!(set_sizes(&[&floor[..], &under, &above].concat()), [3, 2]);
     }
 }

@@ -1,9 +1,9 @@
-//! The convex shape that a primitive has in window coordinates.
+//! The convex shape that a primitive has in viewport coordinates.
 
 use smallvec::SmallVec;
 
 use super::Shape;
-use crate::record::render::viewport::Window;
+use crate::record::render::viewport::AdapterViewport;
 
 /// How far the rasteriser's rounding may move an edge, in pixels.
 const SNAP: f64 = 0.05;
@@ -32,7 +32,7 @@ impl Outline {
         positions: [Position; 3],
         point_extent: [f32; 2],
         shape: Shape,
-        window: &Window,
+        viewport: &AdapterViewport,
     ) -> Option<Self> {
         let [x, y, z, w] = positions[0];
         let [across, down] = point_extent.map(f64::from);
@@ -46,7 +46,7 @@ impl Outline {
         for (axis, sign) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
             polygon = clip(&polygon, |position| position[3] + sign * position[axis]);
         }
-        let ([left, top], [width, height]) = (window.origin.map(f64::from), window.size);
+        let ([left, top], [width, height]) = (viewport.origin.map(f64::from), viewport.size);
         let project = |&[x, y, _, w]: &Position| {
             let (across, down) = ((1.0 + x / w) / 2.0, (1.0 - y / w) / 2.0);
             [left + across * f64::from(width), top + down * f64::from(height)]

@@ -8,28 +8,21 @@ use wgpu::Features;
 use super::blend::Blend;
 use super::descriptor::{MAX_COLOR_ATTACHMENTS, RenderPipelineDescriptor};
 use super::formats::{PixelFormats, bits};
-use super::route::Traits;
+use super::plan::{BlendConstant, PipelineTraits};
 use super::vertex_input::VertexInput;
 use crate::base::error::{Error, Result, ensure};
 use crate::device::Device;
 use crate::format::{ComponentType, PixelFormat};
 use crate::pipeline::library::{Function, FunctionType};
 
-pub(crate) struct Recipe {
+pub(crate) struct CheckedDescriptor {
     pub label: Option<String>,
     pub vertex: Arc<EntryPoint>,
     pub fragment: Option<Arc<EntryPoint>>,
     pub input: VertexInput,
     pub formats: PixelFormats,
-    pub traits: Traits,
-    /// Whether wgpu's blend constant must be the blend colour's alpha in every component.
-    pub splats_blend_alpha: bool,
+    pub traits: PipelineTraits,
     pub(super) colors: [Color; MAX_COLOR_ATTACHMENTS],
-    /// Whether the fragment function has a `[[sample_mask]]` output.
-    pub(super) has_mask: bool,
-    /// Whether a mask of several samples takes a draw for each.
-    pub(super) avoids_masks: bool,
-    pub(super) alpha_to_coverage: bool,
     pub(super) alpha_to_one: bool,
 }
 
@@ -43,7 +36,17 @@ pub(super) struct Color {
     pub blends_in_shader: bool,
 }
 
-impl Recipe {
+impl Color {
+    /// Whether the adapter gets the function's own alpha for an attachment of `format`.
+    fn shows_alpha(&self, format: PixelFormat) -> bool {
+        format.has_alpha()
+            && !self.writes.is_empty()
+            && !(self.blends_in_shader || self.blend.is_some_and(Blend::uses_second_source))
+            && PipelineTraits::keeps_alpha(format.rounding_for_drivers(self.blend.is_some()))
+    }
+}
+
+impl CheckedDescriptor {
     pub(super) fn new(device: &Device, descriptor: &RenderPipelineDescriptor) -> Result<Self> {
         let vertex = descriptor.vertex_function.as_ref();
         let vertex = vertex.ok_or_else(|| Error::invalid("the vertex function must be set"))?;
@@ -79,6 +82,8 @@ impl Recipe {
             });
         }
 
+        // The rest is what planning must know of the functions.
+        let is_blended = colors.iter().any(|color| color.blend.is_some());
         let input = VertexInput::new(&vertex, descriptor.vertex_descriptor.as_ref())?;
         let fragment_reads = |slot: Slot| fragment.as_deref().is_some_and(|f| reads(f, &slot));
         let is_fetched = |index: usize| {
@@ -90,7 +95,7 @@ impl Recipe {
         // naga's SPIR-V declares a sample mask in a way that Vulkan forbids.
         let avoids_masks = formats.samples > 1 && is_vulkan;
         let has_mask = has(outputs, &Slot::Builtin(Builtin::SampleMask));
-        let traits = Traits {
+        let traits = PipelineTraits {
             rasterizes: descriptor.rasterization_enabled && !is_void,
             vertex_writes: writes(&vertex),
             vertex_needs_status: device.caps().quirks.loop_cap.is_some()
@@ -124,7 +129,19 @@ impl Recipe {
             tests_first: !features.contains(Features::SHADER_EARLY_DEPTH_TEST)
                 && fragment.as_ref().is_some_and(|it| has_early_tests(it, descriptor)),
             coverage_first: avoids_masks && fragment_reads(Slot::Builtin(Builtin::SampleMask)),
-            masks_by_draw: avoids_masks && (has_mask || descriptor.alpha_to_coverage_enabled),
+            avoids_masks,
+            has_mask,
+            alpha_to_coverage: descriptor.alpha_to_coverage_enabled,
+            shows_alpha: formats.samples > 1
+                && !(descriptor.alpha_to_one_enabled || has_mask)
+                && colors[0].shows_alpha(formats.colors[0]),
+            written: bits(colors.map(|color| !color.writes.is_empty())),
+            blend_constant: match (by_color, by_alpha) {
+                (false, true) => BlendConstant::Alpha,
+                _ if is_blended => BlendConstant::Color,
+                _ => BlendConstant::Unused,
+            },
+            samples: formats.samples,
             has_raster_order: fragment.as_ref().is_some_and(|it| it.interface().has_raster_order),
             dual_source,
             fetched: bits(std::array::from_fn(is_fetched)),
@@ -144,24 +161,9 @@ impl Recipe {
             input,
             formats,
             traits,
-            splats_blend_alpha: by_alpha && !by_color,
             colors,
-            has_mask,
-            avoids_masks,
-            alpha_to_coverage: descriptor.alpha_to_coverage_enabled,
             alpha_to_one: descriptor.alpha_to_one_enabled,
         })
-    }
-
-    /// Refuses to run a fragment function with side effects more than once.
-    pub fn ensure_repeatable(&self, how: &str) -> Result<()> {
-        match self.fragment.as_ref().filter(|_| self.traits.fragment_writes) {
-            Some(function) => Err(Error::unsupported(format!(
-                "fragment function `{}` writes to its arguments, but this adapter must run it {how}",
-                function.interface().name
-            ))),
-            None => Ok(()),
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Runs of draws with little set in between, which replay takes a short way for. Whatever does
+//! Runs of draws with little set in between, so that replay redoes little for each. Whatever does
 //! change must still take effect, and still be checked.
 
 use tombac::*;
@@ -132,7 +132,7 @@ fn a_pass_may_go_round_more_pipelines_and_textures_than_it_remembers() {
 }
 
 #[test]
-fn a_repeated_draw_slides_either_of_two_buffers_and_stops_at_a_bad_offset() {
+fn a_repeated_draw_moves_either_of_two_buffers_and_stops_at_a_bad_offset() {
     let source = "
         struct Point { float4 position [[position]]; float value [[flat]]; };
         vertex Point v(uint id [[vertex_id]], constant float& a, constant float& b) {
