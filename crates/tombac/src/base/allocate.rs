@@ -5,8 +5,7 @@
 
 use bytemuck::Zeroable;
 
-use super::error::Result;
-use crate::gpu::out_of_memory;
+use super::error::{Result, out_of_memory};
 
 /// The largest block that wgpu takes from a driver, to divide among resources.
 pub(crate) const WGPU_BLOCK: usize = 256 << 20;

@@ -139,6 +139,11 @@ impl From<Diagnostics> for Error {
     }
 }
 
+/// `activity` completes "out of memory while ...".
+pub(crate) fn out_of_memory(activity: &str) -> Error {
+    Error::new(ErrorKind::OutOfMemory, format!("out of memory while {activity}"))
+}
+
 /// Turns a panic during `activity` into an error, so that neither the application nor a thread
 /// of ours dies of it. Its text goes to the log, since it may be in a dependency's terms.
 pub(crate) fn guarded<T>(activity: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {

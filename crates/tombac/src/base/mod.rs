@@ -1,7 +1,6 @@
 //! What every other layer builds on: errors, labels, geometry, caches and pools.
 
 pub(crate) mod allocate;
-mod background;
 pub(crate) mod cache;
 pub(crate) mod counters;
 pub(crate) mod data_type;

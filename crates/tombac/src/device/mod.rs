@@ -8,7 +8,7 @@ mod support;
 
 use std::any::{Any, TypeId};
 use std::fmt;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
@@ -20,7 +20,7 @@ pub use support::{FeatureSupport, Support};
 use crate::base::counters::Counters;
 use crate::base::error::{Result, ensure};
 use crate::gpu::{Capabilities, Gpu, Profile};
-use crate::scheduler::{Busy, Scheduler};
+use crate::scheduler::{Busy, GpuOwner, Scheduler};
 
 /// One GPU, or a software adapter that stands in for one.
 ///
@@ -131,7 +131,7 @@ impl Device {
         gpu.caps.uncached = descriptor.uncached;
         let device =
             Self(Arc::new(Shared { scheduler, services: RwLock::default(), gpu, closing: None }));
-        device.scheduler().start(WeakDevice(Arc::downgrade(&device.0)))?;
+        device.scheduler().start(Arc::downgrade(&device.as_gpu_owner()))?;
         Ok(device)
     }
 
@@ -179,6 +179,20 @@ impl Device {
         &self.0.scheduler
     }
 
+    /// A handle for the scheduler, which keeps the device alive without knowing what it is.
+    pub(crate) fn as_gpu_owner(&self) -> Arc<GpuOwner> {
+        self.0.clone()
+    }
+
+    /// Does `work` on another thread, and calls `handler` there with the result.
+    pub(crate) fn in_background<T>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        handler: impl FnOnce(Result<T>) + Send + 'static,
+    ) {
+        self.scheduler().in_background(work, handler);
+    }
+
     /// The device's one `T`, made on first use: a cache, a pool, the pipelines of an emulation.
     ///
     /// A `T` must not hold the device, or an object that does, or neither is ever freed.
@@ -200,12 +214,9 @@ impl Device {
     }
 }
 
-/// A device that may be gone, for those that it owns.
-pub(crate) struct WeakDevice(Weak<Shared>);
-
-impl WeakDevice {
-    pub fn upgrade(&self) -> Option<Device> {
-        self.0.upgrade().map(Device)
+impl AsRef<Gpu> for Shared {
+    fn as_ref(&self) -> &Gpu {
+        &self.gpu
     }
 }
 

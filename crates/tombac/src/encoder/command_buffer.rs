@@ -11,9 +11,9 @@ use crate::base::label::{Label, label_methods};
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
 use crate::record::list_pool::append;
-use crate::replay::{Callback, RecordedPass};
+use crate::replay::{self, RecordedPass, Step};
 use crate::scheduler::{
-    CommandBufferStatus, Job, Milestone, Resident, Step, Ticket, in_command_buffer, shield,
+    Callback, CommandBufferStatus, Job, Milestone, Resident, Ticket, in_command_buffer, shield,
 };
 
 /// A batch of commands that is encoded once, committed once and runs once.
@@ -102,7 +102,7 @@ impl CommandBuffer {
                 self.status() == CommandBufferStatus::NotEnqueued,
                 "the command buffer is already enqueued"
             );
-            self.device().scheduler().enqueue(self.0.queue.lane(), &self.0.ticket);
+            self.device().scheduler().enqueue(self.0.queue.id(), &self.0.ticket);
             Ok(())
         });
     }
@@ -123,9 +123,9 @@ impl CommandBuffer {
             on_completed: self.bundle(recording.completed_handlers),
             _residents: recording.residents,
             slot: Some(Box::new(recording.slot)),
-            ..Job::new(self.device(), recording.steps)
+            ..replay::job(self.device(), recording.steps)
         };
-        self.device().scheduler().commit(self.0.queue.lane(), &self.0.ticket, job);
+        self.device().scheduler().commit(self.0.queue.id(), &self.0.ticket, job);
     }
 
     /// Has `handler` called once the GPU has the command buffer.
@@ -175,7 +175,7 @@ impl CommandBuffer {
 
     /// Why the command buffer failed. A mistake in encoding shows here as soon as it is noticed.
     pub fn error(&self) -> Option<Error> {
-        self.0.ticket.tell_error()
+        self.0.ticket.report_error()
     }
 
     /// When the GPU began the command buffer, on the clock of
@@ -223,6 +223,10 @@ impl CommandBuffer {
     }
 
     label_methods!();
+
+    pub(crate) fn ticket(&self) -> &Arc<Ticket> {
+        &self.0.ticket
+    }
 
     /// Fails the command buffer, unless it has failed already.
     pub(crate) fn fail(&self, error: Error) {
@@ -330,7 +334,7 @@ impl Drop for Shared {
         if self.recording.get_mut().is_some()
             && self.ticket.status() == CommandBufferStatus::Enqueued
         {
-            self.queue.device().scheduler().withdraw(self.queue.lane(), &self.ticket);
+            self.queue.device().scheduler().withdraw(self.queue.id(), &self.ticket);
         }
     }
 }

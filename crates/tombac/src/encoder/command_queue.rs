@@ -9,7 +9,7 @@ use crate::base::error::{Result, ensure};
 use crate::base::label::{Label, label_methods};
 use crate::device::Device;
 use crate::gpu::ResourceId;
-use crate::scheduler::LaneId;
+use crate::scheduler::QueueId;
 
 const DEFAULT_MAX_COMMAND_BUFFER_COUNT: usize = 64;
 
@@ -89,8 +89,8 @@ impl CommandQueue {
     /// Does nothing, as in current Metal. Graphics debuggers find frames by their presentation.
     pub fn insert_debug_capture_boundary(&self) {}
 
-    pub(crate) fn lane(&self) -> LaneId {
-        LaneId::Queue(self.0.id)
+    pub(crate) fn id(&self) -> QueueId {
+        QueueId::Command(self.0.id)
     }
 
     pub(crate) fn take_slot(&self) -> Slot {

@@ -6,6 +6,7 @@ pub(crate) mod blit;
 pub(crate) mod command_buffer;
 pub(crate) mod command_queue;
 pub(crate) mod compute;
+mod events;
 pub(crate) mod render;
 
 use std::any::Any;
@@ -15,9 +16,9 @@ use crate::base::label::describe;
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
 use crate::record::timestamps::Boundaries;
-use crate::replay::{Pass, RecordedPass};
+use crate::replay::{Pass, RecordedPass, Step};
 use crate::resource::sync::Fence;
-use crate::scheduler::{Resident, Step};
+use crate::scheduler::Resident;
 use command_buffer::CommandBuffer;
 
 bitflags::bitflags! {

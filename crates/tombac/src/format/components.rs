@@ -1,6 +1,7 @@
 //! Where the components of a texel lie in its memory.
 
 use super::PixelFormat;
+use wgpu::ColorWrites;
 
 /// The bits of one component of a texel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,12 @@ pub struct StoredComponent {
 }
 
 impl PixelFormat {
+    /// The components that the format has.
+    pub(crate) fn write_mask(self) -> ColorWrites {
+        let all = [ColorWrites::RED, ColorWrites::GREEN, ColorWrites::BLUE, ColorWrites::ALPHA];
+        all.into_iter().zip(self.components()).filter(|(_, has)| *has).map(|(it, _)| it).collect()
+    }
+
     /// The components of a texel in memory order, or none for a format that stores blocks. Of
     /// depth with stencil it gives the depth, as a copy of that alone sees it.
     pub fn stored_components(self) -> Vec<StoredComponent> {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use wgpu::BufferUsages;
 
 use super::mapped::{self, CpuAccess, Mapping};
-use super::{Gpu, Identity, ResourceId, out_of_memory};
+use super::{Gpu, Identity, ResourceId};
 use crate::base::allocate;
-use crate::base::error::Result;
+use crate::base::error::{Result, out_of_memory};
 
 /// A shared handle to a wgpu buffer. Its size is a multiple of [`GpuBuffer::GRANULE`], unless
 /// it was wrapped.

@@ -25,7 +25,7 @@ pub(crate) use quirks::Quirks;
 pub(crate) use texture::{GpuTexture, GpuView, ViewKey};
 
 use crate::base::counters::LiveCounters;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, out_of_memory};
 
 /// An open wgpu device with what is known about it.
 pub(crate) struct Gpu {
@@ -130,8 +130,4 @@ impl Gpu {
             format.guaranteed_format_features(features)
         }
     }
-}
-
-pub(crate) fn out_of_memory(activity: &str) -> Error {
-    Error::new(ErrorKind::OutOfMemory, format!("out of memory while {activity}"))
 }

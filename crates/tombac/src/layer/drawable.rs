@@ -1,7 +1,7 @@
 //! A drawable: one frame's texture, from when it is lent until it is presented.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -9,8 +9,9 @@ use parking_lot::Mutex;
 use super::Layer;
 use crate::base::error::{Error, Result, ensure};
 use crate::encoder::command_buffer::CommandBuffer;
+use crate::replay::{self, Step};
 use crate::resource::texture::Texture;
-use crate::scheduler::{Job, LaneId, Milestone, Step, Ticket, current_media_time, shield};
+use crate::scheduler::{Condition, Milestone, QueueId, Ticket, current_media_time, shield};
 
 /// A texture to render one frame to. It goes back to its [`Layer`] when it has been presented, or
 /// is dropped.
@@ -30,6 +31,8 @@ struct Shared {
 struct Unpresented {
     loan: Loan,
     handlers: Vec<Handler>,
+    /// The latest command buffer that was told to present it.
+    presenter: Weak<Ticket>,
 }
 
 type Handler = Box<dyn FnOnce(&Drawable) + Send>;
@@ -58,7 +61,11 @@ impl Drawable {
             id,
             texture,
             layer: layer.clone(),
-            unpresented: Mutex::new(Some(Unpresented { loan, handlers: Vec::new() })),
+            unpresented: Mutex::new(Some(Unpresented {
+                loan,
+                handlers: Vec::new(),
+                presenter: Weak::new(),
+            })),
             presented_time: Arc::default(),
         }))
     }
@@ -118,7 +125,7 @@ impl Drawable {
     fn schedule(&self, timing: Timing) -> Result<Arc<Ticket>> {
         timing.validate()?;
         let unpresented = self.0.unpresented.lock().take();
-        let Unpresented { loan, handlers } = unpresented.ok_or_else(already_presented)?;
+        let Unpresented { loan, handlers, .. } = unpresented.ok_or_else(already_presented)?;
         let (layer, texture) = (self.layer().clone(), self.texture().clone());
         let presented_time = Arc::clone(&self.0.presented_time);
         let show = Step::host(move |_| {
@@ -136,20 +143,21 @@ impl Drawable {
         let now = current_media_time();
         let time = timing.resolve(state.last_presentation_time).max(now);
         (state.last_presentation_time, state.last_presentation) = (time, Some(Arc::clone(&ticket)));
-        let wait = Step::WaitUntil(Instant::now() + Duration::from_secs_f64(time - now));
+        let wait =
+            Step::Wait(Condition::Time(Instant::now() + Duration::from_secs_f64(time - now)));
 
         let acquire = layer.0.window.is_some().then(|| {
             let (layer, texture) = (layer.clone(), self.texture().clone());
-            Step::aside(move |_| layer.acquire(&texture))
+            Step::blocking(move |_| layer.acquire(&texture))
         });
         let steps = (time > now).then_some(wait).into_iter().chain(acquire).chain([show]);
-        let mut job = Job::new(layer.device(), steps.collect());
+        let mut job = replay::job(layer.device(), steps.collect());
         if !handlers.is_empty() {
             let this = self.clone();
             let call = move || handlers.into_iter().for_each(|handler| shield(|| handler(&this)));
             job.on_completed = Some(Box::new(call));
         }
-        layer.device().scheduler().commit(LaneId::Presentation(layer.0.id), &ticket, job);
+        layer.device().scheduler().commit(QueueId::Presentation(layer.0.id), &ticket, job);
         Ok(ticket)
     }
 }
@@ -204,7 +212,11 @@ impl CommandBuffer {
         let step = || {
             self.device().ensure_owns(drawable.layer().device(), "drawable")?;
             timing.validate()?;
-            drawable.0.unpresented.lock().as_ref().ok_or_else(already_presented)?;
+            // A second request in this command buffer would fail only after its commands had run.
+            let (mut guard, ticket) =
+                (drawable.0.unpresented.lock(), Arc::downgrade(self.ticket()));
+            let unpresented = guard.as_mut().filter(|it| !it.presenter.ptr_eq(&ticket));
+            unpresented.ok_or_else(already_presented)?.presenter = ticket;
             let drawable = drawable.clone();
             Ok(Step::host(move |_| {
                 drawable.schedule(timing).map(drop).map_err(|e| e.context(call))

@@ -1,6 +1,7 @@
 //! Commands as plain data: what encoders write, and replay reads.
 
 pub(crate) mod argument;
+pub(crate) mod blit;
 pub(crate) mod compute;
 pub(crate) mod debug;
 pub(crate) mod list_pool;

@@ -2,7 +2,6 @@
 
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::replay::Replay;
 use crate::resource::sample_buffer::{CounterSampleBuffer, Sample};
 
 /// The number of sample buffers that a pass can have.
@@ -53,8 +52,8 @@ pub struct RenderPassSampleBufferAttachmentDescriptor {
 /// The samples before and after one pass.
 #[derive(Default)]
 pub(crate) struct Boundaries {
-    start: Vec<Sample>,
-    end: Vec<Sample>,
+    pub start: Vec<Sample>,
+    pub end: Vec<Sample>,
 }
 
 impl Boundaries {
@@ -95,16 +94,5 @@ impl Boundaries {
             boundaries.end.extend(end.map(sample).transpose()?);
         }
         Ok(boundaries)
-    }
-
-    /// Replays a pass between its samples.
-    pub fn around(
-        &self,
-        cx: &mut Replay<'_>,
-        pass: impl FnOnce(&mut Replay<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.start.iter().try_for_each(|sample| sample.take(cx))?;
-        pass(cx)?;
-        self.end.iter().try_for_each(|sample| sample.take(cx))
     }
 }

@@ -5,7 +5,6 @@ use std::sync::{Arc, mpsc};
 
 use rustc_hash::FxHashMap;
 
-use super::Segment;
 use super::bytes::covering_words;
 use super::commands::{BATCH_LENGTH, Commands};
 use super::status::Status;
@@ -18,6 +17,7 @@ use crate::gpu::buffer_pool::{Pool, Purpose};
 use crate::gpu::{Gpu, GpuBuffer, ResourceId};
 use crate::record::debug::DebugCommand;
 use crate::resource::buffer::{Buffer, BufferUse};
+use crate::scheduler::Segment;
 
 /// A wgpu encoder, with the memory and the bookkeeping that its commands need.
 ///
@@ -45,6 +45,8 @@ pub(crate) struct Replay<'a> {
     recycled: Vec<GpuBuffer>,
     states: Vec<Box<dyn Any>>,
     segments: Vec<Segment>,
+    /// Set only at a job's turn. It must pass before [`Self::read_now`] runs anything.
+    check_before_running: Option<&'a dyn Fn() -> Result<()>>,
 }
 
 impl<'a> Replay<'a> {
@@ -65,6 +67,7 @@ impl<'a> Replay<'a> {
             recycled: Vec::new(),
             states: Vec::new(),
             segments: Vec::new(),
+            check_before_running: None,
         }
     }
 
@@ -250,9 +253,22 @@ impl<'a> Replay<'a> {
     /// earlier [`Self::read_back`].
     pub fn host_step(
         &mut self,
-        step: impl FnOnce(&Device) -> Result<()> + Send + 'static,
+        step: impl FnOnce(&Gpu) -> Result<()> + Send + 'static,
     ) -> Result<()> {
         self.cut(Segment::Host(Box::new(step)))
+    }
+
+    /// Says that it is the job's turn to submit, so that commands may run during replay.
+    pub(super) fn allow_running(&mut self, check: &'a dyn Fn() -> Result<()>) {
+        self.check_before_running = Some(check);
+    }
+
+    /// Blocks until all that was submitted before this replay has completed, and its results have
+    /// reached the CPU. Only for a pass that [`reads_back`](super::Pass::reads_back).
+    pub fn wait_for_earlier_work(&self) -> Result<()> {
+        self.check_before_running.ok_or_else(out_of_turn)?;
+        self.device.scheduler().retire_all();
+        Ok(())
     }
 
     /// Runs all that is encoded so far, and returns `size` bytes of `buffer` as that left them.
@@ -260,6 +276,8 @@ impl<'a> Replay<'a> {
     ///
     /// This is no cut: uses, uploads, scratch memory and states all stay valid.
     pub fn read_now(&mut self, buffer: &GpuBuffer, offset: u64, size: u64) -> Result<Vec<u8>> {
+        self.check_before_running.ok_or_else(out_of_turn)?()?;
+
         let (start, covered) = covering_words(offset, offset + size);
         let (sender, receiver) = mpsc::channel();
         let staging = self.read_back(covered, move |bytes| {
@@ -268,17 +286,20 @@ impl<'a> Replay<'a> {
         })?;
         self.encoder().copy_buffer_to_buffer(buffer.raw(), start, staging.raw(), 0, covered);
 
+        // Replay goes on with the same buffers, so this submission gets its own copy of their uses.
         let uses: Vec<_> = self.uses.values().map(BufferUse::again).collect();
         self.encode_results(&uses, None)?;
         let read_backs = std::mem::take(&mut self.held.read_backs);
         let staging: Vec<_> = read_backs.iter().map(|read_back| read_back.buffer.id()).collect();
         self.close(Held { uses, read_backs, ..Held::default() });
         self.held.arena.flush(&self.device.gpu().queue)?;
+
+        self.wait_for_earlier_work()?;
         for segment in self.segments.drain(..) {
             match segment {
-                Segment::Run(submission) => submission.run_now(self.device)?,
-                Segment::Host(step) => step(self.device)?,
-                _ => return Err(Error::internal("a pass read results back out of turn")),
+                Segment::Run(submission) => submission.run_now(self.device.gpu())?,
+                Segment::Host(step) => step(self.device.gpu())?,
+                _ => return Err(out_of_turn()),
             }
         }
         self.held.leases.retain(|lease| !staging.contains(&lease.buffer().id()));
@@ -316,7 +337,11 @@ impl<'a> Replay<'a> {
         self.end_batch();
         let commands = std::mem::take(&mut self.commands);
         if !commands.is_empty() {
-            self.segments.push(Segment::Run(Box::new(Submission { commands, held })));
+            self.segments.push(Segment::Run(Box::new(Submission {
+                commands,
+                held,
+                device: self.device.clone(),
+            })));
         }
     }
 
@@ -353,4 +378,8 @@ impl<'a> Replay<'a> {
         self.encoder().copy_buffer_to_buffer(source.raw(), 0, staging.raw(), 0, source.size());
         Ok(())
     }
+}
+
+fn out_of_turn() -> Error {
+    Error::internal("a pass read results back out of turn")
 }

@@ -2,30 +2,32 @@
 //! caller's thread.
 
 pub(crate) mod argument;
+mod blit;
 mod bytes;
 mod commands;
 pub(crate) mod compute;
 mod context;
+mod host_transfer;
 pub(crate) mod internal;
+mod job;
 pub(crate) mod render;
 mod status;
 mod submission;
 pub(crate) mod texture;
+mod timestamps;
 mod upload;
 
 use std::any::Any;
-use std::ops::Range;
-use std::sync::Arc;
-use std::time::Instant;
 
 pub(crate) use context::Replay;
-pub(crate) use submission::{InFlight, Submission, Submitted};
+pub(crate) use job::{Step, job};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::label::describe;
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
 use crate::record::timestamps::Boundaries;
+use crate::scheduler::Segment;
 
 /// The commands of one encoder, as plain data. It is kept, with the objects that it holds, until
 /// its command buffer has completed.
@@ -34,7 +36,7 @@ pub(crate) trait Pass: Any + Send {
     fn debug(&mut self, _command: DebugCommand) {}
 
     /// Whether replay may call [`Replay::read_now`]. Such a pass is replayed only at its turn to
-    /// be submitted, with the GPU idle.
+    /// be submitted.
     fn reads_back(&self) -> bool {
         false
     }
@@ -42,7 +44,6 @@ pub(crate) trait Pass: Any + Send {
     /// Finds the mistakes that [`Self::replay`] would, as far as they don't depend on what the GPU
     /// computes. It encodes nothing, and is called only for a command buffer that can't be
     /// replayed whole before its first part runs.
-    #[expect(dead_code)]
     fn check(&self, _device: &Device) -> Result<()> {
         Ok(())
     }
@@ -73,48 +74,28 @@ impl RecordedPass {
         self.label.is_none() && self.boundaries.is_none()
     }
 
-    pub fn replay(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let label = self.label.as_deref();
-        let replayed = match &self.boundaries {
-            None => self.pass.replay(label, cx),
-            Some(boundaries) => boundaries.around(cx, |cx| self.pass.replay(label, cx)),
-        };
-        replayed.map_err(|error| error.context(describe(self.kind, label)))
+    fn check(&self, device: &Device) -> Result<()> {
+        self.pass.check(device).map_err(|error| self.in_encoder(error))
+    }
+
+    /// Replays the pass between the timestamps that it takes.
+    fn replay(&self, cx: &mut Replay<'_>) -> Result<()> {
+        let boundaries = self.boundaries.iter();
+        boundaries.clone().flat_map(|it| &it.start).try_for_each(|it| cx.take_sample(it))?;
+        self.pass.replay(self.label.as_deref(), cx).map_err(|error| self.in_encoder(error))?;
+        boundaries.flat_map(|it| &it.end).try_for_each(|sample| cx.take_sample(sample))
+    }
+
+    fn in_encoder(&self, error: Error) -> Error {
+        error.context(describe(self.kind, self.label.as_deref()))
     }
 }
 
-/// A stretch of a command buffer, as the scheduler takes it.
-pub(crate) enum Segment {
-    /// Commands for the GPU.
-    Run(Box<Submission>),
-    /// Work for the submitting thread, once all before it is submitted.
-    Host(HostStep),
-    /// Work that may block for long, at its turn in its own queue. Other queues go on meanwhile.
-    Aside(HostStep),
-    /// Steps of the job that are yet to be replayed, at their turn.
-    Deferred(Range<usize>),
-    /// Parks the queue until the gate opens.
-    Wait(Gate),
-    /// Called once all before it has completed, even if the command buffer failed.
-    Signal(Arc<dyn Fn() + Send + Sync>),
-}
-
-pub(crate) type HostStep = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
-pub(crate) type Callback = Box<dyn FnOnce() + Send>;
-
-/// What a parked queue waits for.
-pub(crate) enum Gate {
-    /// A condition, asked with the scheduler locked. It must be quick and hold no device, and
-    /// whoever makes it true must wake the scheduler.
-    Condition(Arc<dyn Fn() -> bool + Send + Sync>),
-    Time(Instant),
-}
-
 /// The segments that `encode` makes with a fresh context.
-pub(crate) fn encode(
-    device: &Device,
-    label: Option<&str>,
-    encode: impl FnOnce(&mut Replay<'_>) -> Result<()>,
+fn encode<'a>(
+    device: &'a Device,
+    label: Option<&'a str>,
+    encode: impl FnOnce(&mut Replay<'a>) -> Result<()>,
 ) -> Result<Vec<Segment>> {
     // A mistake of the user's leaves wgpu's encoder half done, so it outranks wgpu's complaint.
     let mut mistake = None;

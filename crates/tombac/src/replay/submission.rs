@@ -1,8 +1,8 @@
 //! A replayed segment of a command buffer, on its way through the GPU.
 
+use std::any::Any;
 use std::sync::mpsc;
 
-use super::Segment;
 use super::commands::Commands;
 use super::status::Status;
 use super::upload::Arena;
@@ -11,11 +11,13 @@ use crate::device::Device;
 use crate::gpu::buffer_pool::Lease;
 use crate::gpu::{Gpu, GpuBuffer};
 use crate::resource::buffer::{BufferUse, Patch};
+use crate::scheduler::{Retire, Segment, Stall, Submit, Submitted};
 
 /// wgpu commands, ready for the queue.
 pub(crate) struct Submission {
-    pub(crate) commands: Commands,
-    pub(crate) held: Held,
+    pub commands: Commands,
+    pub held: Held,
+    pub device: Device,
 }
 
 /// What a submission keeps until the GPU is done with it.
@@ -36,37 +38,49 @@ pub(crate) struct ReadBack {
 
 type Receiver = Box<dyn FnOnce(&[u8]) -> Result<()> + Send>;
 
-/// How an attempt to submit ended.
-pub(crate) enum Submitted {
-    Running(Box<InFlight>),
-    /// A buffer is lent to a closure. Try again when the loan ends.
-    Lent(Box<Submission>),
-    /// A buffer's CPU copy awaits an earlier submission. Try again when that completes.
-    Busy(Box<Submission>),
-}
-
 /// A submission that the GPU has.
-pub(crate) struct InFlight {
+struct Running {
     index: wgpu::SubmissionIndex,
     held: Held,
+    /// What the commands for the CPU's partial words hold, which went first.
     _prelude: Option<Held>,
 }
 
-impl Submission {
-    /// Brings the buffers up to date with what the CPU wrote, and submits. Calls must not overlap.
-    pub fn submit(mut self: Box<Self>, device: &Device) -> Result<Submitted> {
-        let gpu = device.gpu();
-        let uses = &mut self.held.uses;
-        if !uses.iter_mut().all(BufferUse::try_acquire) {
-            uses.iter_mut().for_each(BufferUse::release);
-            return Ok(Submitted::Lent(self));
-        }
-        if uses.iter().any(BufferUse::must_wait_for_read_back) {
-            uses.iter_mut().for_each(BufferUse::release);
-            return Ok(Submitted::Busy(self));
-        }
+impl Submit for Submission {
+    fn submit(mut self: Box<Self>) -> Result<Submitted> {
+        Ok(match self.acquire_buffers() {
+            Err(stall) => Submitted::Stalled(self, stall),
+            Ok(()) => Submitted::Running(self.start()?),
+        })
+    }
 
-        let Self { commands, mut held } = *self;
+    fn run_now(mut self: Box<Self>, gpu: &Gpu) -> Result<()> {
+        while self.acquire_buffers().is_err() {
+            self.held.uses.iter().for_each(BufferUse::wait_for_loans);
+        }
+        self.start()?.retire(gpu)
+    }
+}
+
+impl Submission {
+    /// Claims all the buffers for the GPU, or none of them.
+    fn acquire_buffers(&mut self) -> Result<(), Stall> {
+        let uses = &mut self.held.uses;
+        let stall = if !uses.iter_mut().all(BufferUse::try_acquire) {
+            Stall::Lent
+        } else if uses.iter().any(BufferUse::must_wait_for_read_back) {
+            Stall::ReadBackPending
+        } else {
+            return Ok(());
+        };
+        uses.iter_mut().for_each(BufferUse::release);
+        Err(stall)
+    }
+
+    /// Brings the buffers up to date with what the CPU wrote, and submits.
+    fn start(self) -> Result<Box<Running>> {
+        let Self { commands, mut held, ref device } = self;
+        let gpu = device.gpu();
         let submitted = gpu.checked("submitting a command buffer", || {
             let mut patches = Vec::new();
             for used in &mut held.uses {
@@ -81,22 +95,11 @@ impl Submission {
             gpu.probe()?;
             return Err(Error::internal("the adapter refused a submission"));
         };
-        Ok(Submitted::Running(Box::new(InFlight { index, held, _prelude: prelude })))
-    }
-
-    /// Submits and retires at once. Nothing else may be in flight.
-    pub(crate) fn run_now(mut self: Box<Self>, device: &Device) -> Result<()> {
-        loop {
-            self = match self.submit(device)? {
-                Submitted::Running(running) => return running.retire(device.gpu()),
-                Submitted::Lent(submission) | Submitted::Busy(submission) => submission,
-            };
-            self.held.uses.iter().for_each(BufferUse::wait_for_loans);
-        }
+        Ok(Box::new(Running { index, held, _prelude: prelude }))
     }
 }
 
-/// Commands for the CPU's writes that the wgpu queue can't make, as they split a word.
+/// Commands for those of the CPU's writes that cover part of a word, which wgpu's queue can't write.
 fn encode_patches(device: &Device, patches: &[Patch]) -> Result<Option<(Commands, Held)>> {
     if patches.is_empty() {
         return Ok(None);
@@ -107,17 +110,18 @@ fn encode_patches(device: &Device, patches: &[Patch]) -> Result<Option<(Commands
             .try_for_each(|patch| cx.write_bytes(&patch.bytes, &patch.buffer, patch.offset))
     })?;
     let Some(Segment::Run(submission)) = segments.pop() else { return Ok(None) };
-    let Submission { commands, mut held } = *submission;
+    let submission = (submission as Box<dyn Any>).downcast().expect("replay made the segment");
+    let Submission { commands, mut held, .. } = *submission;
     held.arena.flush(&device.gpu().queue)?;
     Ok(Some((commands, held)))
 }
 
-impl InFlight {
-    /// Waits for the GPU, then delivers what it wrote for the CPU.
-    pub fn retire(mut self, gpu: &Gpu) -> Result<()> {
+impl Retire for Running {
+    fn retire(mut self: Box<Self>, gpu: &Gpu) -> Result<()> {
         let mut result = gpu.checked("completing a command buffer", || {
             let mapped = map_all(&self.held.read_backs);
-            let wait = wgpu::PollType::Wait { submission_index: Some(self.index), timeout: None };
+            let wait =
+                wgpu::PollType::Wait { submission_index: Some(self.index.clone()), timeout: None };
             let finished = gpu.device.poll(wait).is_ok();
             // Another thread that polls may be the one to run the callbacks.
             if !finished || mapped.is_some_and(|results| results.iter().any(|mapped| !mapped)) {
@@ -126,6 +130,8 @@ impl InFlight {
             }
             Ok(())
         })?;
+
+        // Every buffer is unmapped, even after a failure, since it goes back to the pool.
         let completed = result.is_ok();
         for read_back in self.held.read_backs.drain(..) {
             let buffer = read_back.buffer.clone();

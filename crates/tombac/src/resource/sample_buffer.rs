@@ -1,8 +1,4 @@
-//! Timestamp counter sampling.
-//!
-//! Metal's rule: a sample holds the time at which the GPU passed a point of a command buffer. Here
-//! the submission is cut at that point, and the CPU reads its own clock once the GPU is idle. So
-//! two samples bracket the work between them on every adapter.
+//! Counter sample buffers, which hold the timestamps that command buffers take.
 
 use std::fmt;
 use std::ops::Range;
@@ -13,11 +9,10 @@ use parking_lot::Mutex;
 use super::options::StorageMode;
 use crate::base::allocate;
 use crate::base::enumeration::metal_enum;
-use crate::base::error::{Error, Result, ensure};
+use crate::base::error::{Result, ensure};
 use crate::base::label::describe;
 use crate::device::Device;
 use crate::gpu::GpuBuffer;
-use crate::replay::Replay;
 use crate::scheduler::current_media_time;
 
 const SAMPLE_SIZE: usize = size_of::<u64>();
@@ -233,20 +228,12 @@ impl Sample {
         Ok(Self { buffer: buffer.clone(), index })
     }
 
-    /// Cuts the submission, and takes the sample once all before it has run.
-    pub fn take(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let Self { buffer, index } = self.clone();
-        cx.host_step(move |device| {
-            let gpu = device.gpu();
-            gpu.checked("sampling a timestamp", || {
-                let idle = wgpu::PollType::Wait { submission_index: None, timeout: None };
-                gpu.device.poll(idle).map_err(|_| Error::internal("the adapter didn't go idle"))?;
-                let time = now();
-                buffer.0.times.lock()[index] = time;
-                let offset = (index * SAMPLE_SIZE) as u64;
-                gpu.queue.write_buffer(buffer.0.memory.raw(), offset, &time.to_le_bytes());
-                Ok(())
-            })?
-        })
+    /// Stores the time for the CPU, and for blits that are submitted later. Call it within
+    /// [`Gpu::checked`](crate::gpu::Gpu::checked).
+    pub fn store_current_time(&self) {
+        let (shared, time) = (&self.buffer.0, now());
+        shared.times.lock()[self.index] = time;
+        let offset = (self.index * SAMPLE_SIZE) as u64;
+        shared.device.gpu().queue.write_buffer(shared.memory.raw(), offset, &time.to_le_bytes());
     }
 }

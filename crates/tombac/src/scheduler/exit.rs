@@ -11,7 +11,6 @@ use parking_lot::Mutex;
 
 use super::Scheduler;
 use crate::base::error::guarded;
-use crate::device::WeakDevice;
 
 /// The longest that work which is already running may put the exit off.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -138,10 +137,10 @@ impl Scheduler {
         self.halted.wait_while_until(&mut state, |state| state.running > 0, deadline);
         drop(state);
 
-        let Some(device) = self.device.get().and_then(WeakDevice::upgrade) else { return };
+        let Some(device) = self.device.get().and_then(Weak::upgrade) else { return };
         let timeout = Some(deadline.saturating_duration_since(Instant::now()));
         let wait = wgpu::PollType::Wait { submission_index: None, timeout };
         // Nobody is left to hear of a failure.
-        let _ = guarded("exiting", || Ok(device.gpu().device.poll(wait)));
+        let _ = guarded("exiting", || Ok((*device).as_ref().device.poll(wait)));
     }
 }

@@ -14,7 +14,8 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::replay::Callback;
+
+pub(crate) type Callback = Box<dyn FnOnce() + Send>;
 
 /// How long a thread waits for work before it ends, unless it is the last free one.
 const IDLE_TIME: Duration = Duration::from_secs(1);

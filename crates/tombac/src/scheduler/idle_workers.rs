@@ -9,26 +9,26 @@ use parking_lot::Condvar;
 
 /// Each sleeps on a condition variable of its own, with the scheduler's lock.
 #[derive(Default)]
-pub(super) struct Sleepers(Vec<Arc<Condvar>>);
+pub(super) struct IdleWorkers(Vec<Arc<Condvar>>);
 
-impl Sleepers {
-    pub fn add(&mut self, bell: &Arc<Condvar>) {
-        self.0.push(Arc::clone(bell));
+impl IdleWorkers {
+    pub fn add(&mut self, wakeup: &Arc<Condvar>) {
+        self.0.push(Arc::clone(wakeup));
     }
 
     /// For a worker that woke by itself.
-    pub fn remove(&mut self, bell: &Arc<Condvar>) {
-        self.0.retain(|other| !Arc::ptr_eq(other, bell));
+    pub fn remove(&mut self, wakeup: &Arc<Condvar>) {
+        self.0.retain(|other| !Arc::ptr_eq(other, wakeup));
     }
 
     pub fn wake_one(&mut self) {
         // One whose time has run out is awake already, and about to look for work.
-        if let Some(bell) = self.0.pop() {
-            bell.notify_one();
+        if let Some(wakeup) = self.0.pop() {
+            wakeup.notify_one();
         }
     }
 
     pub fn wake_all(&mut self) {
-        self.0.drain(..).for_each(|bell| _ = bell.notify_one());
+        self.0.drain(..).for_each(|wakeup| _ = wakeup.notify_one());
     }
 }

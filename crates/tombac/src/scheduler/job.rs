@@ -1,103 +1,132 @@
-//! A committed command buffer, and its replay into segments.
+//! A committed command buffer as the scheduler sees it: work that turns into a list of segments.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::Ticket;
+use super::{Callback, Ticket, Timeline};
 use crate::base::error::{Error, Result, guarded};
 use crate::base::label::describe;
-use crate::device::Device;
-use crate::record::debug::DebugCommand;
-use crate::replay::{self, Callback, Gate, RecordedPass, Replay, Segment};
+use crate::gpu::Gpu;
 
-/// Everything that the scheduler needs to run a command buffer.
-pub(crate) struct Job {
-    pub device: Device,
-    pub label: Option<String>,
-    pub steps: Vec<Step>,
-    pub on_scheduled: Option<Callback>,
-    pub on_completed: Option<Callback>,
-    /// Never read: shaders find these by their handles, which don't keep them alive.
-    pub _residents: Vec<Resident>,
-    /// Its place among those that its queue allows, given up before `on_completed` runs.
-    pub slot: Option<Box<dyn Send>>,
-}
+/// The object that owns a [`Gpu`] and its scheduler, which is a device.
+pub(crate) type GpuOwner = dyn AsRef<Gpu> + Send + Sync;
 
 /// An object that shaders may reach through an argument buffer.
 pub(crate) type Resident = Arc<dyn Send + Sync>;
 
-/// One thing that a command buffer was told to do.
-pub(crate) enum Step {
-    Pass(RecordedPass),
-    Encode(Encode),
-    Debug(DebugCommand),
-    /// Both the condition and the signal are kept when the command buffer fails, so that one
-    /// mistake doesn't wedge the queues that are in step with it.
-    Wait(Arc<dyn Fn() -> bool + Send + Sync>),
-    Signal(Arc<dyn Fn() + Send + Sync>),
-    WaitUntil(Instant),
+/// Everything that the scheduler needs to run a command buffer.
+pub(crate) struct Job {
+    pub device: Arc<GpuOwner>,
+    pub label: Option<String>,
+    pub work: Box<dyn Work>,
+    pub on_scheduled: Option<Callback>,
+    pub on_completed: Option<Callback>,
+    /// Never read: shaders find these by their handles, which don't keep them alive.
+    pub _residents: Vec<Resident>,
+    /// Its place among the command buffers that its queue allows, freed before `on_completed` runs.
+    pub slot: Option<Box<dyn Send>>,
 }
 
-type Encode = Box<dyn FnOnce(&mut Replay<'_>) -> Result<()> + Send>;
+/// The commands of a job. `label` is the job's.
+pub(crate) trait Work: Any + Send {
+    /// Replays the commands on any thread, ahead of the job's turn. Whatever can't be replayed yet
+    /// is returned as [`Segment::Deferred`].
+    fn replay_ahead(&mut self, label: Option<&str>) -> Result<Vec<Segment>>;
 
-/// A replayed job.
-pub(super) struct Plan {
+    /// Replays a deferred segment. The caller is the one thread that is submitting.
+    fn replay_deferred(&mut self, label: Option<&str>, steps: Range<usize>)
+    -> Result<Vec<Segment>>;
+
+    /// The waits and signals, with all the commands between them deferred. A job that has failed
+    /// still goes through these, so that one mistake doesn't wedge the queues that wait for it.
+    fn outline(&self) -> Vec<Segment>;
+}
+
+/// A stretch of a job, which the scheduler handles as a unit.
+pub(crate) enum Segment {
+    /// Commands for the GPU.
+    Run(Box<dyn Submit>),
+    /// Work for the submitting thread, once everything before it is submitted.
+    Host(HostStep),
+    /// Work that may block for long. It holds up its own queue and no other, and must not submit.
+    Blocking(HostStep),
+    /// Steps of the job's [`Work`] that are replayed only when their turn comes.
+    Deferred(Range<usize>),
+    /// Parks the queue until the condition holds.
+    Wait(Condition),
+    /// Raises an event to a value once everything before it has completed.
+    Signal(Arc<Timeline>, u64),
+}
+
+pub(crate) type HostStep = Box<dyn FnOnce(&Gpu) -> Result<()> + Send>;
+
+/// What a parked queue waits for.
+#[derive(Clone)]
+pub(crate) enum Condition {
+    /// An event has at least this value.
+    Event(Arc<Timeline>, u64),
+    Time(Instant),
+}
+
+/// wgpu commands that are ready for the queue.
+pub(crate) trait Submit: Any + Send {
+    /// Submits the commands, unless they have to wait. Calls must not overlap.
+    fn submit(self: Box<Self>) -> Result<Submitted>;
+
+    /// Submits the commands and retires them, waiting out any stall. Nothing else may be in flight.
+    fn run_now(self: Box<Self>, gpu: &Gpu) -> Result<()>;
+}
+
+/// How an attempt to submit ended.
+pub(crate) enum Submitted {
+    Running(Box<dyn Retire>),
+    Stalled(Box<dyn Submit>, Stall),
+}
+
+/// Why commands can't be submitted yet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stall {
+    /// One of their buffers is lent to a closure, for as long as the application likes.
+    Lent,
+    /// The CPU's copy of one of their buffers awaits the results of an earlier submission.
+    ReadBackPending,
+}
+
+/// Commands that the GPU has.
+pub(crate) trait Retire: Send {
+    /// Waits for the GPU, and delivers what it wrote for the CPU.
+    fn retire(self: Box<Self>, gpu: &Gpu) -> Result<()>;
+}
+
+/// A job with the segments that it has yet to submit.
+pub(super) struct ReplayedJob {
     pub segments: VecDeque<Segment>,
     pub is_scheduled: bool,
     pub job: Job,
 }
 
 impl Job {
-    pub fn new(device: &Device, steps: Vec<Step>) -> Self {
-        let device = device.clone();
-        Self {
-            device,
-            label: None,
-            steps,
-            on_scheduled: None,
-            on_completed: None,
-            _residents: Vec::new(),
-            slot: None,
-        }
+    pub fn new(device: Arc<GpuOwner>, work: Box<dyn Work>) -> Self {
+        let (on_scheduled, on_completed, slot) = (None, None, None);
+        Self { device, label: None, work, on_scheduled, on_completed, _residents: vec![], slot }
     }
 
-    /// Replays every step before any is submitted, so that nothing of a faulty job runs.
-    pub(super) fn plan(mut self, ticket: &Ticket) -> Box<Plan> {
-        let reads_back = |step: &Step| matches!(step, Step::Pass(pass) if pass.pass.reads_back());
-        let segments = if ticket.error().is_some() || self.steps.iter().any(reads_back) {
-            self.outline()
-        } else {
-            self.replay(0..self.steps.len()).unwrap_or_else(|error| {
-                self.fail(ticket, error);
-                self.outline()
-            })
-        };
-        Box::new(Plan { segments: segments.into(), is_scheduled: false, job: self })
+    pub(super) fn replay(mut self, ticket: &Ticket) -> Box<ReplayedJob> {
+        let replay = || self.work.replay_ahead(self.label.as_deref());
+        let replayed =
+            ticket.error().map_or_else(|| guarded("encoding a command buffer", replay), Err);
+        let segments = replayed.unwrap_or_else(|error| {
+            self.fail(ticket, error);
+            self.work.outline()
+        });
+        Box::new(ReplayedJob { segments: segments.into(), is_scheduled: false, job: self })
     }
 
-    pub(super) fn replay(&mut self, steps: Range<usize>) -> Result<Vec<Segment>> {
-        let (earlier, steps) = self.steps[..steps.end].split_at_mut(steps.start);
-        let open_groups = earlier.iter_mut().filter(|step| matches!(step, Step::Debug(_)));
-        guarded("encoding a command buffer", || {
-            replay::encode(&self.device, self.label.as_deref(), |cx| {
-                open_groups.chain(steps).try_for_each(|step| step.replay(cx))
-            })
-        })
-    }
-
-    /// The waits and signals, with the steps between them deferred.
-    fn outline(&self) -> Vec<Segment> {
-        let mut segments = Vec::new();
-        for (index, step) in self.steps.iter().enumerate() {
-            match (step.synchronization(), segments.last_mut()) {
-                (Some(segment), _) => segments.push(segment),
-                (None, Some(Segment::Deferred(steps))) => steps.end = index + 1,
-                (None, _) => segments.push(Segment::Deferred(index..index + 1)),
-            }
-        }
-        segments
+    pub(super) fn gpu(&self) -> &Gpu {
+        (*self.device).as_ref()
     }
 
     pub(super) fn fail(&self, ticket: &Ticket, error: Error) {
@@ -108,39 +137,4 @@ impl Job {
 /// Names the command buffer in an error, if it has a label.
 pub(crate) fn in_command_buffer(error: Error, label: Option<&str>) -> Error {
     if label.is_some() { error.context(describe("command buffer", label)) } else { error }
-}
-
-impl Step {
-    /// Work for the submitting thread, as [`Replay::host_step`] describes.
-    pub fn host(work: impl FnOnce(&Device) -> Result<()> + Send + 'static) -> Self {
-        Self::Encode(Box::new(|cx| cx.host_step(work)))
-    }
-
-    /// Work that may block, as [`Segment::Aside`] describes. It must not submit anything.
-    pub fn aside(work: impl FnOnce(&Device) -> Result<()> + Send + 'static) -> Self {
-        Self::Encode(Box::new(|cx| cx.cut(Segment::Aside(Box::new(work)))))
-    }
-
-    fn replay(&mut self, cx: &mut Replay<'_>) -> Result<()> {
-        match self {
-            Self::Pass(pass) => pass.replay(cx),
-            Self::Encode(encode) => std::mem::replace(encode, Box::new(|_| Ok(())))(cx),
-            Self::Debug(command) => {
-                cx.debug(command);
-                Ok(())
-            }
-            Self::Wait(_) | Self::WaitUntil(_) | Self::Signal(_) => {
-                self.synchronization().map_or(Ok(()), |segment| cx.cut(segment))
-            }
-        }
-    }
-
-    fn synchronization(&self) -> Option<Segment> {
-        match self {
-            Self::Wait(is_open) => Some(Segment::Wait(Gate::Condition(Arc::clone(is_open)))),
-            Self::WaitUntil(time) => Some(Segment::Wait(Gate::Time(*time))),
-            Self::Signal(signal) => Some(Segment::Signal(Arc::clone(signal))),
-            Self::Pass(_) | Self::Encode(_) | Self::Debug(_) => None,
-        }
-    }
 }

@@ -1,167 +1,198 @@
 //! The order of submission: which command buffer goes next.
 //!
-//! Each queue is a lane that runs in order. Among lanes the oldest command buffer that can run
-//! goes first, and a lane that is parked holds up no other.
+//! Each queue runs in order. Among queues, the oldest command buffer that can run goes first, and a
+//! queue that is parked holds up no other. Queues are indexed by the state of their first job, and
+//! one that waits for an event is out of that index until the event wakes it. So no operation here
+//! gets dearer with the number of parked queues.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-use super::Ticket;
-use super::job::Plan;
-use crate::gpu::ResourceId;
-use crate::replay::{Gate, Segment};
+use rustc_hash::FxHashMap;
 
-/// A sequence of jobs that run in order.
+use super::job::{Condition, ReplayedJob, Segment, Stall};
+use super::{Scheduler, Ticket};
+use crate::gpu::ResourceId;
+
+/// Names a sequence of jobs that run in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum LaneId {
+pub(crate) enum QueueId {
     /// A command queue.
-    Queue(ResourceId),
-    /// A layer's presentations, each after all that was committed before it and isn't parked.
+    Command(ResourceId),
+    /// A layer's presentations. Each follows all that was committed before it and isn't parked.
     Presentation(ResourceId),
-    /// The CPU's accesses to textures. Like a presentation, each comes after earlier commits; it
-    /// also comes before all later ones.
+    /// The CPU's accesses to textures. Like a presentation, each follows earlier commits. It also
+    /// precedes all later ones.
     Transfer,
 }
 
-/// The lanes that have anything in them.
+/// The queues that have any job in them.
 #[derive(Default)]
-pub(super) struct Lanes {
-    lanes: Vec<Lane>,
-    /// Counts commits, to order them across lanes.
+pub(super) struct Queues {
+    queues: FxHashMap<QueueId, Queue>,
+    index: BTreeMap<IndexKey, QueueId>,
+    /// Ticks whenever a job is enqueued, committed or resumed, to order those across queues.
     clock: u64,
-    /// Counts the events that may end a stall.
-    epoch: u64,
+    /// For each kind of [`Stall`], how often something has happened that may end one.
+    retries: [u64; 2],
     /// Once set, nothing is waited for.
     is_lost: bool,
+    /// The scheduler that these belong to, for events to wake.
+    pub scheduler: Weak<Scheduler>,
 }
 
-struct Lane {
-    id: LaneId,
-    entries: VecDeque<Entry>,
-    /// When the lane last got past a wait. What was parked counts as committed then.
+#[derive(Default)]
+struct Queue {
+    /// Keyed by [`Ticket::position`].
+    entries: BTreeMap<u64, Entry>,
+    /// When the queue last got past a wait. Its jobs count as committed no earlier than that.
     resumed: u64,
+    /// Its place in the index, unless it is parked.
+    key: Option<IndexKey>,
+    /// Whether an event is going to wake it.
+    awaits_event: bool,
 }
 
 struct Entry {
     ticket: Arc<Ticket>,
-    committed: u64,
     stage: Stage,
 }
 
 enum Stage {
     Enqueued,
-    /// A thread has it, to replay or to submit.
+    /// It is waiting to be replayed, or a thread is replaying or submitting it.
     Taken,
-    Ready(Box<Plan>, Option<Stall>),
+    Ready(Box<ReplayedJob>, Option<Stall>),
 }
 
-/// Why a submission was put back, and in which epoch it had been taken.
-#[derive(Clone, Copy)]
-pub(super) enum Stall {
-    /// For as long as the application likes.
-    Lent(u64),
-    /// Until an earlier submission retires.
-    Busy(u64),
-}
-
-/// A plan that is its holder's to submit, and then to put back or to remove.
+/// A thread's right to submit the next segment of a job. It must then put the job back or remove it.
 pub(super) struct Turn {
-    pub lane: LaneId,
+    pub queue: QueueId,
     pub ticket: Arc<Ticket>,
-    pub plan: Box<Plan>,
-    pub epoch: u64,
+    pub replayed: Box<ReplayedJob>,
+    /// [`Queues::retries`] when the turn was taken.
+    retries: [u64; 2],
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The state of a queue's first job, the queue's kind, and that job's time on the clock.
+type IndexKey = (Readiness, Kind, u64);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Readiness {
+    /// It can be submitted.
     Now,
     /// It is being replayed or submitted.
     Soon,
-    /// It waits for the GPU to catch up, which younger work must not put off for ever.
+    /// It waits for the GPU to catch up, so younger work must not keep the GPU busy.
     Draining,
-    Parked,
+    /// It waits for a closure to give a buffer back.
+    Lent,
+    /// It waits for a time.
+    Timed,
 }
 
-impl Lanes {
-    pub fn enqueue(&mut self, id: LaneId, ticket: &Arc<Ticket>) {
-        let entry = Entry { ticket: Arc::clone(ticket), committed: 0, stage: Stage::Enqueued };
-        match self.lanes.iter_mut().find(|lane| lane.id == id) {
-            Some(lane) => lane.entries.push_back(entry),
-            None => self.lanes.push(Lane { id, entries: [entry].into(), resumed: 0 }),
-        }
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Command,
+    Presentation,
+    Transfer,
+}
+
+impl Queues {
+    /// Gives a job the last place in a queue.
+    pub fn enqueue(&mut self, id: QueueId, ticket: &Arc<Ticket>) {
+        self.clock += 1;
+        ticket.position.store(self.clock, Relaxed);
+        let entry = Entry { ticket: Arc::clone(ticket), stage: Stage::Enqueued };
+        self.queues.entry(id).or_default().entries.insert(self.clock, entry);
     }
 
-    /// Marks an entry as being replayed, adding it if it wasn't enqueued.
-    pub fn commit(&mut self, id: LaneId, ticket: &Arc<Ticket>) {
-        if self.entry(id, ticket).is_none() {
+    /// Marks a job as committed, and enqueues it if it wasn't.
+    pub fn commit(&mut self, id: QueueId, ticket: &Arc<Ticket>) {
+        if !ticket.is_queued() {
             self.enqueue(id, ticket);
         }
         self.clock += 1;
-        let now = self.clock;
-        if let Some(entry) = self.entry(id, ticket) {
-            (entry.committed, entry.stage) = (now, Stage::Taken);
+        ticket.commit_time.store(self.clock, Relaxed);
+        self.set_stage(id, ticket, Stage::Taken);
+    }
+
+    /// Hands a job over for submission.
+    pub fn put(&mut self, id: QueueId, ticket: &Ticket, replayed: Box<ReplayedJob>) {
+        self.set_stage(id, ticket, Stage::Ready(replayed, None));
+    }
+
+    /// Ends a turn after which the job has segments left.
+    pub fn put_back(&mut self, turn: Turn, stall: Option<Stall>) {
+        // The cause of the stall may have ended while the turn's thread had the scheduler unlocked.
+        let stall = stall.filter(|&it| turn.retries[it as usize] == self.retries[it as usize]);
+        self.set_stage(turn.queue, &turn.ticket, Stage::Ready(turn.replayed, stall));
+    }
+
+    /// Removes a job that is enqueued or taken.
+    pub fn remove(&mut self, id: QueueId, ticket: &Ticket) {
+        if let Some(queue) = self.queues.get_mut(&id) {
+            queue.entries.remove(&ticket.position.swap(0, Relaxed));
+            self.reindex(id);
         }
     }
 
-    /// Returns a plan to the entry that was taken.
-    pub fn put(&mut self, id: LaneId, ticket: &Arc<Ticket>, plan: Box<Plan>, stall: Option<Stall>) {
-        let entry = self.entry(id, ticket).expect("a taken entry stays in its lane");
-        entry.stage = Stage::Ready(plan, stall);
-    }
-
-    /// Removes an entry that holds no plan.
-    pub fn remove(&mut self, id: LaneId, ticket: &Arc<Ticket>) {
-        if let Some(lane) = self.lanes.iter_mut().find(|lane| lane.id == id)
-            && let Some(index) = lane.entries.iter().position(|entry| entry.is(ticket))
-        {
-            lane.entries.remove(index);
+    /// Lets the jobs with this kind of stall try again.
+    pub fn retry(&mut self, stall: Stall) {
+        self.retries[stall as usize] += 1;
+        for id in Vec::from_iter(self.with_readiness(stall.into())) {
+            if let Some(Stage::Ready(_, stall)) = self.first_stage(id) {
+                *stall = None;
+            }
+            self.reindex(id);
         }
-        self.lanes.retain(|lane| !lane.entries.is_empty());
     }
 
-    /// Lets stalled submissions try again.
-    pub fn advance_epoch(&mut self) {
-        self.epoch += 1;
+    /// Looks again at a queue whose event has reached the value that it waited for.
+    pub fn event_reached(&mut self, id: QueueId) {
+        if let Some(queue) = self.queues.get_mut(&id) {
+            queue.awaits_event = false;
+            self.reindex(id);
+        }
     }
 
-    /// Opens every gate for good, and removes the entries that were never committed.
+    /// Ends every wait for good. It removes and returns the jobs that were never committed.
     pub fn lose(&mut self) -> Vec<Arc<Ticket>> {
         self.is_lost = true;
         let mut abandoned = Vec::new();
-        for lane in &mut self.lanes {
-            lane.entries.retain(|entry| {
-                let is_enqueued = matches!(entry.stage, Stage::Enqueued);
-                abandoned.extend(is_enqueued.then(|| Arc::clone(&entry.ticket)));
-                !is_enqueued
-            });
+        for (id, queue) in &self.queues {
+            let enqueued = queue.entries.values().filter(|it| matches!(it.stage, Stage::Enqueued));
+            abandoned.extend(enqueued.map(|entry| (*id, Arc::clone(&entry.ticket))));
         }
-        self.lanes.retain(|lane| !lane.entries.is_empty());
-        abandoned
+        abandoned.iter().for_each(|(id, ticket)| self.remove(*id, ticket));
+        Vec::from_iter(self.queues.keys().copied()).into_iter().for_each(|id| self.reindex(id));
+        abandoned.into_iter().map(|(_, ticket)| ticket).collect()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.lanes.is_empty()
+        self.queues.is_empty()
     }
 
-    /// The job that has been in the transfer lane longest, if at least `limit` are there.
+    /// The oldest transfer, if at least `limit` are queued.
     pub fn transfer_backlog(&self, limit: usize) -> Option<Arc<Ticket>> {
-        let lane = self.lanes.iter().find(|lane| lane.id == LaneId::Transfer)?;
-        let oldest = lane.entries.front().filter(|_| lane.entries.len() >= limit)?;
-        Some(Arc::clone(&oldest.ticket))
+        let queue = self.queues.get(&QueueId::Transfer).filter(|it| it.entries.len() >= limit)?;
+        queue.entries.values().next().map(|oldest| Arc::clone(&oldest.ticket))
     }
 
-    /// The earliest time that a lane is parked for.
+    /// Resumes the queues whose time has come, and returns the earliest time that another waits for.
     pub fn next_deadline(&mut self) -> Option<Instant> {
-        self.pass_open_gates();
-        let deadline = |lane: &Lane| match &lane.head().stage {
-            Stage::Ready(plan, _) => match plan.segments.front() {
-                Some(Segment::Wait(Gate::Time(time))) => Some(*time),
-                _ => None,
-            },
-            _ => None,
+        let timed = Vec::from_iter(self.with_readiness(Readiness::Timed));
+        let deadline = |id| {
+            self.reindex(id);
+            let Stage::Ready(replayed, _) = self.first_stage(id)? else { return None };
+            let Segment::Wait(Condition::Time(time)) = replayed.segments.front()? else {
+                return None;
+            };
+            Some(*time)
         };
-        self.lanes.iter().filter_map(deadline).min()
+        timed.into_iter().filter_map(deadline).min()
     }
 
     pub fn has_turn(&mut self) -> bool {
@@ -169,97 +200,118 @@ impl Lanes {
     }
 
     pub fn take_turn(&mut self) -> Option<Turn> {
-        let index = self.choose()?;
-        let lane = &mut self.lanes[index];
-        let entry = lane.entries.front_mut()?;
-        let Stage::Ready(plan, _) = std::mem::replace(&mut entry.stage, Stage::Taken) else {
-            unreachable!("only a ready entry is chosen")
+        let id = self.choose()?;
+        let entry = self.queues.get_mut(&id)?.entries.values_mut().next()?;
+        let Stage::Ready(replayed, _) = std::mem::replace(&mut entry.stage, Stage::Taken) else {
+            unreachable!("only a job that is ready is chosen")
         };
-        Some(Turn { lane: lane.id, ticket: Arc::clone(&entry.ticket), plan, epoch: self.epoch })
+        let ticket = Arc::clone(&entry.ticket);
+        self.reindex(id);
+        Some(Turn { queue: id, ticket, replayed, retries: self.retries })
     }
 
-    fn choose(&mut self) -> Option<usize> {
-        self.pass_open_gates();
-        let (mut oldest_command, mut oldest_transfer, mut oldest_draining) =
-            (u64::MAX, u64::MAX, u64::MAX);
-        for lane in &self.lanes {
-            let oldest = match (self.readiness(lane), lane.id) {
-                (Readiness::Draining, _) => &mut oldest_draining,
-                (Readiness::Parked, _) | (_, LaneId::Presentation(_)) => continue,
-                (_, LaneId::Queue(_)) => &mut oldest_command,
-                (_, LaneId::Transfer) => &mut oldest_transfer,
-            };
-            *oldest = lane.age().min(*oldest);
-        }
-        let may_go = |lane: &Lane| {
-            let ahead = match lane.id {
-                LaneId::Queue(_) => oldest_transfer,
-                LaneId::Presentation(_) => oldest_transfer.min(oldest_command),
-                LaneId::Transfer => oldest_command,
-            };
-            self.readiness(lane) == Readiness::Now && lane.age() < ahead.min(oldest_draining)
+    /// The queue with the oldest job that is ready, and that needn't follow another queue's.
+    fn choose(&mut self) -> Option<QueueId> {
+        use Kind::{Command, Presentation, Transfer};
+        use Readiness::{Draining, Now, Soon};
+
+        self.next_deadline();
+        self.with_readiness(Now).next()?;
+        let oldest = |readiness, kind| {
+            let mut keys = self.index.range((readiness, kind, 0)..=(readiness, kind, u64::MAX));
+            keys.next().map(|(&(.., time), &id)| (time, id))
         };
-        let ready = self.lanes.iter().enumerate().filter(|(_, lane)| may_go(lane));
-        ready.min_by_key(|(_, lane)| lane.age()).map(|(index, _)| index)
+        let follows = |time, readiness, kinds: &[Kind]| {
+            kinds.iter().any(|&kind| oldest(readiness, kind).is_some_and(|other| other.0 < time))
+        };
+        // Each kind of queue is listed with the kinds whose older jobs it must let go first.
+        [(Command, &[Transfer][..]), (Presentation, &[Command, Transfer]), (Transfer, &[Command])]
+            .into_iter()
+            .filter_map(|(kind, first)| {
+                oldest(Now, kind).filter(|&(time, _)| {
+                    !follows(time, Soon, first)
+                        && !follows(time, Now, first)
+                        && !follows(time, Draining, &[Command, Presentation, Transfer])
+                })
+            })
+            .min_by_key(|&(time, _)| time)
+            .map(|(_, id)| id)
     }
 
-    fn pass_open_gates(&mut self) {
-        for lane in &mut self.lanes {
-            let Some(Entry { stage: Stage::Ready(plan, _), .. }) = lane.entries.front_mut() else {
-                continue;
+    fn with_readiness(&self, readiness: Readiness) -> impl Iterator<Item = QueueId> {
+        let keys = (readiness, Kind::Command, 0)..=(readiness, Kind::Transfer, u64::MAX);
+        self.index.range(keys).map(|(_, &id)| id)
+    }
+
+    fn first_stage(&mut self, id: QueueId) -> Option<&mut Stage> {
+        Some(&mut self.queues.get_mut(&id)?.entries.values_mut().next()?.stage)
+    }
+
+    fn set_stage(&mut self, id: QueueId, ticket: &Ticket, stage: Stage) {
+        let position = ticket.position.load(Relaxed);
+        let entry = self.queues.get_mut(&id).and_then(|queue| queue.entries.get_mut(&position));
+        entry.expect("a committed job stays in its queue until it is submitted").stage = stage;
+        self.reindex(id);
+    }
+
+    /// Brings the index up to date with the first job of a queue.
+    fn reindex(&mut self, id: QueueId) {
+        let Some(queue) = self.queues.get_mut(&id) else { return };
+        queue.key.take().and_then(|key| self.index.remove(&key));
+        let Some(first) = queue.entries.values_mut().next() else {
+            self.queues.remove(&id);
+            return;
+        };
+
+        // Step over the waits that are satisfied. An event that isn't yet will wake the queue.
+        while let Stage::Ready(replayed, _) = &mut first.stage
+            && let Some(Segment::Wait(condition)) = replayed.segments.front()
+        {
+            let is_satisfied = match condition {
+                _ if self.is_lost => true,
+                Condition::Time(time) => Instant::now() >= *time,
+                Condition::Event(timeline, value) => {
+                    queue.awaits_event =
+                        queue.awaits_event || !timeline.poll(*value, &self.scheduler, id);
+                    !queue.awaits_event
+                }
             };
-            while let Some(Segment::Wait(gate)) = plan.segments.front()
-                && (self.is_lost || is_open(gate))
-            {
-                plan.segments.pop_front();
-                self.clock += 1;
-                lane.resumed = self.clock;
+            if !is_satisfied {
+                break;
             }
+            replayed.segments.pop_front();
+            self.clock += 1;
+            queue.resumed = self.clock;
         }
-    }
 
-    fn readiness(&self, lane: &Lane) -> Readiness {
-        match &lane.head().stage {
-            Stage::Enqueued => Readiness::Parked,
+        let readiness = match &first.stage {
+            Stage::Enqueued => return,
             Stage::Taken => Readiness::Soon,
-            Stage::Ready(..) if self.is_lost => Readiness::Now,
-            Stage::Ready(_, Some(Stall::Lent(epoch))) if *epoch == self.epoch => Readiness::Parked,
-            Stage::Ready(_, Some(Stall::Busy(epoch))) if *epoch == self.epoch => {
-                Readiness::Draining
-            }
-            // A job counts as scheduled when it parks, as it does on a GPU that waits by itself.
-            Stage::Ready(plan, _) => match plan.segments.front() {
-                Some(Segment::Wait(_)) if plan.is_scheduled => Readiness::Parked,
+            Stage::Ready(_, Some(stall)) if !self.is_lost => (*stall).into(),
+            // A job that parks counts as scheduled, as on a GPU that waits by itself. So it first
+            // gets a turn, in which it says so.
+            Stage::Ready(job, _) => match job.segments.front().filter(|_| job.is_scheduled) {
+                Some(Segment::Wait(Condition::Event(..))) => return,
+                Some(Segment::Wait(Condition::Time(_))) => Readiness::Timed,
                 _ => Readiness::Now,
             },
+        };
+        let kind = match id {
+            QueueId::Command(_) => Kind::Command,
+            QueueId::Presentation(_) => Kind::Presentation,
+            QueueId::Transfer => Kind::Transfer,
+        };
+        let key = (readiness, kind, first.ticket.commit_time.load(Relaxed).max(queue.resumed));
+        queue.key = Some(key);
+        self.index.insert(key, id);
+    }
+}
+
+impl From<Stall> for Readiness {
+    fn from(stall: Stall) -> Self {
+        match stall {
+            Stall::Lent => Self::Lent,
+            Stall::ReadBackPending => Self::Draining,
         }
-    }
-
-    fn entry(&mut self, id: LaneId, ticket: &Arc<Ticket>) -> Option<&mut Entry> {
-        let lane = self.lanes.iter_mut().find(|lane| lane.id == id)?;
-        lane.entries.iter_mut().find(|entry| entry.is(ticket))
-    }
-}
-
-impl Lane {
-    fn head(&self) -> &Entry {
-        &self.entries[0]
-    }
-
-    fn age(&self) -> u64 {
-        self.head().committed.max(self.resumed)
-    }
-}
-
-impl Entry {
-    fn is(&self, ticket: &Arc<Ticket>) -> bool {
-        Arc::ptr_eq(&self.ticket, ticket)
-    }
-}
-
-fn is_open(gate: &Gate) -> bool {
-    match gate {
-        Gate::Condition(is_open) => is_open(),
-        Gate::Time(time) => Instant::now() >= *time,
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use parking_lot::{Condvar, Mutex};
@@ -43,11 +44,17 @@ pub(crate) enum Milestone {
     Completed,
 }
 
+/// A job's status and error, shared by the scheduler and the command buffer.
+///
 /// It holds no device, so that a waiter who wakes may own the last handle to one.
 #[derive(Default)]
 pub(crate) struct Ticket {
     progress: Mutex<Progress>,
     changed: Condvar,
+    /// Its key in its queue, or 0 if it isn't in one. The scheduler's lock guards this.
+    pub(super) position: AtomicU64,
+    /// When it was committed on the clock of the queues, or 0. That lock guards this too.
+    pub(super) commit_time: AtomicU64,
 }
 
 #[derive(Default)]
@@ -55,7 +62,7 @@ struct Progress {
     status: CommandBufferStatus,
     error: Option<Error>,
     /// Whether the program has been given the error.
-    is_heard: bool,
+    is_reported: bool,
     /// Whether the handlers of each [`Milestone`] have returned.
     handled: [bool; 2],
     gpu_times: (f64, f64),
@@ -71,9 +78,9 @@ impl Ticket {
         self.progress.lock().error.clone()
     }
 
-    /// The same, for the program itself.
-    pub fn tell_error(&self) -> Option<Error> {
-        self.progress.lock().tell_error()
+    /// The first failure, for the program itself. It then won't be printed to standard error.
+    pub fn report_error(&self) -> Option<Error> {
+        self.progress.lock().report_error()
     }
 
     pub fn gpu_times(&self) -> (f64, f64) {
@@ -85,13 +92,17 @@ impl Ticket {
         self.progress.lock().error.get_or_insert(error);
     }
 
-    /// Records a failure that is found after `commit`, and shows it if it is too late to matter.
+    /// Like [`Self::fail`], but it also changes the status of a job that has already completed.
     pub fn fail_late(&self, error: Error) {
         let mut progress = self.progress.lock();
         progress.error.get_or_insert(error);
         if progress.status == CommandBufferStatus::Completed {
             progress.status = CommandBufferStatus::Error;
         }
+    }
+
+    pub(super) fn is_queued(&self) -> bool {
+        self.position.load(Relaxed) != 0
     }
 
     pub(super) fn advance(&self, status: CommandBufferStatus) {
@@ -133,7 +144,7 @@ impl Ticket {
             let handled = progress.handled[..=milestone as usize].iter().all(|&handled| handled);
             !progress.has_reached(milestone) || (for_handlers && !handled)
         });
-        progress.tell_error().map_or(Ok(()), Err)
+        progress.report_error().map_or(Ok(()), Err)
     }
 }
 
@@ -142,9 +153,11 @@ impl Drop for Ticket {
     fn drop(&mut self) {
         static LAST_PRINTED: Mutex<String> = Mutex::new(String::new());
 
-        let Progress { status, error, is_heard, .. } = self.progress.get_mut();
+        let Progress { status, error, is_reported, .. } = self.progress.get_mut();
         let Some(error) = error else { return };
-        if *is_heard || *status != CommandBufferStatus::Error || log::log_enabled!(log::Level::Warn)
+        if *is_reported
+            || *status != CommandBufferStatus::Error
+            || log::log_enabled!(log::Level::Warn)
         {
             return;
         }
@@ -158,8 +171,8 @@ impl Drop for Ticket {
 }
 
 impl Progress {
-    fn tell_error(&mut self) -> Option<Error> {
-        self.is_heard = self.error.is_some();
+    fn report_error(&mut self) -> Option<Error> {
+        self.is_reported = self.error.is_some();
         self.error.clone()
     }
 

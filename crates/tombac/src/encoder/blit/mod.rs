@@ -7,16 +7,12 @@ use std::ops::Range;
 
 use super::command_buffer::CommandBuffer;
 use super::{Recorder, command_encoder_methods};
-use crate::base::error::Result;
-use crate::gpu::GpuBuffer;
-use crate::record::debug::DebugCommand;
+use crate::record::blit::{BlitCommand, BlitPass};
 use crate::record::timestamps::{
     Boundaries, MAX_SAMPLE_BUFFER_ATTACHMENTS, PassSampleBufferAttachmentDescriptor,
 };
-use crate::replay::{Pass, Replay};
 use crate::resource::buffer::Buffer;
 use crate::resource::sample_buffer::{CounterSampleBuffer, Sample};
-use texture::TextureBlit;
 
 /// Describes the pass of a blit encoder.
 #[doc(alias = "MTLBlitPassDescriptor")]
@@ -154,75 +150,5 @@ impl BlitCommandEncoder {
 impl fmt::Debug for BlitCommandEncoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("BlitCommandEncoder").field("label", &self.label()).finish_non_exhaustive()
-    }
-}
-
-/// What a blit encoder recorded.
-#[derive(Default)]
-pub(crate) struct BlitPass {
-    commands: Vec<BlitCommand>,
-}
-
-pub(crate) enum BlitCommand {
-    Copy { source: (Buffer, u64), destination: (Buffer, u64), size: u64 },
-    Fill { buffer: Buffer, range: Range<u64>, value: u8 },
-    Synchronize(Buffer),
-    Sample(Sample),
-    Resolve { source: (GpuBuffer, u64), destination: (Buffer, u64), size: u64 },
-    Texture(Box<TextureBlit>),
-    Debug(DebugCommand),
-}
-
-impl BlitPass {
-    pub fn push(&mut self, command: BlitCommand) {
-        self.commands.push(command);
-    }
-}
-
-impl Pass for BlitPass {
-    fn debug(&mut self, command: DebugCommand) {
-        self.push(BlitCommand::Debug(command));
-    }
-
-    fn reads_back(&self) -> bool {
-        self.commands.iter().any(|it| matches!(it, BlitCommand::Texture(blit) if blit.reads_back()))
-    }
-
-    fn replay(&self, label: Option<&str>, cx: &mut Replay<'_>) -> Result<()> {
-        if let Some(label) = label {
-            cx.debug(&DebugCommand::Push(label.into()));
-        }
-        for command in &self.commands {
-            command.replay(cx)?;
-        }
-        if label.is_some() {
-            cx.debug(&DebugCommand::Pop);
-        }
-        Ok(())
-    }
-}
-
-impl BlitCommand {
-    fn replay(&self, cx: &mut Replay<'_>) -> Result<()> {
-        match self {
-            Self::Copy { source: (source, from), destination: (destination, to), size } => {
-                let source = cx.read_buffer(source);
-                let destination = cx.write_buffer(destination);
-                cx.copy_bytes(source, *from, destination, *to, *size)?;
-            }
-            Self::Fill { buffer, range, value } => {
-                let buffer = cx.write_buffer(buffer);
-                cx.fill_bytes(buffer, range.clone(), *value)?;
-            }
-            Self::Sample(sample) => sample.take(cx)?,
-            Self::Resolve { source: (source, from), destination: (destination, to), size } => {
-                let destination = cx.write_buffer(destination);
-                cx.copy_bytes(source, *from, destination, *to, *size)?;
-            }
-            Self::Texture(blit) => blit.replay(cx)?,
-            Self::Synchronize(buffer) => cx.synchronize_buffer(buffer),
-            Self::Debug(command) => cx.debug(command),
-        }
-        Ok(())
     }
 }

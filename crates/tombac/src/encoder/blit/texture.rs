@@ -4,19 +4,15 @@ use std::ops::Range;
 
 use wgpu::TextureAspect;
 
-use crate::base::allocate;
+use super::BlitCommandEncoder;
 use crate::base::error::{Result, ensure};
 use crate::base::geometry::{Origin, Region, Size};
 use crate::device::Device;
-use crate::encoder::blit::{BlitCommand, BlitCommandEncoder, BlitPass};
-use crate::format::{self, PixelFormat};
-use crate::gpu::GpuBuffer;
-use crate::replay::Replay;
-use crate::replay::texture::transfer::{self, Rows};
+use crate::format::PixelFormat;
+use crate::record::blit::{BlitCommand, BlitPass, LinearCopy, TextureBlit};
 use crate::resource::buffer::Buffer;
 use crate::resource::texture::Texture;
-use crate::resource::texture::region::Pitch;
-use crate::resource::texture::storage::{Area, Home};
+use crate::resource::texture::storage::Area;
 
 /// Where a copy starts in a texture.
 #[derive(Clone, Copy, Debug)]
@@ -275,49 +271,6 @@ impl TextureImage<'_> {
     }
 }
 
-/// A recorded command on textures.
-pub(crate) enum TextureBlit {
-    Upload(LinearCopy),
-    Download(LinearCopy),
-    Copy { source: (Texture, Area), destination: (Texture, Area) },
-    Mipmaps(Texture),
-}
-
-impl TextureBlit {
-    /// Whether the CPU must see the data, to decode or reorder it.
-    pub fn reads_back(&self) -> bool {
-        match self {
-            Self::Upload(LinearCopy { texture, .. })
-            | Self::Copy { destination: (texture, _), .. } => {
-                matches!(texture.home().home, Home::Blocks(_))
-            }
-            Self::Download(copy) => copy.is_row_linear,
-            Self::Mipmaps(_) => false,
-        }
-    }
-
-    pub fn replay(&self, cx: &mut Replay<'_>) -> Result<()> {
-        match self {
-            Self::Upload(copy) => copy.upload(cx),
-            Self::Download(copy) => copy.download(cx),
-            Self::Copy { source: (source, from), destination: (destination, to) } => {
-                source.home().copy_to(cx, *from, destination.home(), *to)
-            }
-            Self::Mipmaps(texture) => texture.generate_mipmaps(cx),
-        }
-    }
-}
-
-/// A copy between a texture and a buffer.
-pub(crate) struct LinearCopy {
-    texture: Texture,
-    area: Area,
-    buffer: Buffer,
-    offset: usize,
-    pitch: Pitch,
-    is_row_linear: bool,
-}
-
 impl LinearCopy {
     fn new(
         device: &Device,
@@ -354,47 +307,6 @@ impl LinearCopy {
             pitch,
             is_row_linear,
         }))
-    }
-
-    fn rows<'a>(&self, buffer: &'a GpuBuffer) -> Rows<'a> {
-        Rows {
-            buffer,
-            offset: self.offset as u64,
-            bytes_per_row: self.pitch.bytes_per_row as u64,
-            bytes_per_image: self.pitch.bytes_per_image as u64,
-            texel: self.texture.home().memory(self.area.aspect),
-        }
-    }
-
-    fn upload(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let (storage, rows) = (self.texture.home(), self.rows(cx.read_buffer(&self.buffer)));
-        if !self.is_row_linear {
-            return storage.write(cx, rows, self.area);
-        }
-        let blocks = storage.blocks(self.area);
-        let linear = transfer::read_now(cx, rows, blocks)?;
-        let mut ordered = allocate::zeroed::<[u8; 8]>(linear.len() / 8, transfer::COPYING)?;
-        for (block, place) in linear.as_chunks().0.iter().zip(format::morton_order(blocks)) {
-            ordered[place] = *block;
-        }
-        storage.write_bytes(cx, ordered.as_flattened(), self.area)
-    }
-
-    fn download(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let (storage, rows) = (self.texture.home(), self.rows(cx.write_buffer(&self.buffer)));
-        if !self.is_row_linear {
-            return storage.read(cx, self.area, rows);
-        }
-        let blocks = storage.blocks(self.area);
-        transfer::with_scratch_rows(cx, rows.texel, blocks, |cx, scratch| {
-            storage.read(cx, self.area, scratch)?;
-            let ordered = transfer::read_now(cx, scratch, blocks)?;
-            let linear = format::morton_order(blocks).map(|place| &ordered[8 * place..][..8]);
-            let linear = allocate::concat(linear, transfer::COPYING)?;
-            transfer::from_host(cx, &linear, rows.texel, blocks, |cx, from, (y, z, size)| {
-                transfer::copy_rows(cx, from, rows.at(y, z), size)
-            })
-        })
     }
 }
 

@@ -91,7 +91,7 @@ impl Passthrough {
     pub fn new(device: &Device, varyings: &Varyings, shape: Shape, samples: u32) -> Result<Self> {
         let gpu = device.gpu();
         let source = source(varyings, shape, samples);
-        let create = || crate::replay::internal::module(gpu, "pre-pass records", &source);
+        let create = || crate::pipeline::internal_module(gpu, "pre-pass records", &source);
         Ok(Self {
             module: gpu.checked("creating a render pipeline", create)?,
             buffers: storage_group(device, ShaderStages::VERTEX, &[(0, true), (1, true)])?,

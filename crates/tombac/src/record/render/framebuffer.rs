@@ -11,9 +11,9 @@ use crate::pipeline::render::descriptor::MAX_COLOR_ATTACHMENTS;
 use crate::pipeline::render::formats::{
     AttachmentFormats, ColorFormat, PassFormats, PixelFormats, depth_stencil_format,
 };
-use crate::replay::texture::attachment::Attachment;
 use crate::resource::buffer::Buffer;
 use crate::resource::options::StorageMode;
+use crate::resource::texture::attachment::Attachment;
 use crate::resource::texture::{Texture, TextureType};
 
 /// The colour attachments, then depth, then stencil.

@@ -13,10 +13,11 @@ use crate::gpu::{GpuBuffer, GpuView, ResourceId, ViewKey};
 use crate::pipeline::entries::{sampler_entry, texture_entry};
 use crate::pipeline::texture_layout::dimension;
 use crate::replay::texture::first_use;
-use crate::replay::texture::proxy::{ProxiedLevel, Proxy};
+use crate::replay::texture::proxy::ProxiedLevel;
 use crate::replay::texture::staging::Staging;
 use crate::resource::sampler::{NativeSampler, SamplerState};
 use crate::resource::texture::Texture;
+use crate::resource::texture::proxy::Proxy;
 
 /// One entry of a bind group.
 pub(super) struct Bound {

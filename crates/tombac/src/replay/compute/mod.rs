@@ -51,7 +51,7 @@ impl Pass for ComputePass {
     fn replay(&self, label: Option<&str>, cx: &mut Replay<'_>) -> Result<()> {
         let mut start = 0;
         while let Some((index, sample)) = replay_to_sample(&self.list, start, label, cx)? {
-            sample.take(cx)?;
+            cx.take_sample(sample)?;
             start = index + 1;
         }
         Ok(())

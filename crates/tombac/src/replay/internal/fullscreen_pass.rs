@@ -4,11 +4,12 @@ use parking_lot::Mutex;
 use smallvec::SmallVec;
 use wgpu::{BindingType, TextureSampleType, TextureViewDimension};
 
-use super::{ACTIVITY, Bindings, Resource, module};
+use super::{ACTIVITY, Bindings, Resource};
 use crate::base::cache::Cache;
 use crate::base::error::Result;
 use crate::device::Device;
 use crate::gpu::GpuView;
+use crate::pipeline::internal_module;
 
 /// The pipelines that a device keeps.
 const PIPELINES: usize = 256;
@@ -147,7 +148,7 @@ impl Key {
             bias: Default::default(),
         };
         let pipeline = gpu.checked(ACTIVITY, || {
-            let module = &module(gpu, function, &source.concat());
+            let module = &internal_module(gpu, function, &source.concat());
             gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some(function),
                 layout: Some(&bindings.pipeline_layout(gpu)),

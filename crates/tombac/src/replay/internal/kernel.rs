@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::{ACTIVITY, Bindings, Resource, module};
+use super::{ACTIVITY, Bindings, Resource};
 use crate::base::error::Result;
 use crate::device::Device;
 use crate::gpu::Gpu;
+use crate::pipeline::internal_module;
 
 #[derive(Clone)]
 pub(crate) struct Kernel {
@@ -27,7 +28,7 @@ impl Kernel {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(name),
                 layout: Some(&bindings.pipeline_layout(gpu)),
-                module: &module(gpu, name, source),
+                module: &internal_module(gpu, name, source),
                 entry_point: Some(name),
                 compilation_options: Default::default(),
                 cache: None,

@@ -82,14 +82,4 @@ impl Bindings {
     }
 }
 
-/// Compiles a shader of Tombac's own. Call it within [`Gpu::checked`].
-pub(crate) fn module(gpu: &Gpu, label: &str, source: &str) -> wgpu::ShaderModule {
-    #[cfg(feature = "judge")]
-    if let Err(error) = crate::judge::record_wgsl(source) {
-        log::error!("{error}");
-    }
-    let source = wgpu::ShaderSource::Wgsl(source.into());
-    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
-}
-
 const ACTIVITY: &str = "preparing a shader of Tombac's own";

@@ -25,9 +25,9 @@ use crate::record::render::framebuffer::{DEPTH, Framebuffer, STENCIL, TARGETS, T
 use crate::record::render::pass_descriptor::{LoadAction, StoreAction};
 use crate::record::render::{Command, RenderPass};
 use crate::replay::Replay;
-use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::Purpose;
 use crate::replay::texture::staging::Staging;
+use crate::resource::texture::attachment::Attachment;
 
 pub(super) struct Attachments<'p> {
     pub framebuffer: &'p Framebuffer,

@@ -7,9 +7,9 @@ use crate::device::Device;
 use crate::gpu::{Gpu, GpuTexture, GpuView, ViewKey};
 use crate::record::render::framebuffer::Framebuffer;
 use crate::replay::Replay;
-use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::{self, Purpose};
 use crate::replay::texture::transfer;
+use crate::resource::texture::attachment::Attachment;
 
 #[derive(Clone)]
 pub(super) struct TargetImage {

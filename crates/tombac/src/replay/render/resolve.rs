@@ -13,8 +13,8 @@ use crate::record::render::pass_descriptor::{
 };
 use crate::replay::Replay;
 use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
-use crate::replay::texture::attachment::Attachment;
 use crate::replay::texture::scratch::Purpose;
+use crate::resource::texture::attachment::Attachment;
 
 /// Resolves the target at `index`.
 pub(super) fn run(

@@ -9,21 +9,12 @@ use wgpu::{Extent3d, Origin3d, TextureAspect, TextureUsages};
 use super::transfer::{self, Image, Rows};
 use crate::base::error::{Error, Result};
 use crate::format::{PixelFormat, Texel};
-use crate::gpu::{Gpu, GpuBuffer, GpuTexture, GpuView, Identity, ViewKey};
+use crate::gpu::{Gpu, GpuBuffer, GpuTexture, ViewKey};
 use crate::replay::Replay;
+use crate::resource::texture::proxy::Proxy;
 use crate::resource::texture::subresources::Subresources;
 
 const WORDS_HEADER: u64 = StorageImage::WORDS_HEADER as u64;
-
-pub(crate) enum Proxy {
-    /// See [`StorageImage::Planes`].
-    Planes { texture: GpuTexture, view: GpuView, count: u32, _memory: Identity },
-    /// See [`StorageImage::Words`].
-    Words(GpuBuffer),
-}
-
-/// What tells one proxy of a storage from another: a level, its slices, and the kind.
-pub(crate) type Key = (u32, std::ops::Range<u32>, StorageImage);
 
 /// A level together with its proxy.
 #[derive(Clone)]

@@ -9,8 +9,8 @@ use std::ptr::NonNull;
 use parking_lot::{Mutex, ReentrantMutex};
 
 use super::mirror::Mirror;
-use crate::base::error::{Error, Result, ensure};
-use crate::gpu::{GpuBuffer, out_of_memory};
+use crate::base::error::{Error, Result, ensure, out_of_memory};
+use crate::gpu::GpuBuffer;
 
 /// CPU-visible memory behind a lock that is held for one copy, or for one loan.
 pub(super) struct Host {

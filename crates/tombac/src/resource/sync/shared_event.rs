@@ -33,25 +33,25 @@ pub struct SharedEvent(Event);
 impl Device {
     /// A new shared event.
     pub fn new_shared_event(&self) -> SharedEvent {
-        SharedEvent(Event { counter: Arc::default(), device: None })
+        SharedEvent(Event { timeline: Arc::default(), device: None })
     }
 }
 
 impl SharedEvent {
     /// The current value.
     pub fn signaled_value(&self) -> u64 {
-        self.0.counter.value()
+        self.0.timeline.value()
     }
 
     /// Sets the value, which releases whatever waits for it or for less.
     pub fn set_signaled_value(&self, value: u64) {
-        self.0.counter.update(|_| value);
+        self.0.timeline.update(|_| value);
     }
 
     /// Blocks until the value is at least `value`. It returns false if `timeout` passed first.
     #[must_use]
     pub fn wait_until_signaled_value(&self, value: u64, timeout: Duration) -> bool {
-        self.0.counter.wait(value, timeout)
+        self.0.timeline.wait(value, timeout)
     }
 
     /// Has `listener` call `handler` with the event and its value, once that is at least `value`.
@@ -62,11 +62,11 @@ impl SharedEvent {
         handler: impl FnOnce(&SharedEvent, u64) + Send + 'static,
     ) {
         let thread = Arc::clone(&listener.0);
-        let notify = move |counter: &Arc<_>, value| {
-            let event = SharedEvent(Event { counter: Arc::clone(counter), device: None });
+        let notify = move |timeline: &Arc<_>, value| {
+            let event = SharedEvent(Event { timeline: Arc::clone(timeline), device: None });
             thread.0.post((), Box::new(move || handler(&event, value)));
         };
-        self.0.counter.notify_at(value, Box::new(notify));
+        self.0.timeline.notify_at(value, Box::new(notify));
     }
 }
 

@@ -1,10 +1,11 @@
 //! Textures: the handle and its properties. Views, CPU access, copies and bindings each have a
 //! file of their own.
 
+pub(crate) mod attachment;
 mod check;
 mod create;
 mod descriptor;
-mod host;
+pub(crate) mod proxy;
 mod queries;
 pub(crate) mod region;
 pub(crate) mod storage;
@@ -225,7 +226,7 @@ impl Texture {
         }
     }
 
-    fn place_in_buffer(&self) -> Option<(&Buffer, usize, usize)> {
+    pub(crate) fn place_in_buffer(&self) -> Option<(&Buffer, usize, usize)> {
         match &self.storage().home {
             Home::Buffer { buffer, offset, bytes_per_row } => {
                 Some((buffer, *offset, *bytes_per_row))

@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::error::{Result, guarded};
-use crate::device::Device;
-use crate::replay::Callback;
-use crate::scheduler::{shield, spawn};
+use super::{Callback, Scheduler, shield, spawn};
+use crate::base::error::{Result, guarded};
 
 /// Threads that start when there is work, and end when there is none.
 #[derive(Default)]
-struct Background(Mutex<State>);
+pub(super) struct Background(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -20,20 +18,20 @@ struct State {
     threads: usize,
 }
 
-impl Device {
+impl Scheduler {
     /// Does `work` on another thread, and calls `handler` there with the result.
     pub(crate) fn in_background<T>(
-        &self,
+        self: &Arc<Self>,
         work: impl FnOnce() -> Result<T> + Send + 'static,
         handler: impl FnOnce(Result<T>) + Send + 'static,
     ) {
-        let scheduler = Arc::clone(self.scheduler());
+        let scheduler = Arc::clone(self);
         let task = move || {
             // Nobody is left to take the result if the process is exiting.
             let result = scheduler.busy().map(|_busy| guarded("compiling", work));
             shield(|| result.map_or((), handler));
         };
-        self.service(Background::default).start(Box::new(task));
+        Arc::clone(&self.background).start(Box::new(task));
     }
 }
 
@@ -42,7 +40,7 @@ impl Background {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let mut state = self.0.lock();
         state.tasks.push_back(task);
-        // One more than the cores, so that a handler may wait for the next result.
+        // There may be one more thread than there are cores, so that a handler may wait for the next result.
         if state.threads > cores {
             return;
         }

@@ -7,16 +7,16 @@ use std::sync::{Arc, mpsc};
 
 use bytemuck::Pod;
 
-use super::Texture;
-use super::region::Pitch;
-use super::storage::{Area, Storage};
 use crate::base::allocate;
 use crate::base::error::{Result, ensure};
 use crate::base::geometry::{Origin, Region};
-use crate::replay::Replay;
 use crate::replay::texture::transfer::{self, COPYING, Rows};
+use crate::replay::{Replay, host_transfer};
 use crate::resource::buffer::Buffer;
 use crate::resource::options::StorageMode;
+use crate::resource::texture::Texture;
+use crate::resource::texture::region::Pitch;
+use crate::resource::texture::storage::{Area, Storage};
 
 /// Uploads of fewer bytes than this are not worth asking whether there is room for them.
 const SMALL_UPLOAD: usize = 256 << 10;
@@ -68,9 +68,9 @@ impl Texture {
         let upload = move |cx: &mut Replay<'_>| storage.write_bytes(cx, &bytes, area);
         if !has_room {
             // Only a caller who waits can be told that memory ran out.
-            return self.device().transfer(upload);
+            return host_transfer::run(self.device(), upload);
         }
-        self.device().begin_transfer(length, upload);
+        host_transfer::begin(self.device(), length, upload);
         Ok(())
     }
 
@@ -190,7 +190,7 @@ impl Texture {
     fn read_bands(&self, area: Area) -> Result<Vec<(Vec<u8>, usize)>> {
         let storage = Arc::clone(self.home());
         let (sender, receiver) = mpsc::channel();
-        self.device().transfer(move |cx| {
+        host_transfer::run(self.device(), move |cx| {
             let (texel, blocks) = (storage.memory(area.aspect), storage.blocks(area));
             transfer::through_scratch(cx, texel, blocks, |cx, rows: Rows, band| {
                 storage.read(cx, storage.band(area, band), rows)?;
