@@ -61,6 +61,28 @@ fn every_format_is_read_and_written_in_place() {
     }
 }
 
+/// Reading a texel and writing it back changes nothing, wherever it is in a row.
+#[test]
+fn every_format_keeps_its_bits_through_an_in_place_filter() {
+    const WIDTH: usize = 129;
+    for kind in ["float", "uint", "int"] {
+        let pipeline = kernel(
+            &format!("texture2d<{kind}, access::read_write> t [[texture(0)]]"),
+            "uint2 left = uint2(i, 0), right = uint2(t.get_width() - 1 - i, 0);
+             auto kept = t.read(left);
+             t.write(t.read(right), left);
+             t.write(kept, right);",
+        );
+        for format in color_formats().filter(|&format| scalar(format) == kind) {
+            let before = random_texels(format, WIDTH, 13);
+            let texture = filled(format, WIDTH, READ_WRITE, &before);
+            dispatch(&pipeline, &[&texture], [WIDTH / 2, 0], |_| {});
+            let mirrored = Vec::from_iter(before.rchunks(format.bytes_per_block())).concat();
+            assert_eq!(texture.to_vec::<u8>(0, 0).unwrap(), mirrored, "{format}");
+        }
+    }
+}
+
 #[test]
 fn writes_saturate_and_round() {
     use PixelFormat::*;

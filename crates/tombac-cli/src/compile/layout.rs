@@ -179,6 +179,7 @@ fn storage(image: StorageImage) -> Value {
         StorageImage::Planes(planes) => {
             merged(texture("read-write", "r32uint".into()), json!({ "planes": planes }))
         }
+        StorageImage::Packed(_) => unreachable!("portable storage traits use planes"),
         StorageImage::Words => json!({ "type": "storage" }),
     }
 }

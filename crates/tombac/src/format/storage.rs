@@ -1,10 +1,10 @@
 //! Chooses the format that a texture is stored in, from what it must be able to do.
 
-use tombac_msl::runtime::{StorageImage, StorageTraits, TexelConversion};
+use tombac_msl::runtime::{PackedTexel, StorageImage, StorageTraits, TexelConversion};
 use wgpu::util::TextureFormatExt;
 use wgpu::{TextureFormatFeatureFlags as Flags, TextureFormatFeatures, TextureUsages};
 
-use super::{Encoding, PixelFormat};
+use super::{Encoding, PixelFormat, Texel};
 
 /// What a texture does besides being sampled and copied.
 #[derive(Clone, Copy, Default)]
@@ -90,26 +90,20 @@ impl PixelFormat {
         flags: Flags,
         is_read: bool,
     ) -> Option<StorageTraits> {
-        let (texel, native) = (self.texel()?, stored.to_wgpu()?);
+        let (Texel { encoding, offsets, bits, .. }, native) = (stored.texel()?, stored.to_wgpu()?);
         let format = native.remove_srgb_suffix().to_storage_format()?;
         // Reading a BGRA storage image gives SPIR-V that drivers reject.
         let is_readable = flags.contains(Flags::STORAGE_READ_WRITE)
             && !native.has_srgb_suffix()
             && native != wgpu::TextureFormat::Bgra8Unorm;
-        let (image, conversion) = match (is_read, is_readable) {
-            (false, _) if native.has_srgb_suffix() => {
-                (StorageImage::WriteOnly(format), Some(TexelConversion::EncodeSrgb))
-            }
-            (false, _) => (StorageImage::WriteOnly(format), self.rounding_in(stored)),
-            (true, true) => (StorageImage::ReadWrite(format), self.rounding_in(stored)),
-            (true, false) => {
-                let planes = match texel.encoding {
-                    // Alpha may hold the exponent.
-                    Encoding::SharedExponent => 4,
-                    _ => texel.bits.iter().rposition(|&bits| bits != 0)? as u8 + 1,
-                };
-                (StorageImage::Planes(planes), self.rounding_in(self.widest()))
-            }
+        let image = match (is_read, is_readable) {
+            (false, _) => StorageImage::WriteOnly(format),
+            (true, true) => StorageImage::ReadWrite(format),
+            (true, false) => StorageImage::Packed(PackedTexel { encoding, offsets, bits }),
+        };
+        let conversion = match native.has_srgb_suffix() {
+            true => Some(TexelConversion::EncodeSrgb),
+            false => self.rounding_in(stored),
         };
         Some(StorageTraits { image, conversion, levels: 1, slices: 1 })
     }
@@ -129,7 +123,20 @@ impl PixelFormat {
         };
         let needs = Needs { written: true, ..Needs::default() };
         let stored = self.stored_as(needs, usable).filter(|_| self.is_color_renderable())?;
-        self.storage_traits(stored, features(stored.to_wgpu()?.remove_srgb_suffix()).flags, is_read)
+        let flags = features(stored.to_wgpu()?.remove_srgb_suffix()).flags;
+        let traits = self.storage_traits(stored, flags, is_read)?;
+        if !matches!(traits.image, StorageImage::Packed(_)) {
+            return Some(traits);
+        }
+        // A host of the user's own fills the image, and a component in each plane is simpler for it.
+        let texel = self.texel()?;
+        let planes = match texel.encoding {
+            // Alpha may hold the exponent.
+            Encoding::SharedExponent => 4,
+            _ => texel.bits.iter().rposition(|&bits| bits != 0)? as u8 + 1,
+        };
+        let conversion = self.rounding_in(self.widest());
+        Some(StorageTraits { image: StorageImage::Planes(planes), conversion, ..traits })
     }
 
     /// The format with four 32-bit components of the kind that shaders see.

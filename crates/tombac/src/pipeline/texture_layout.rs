@@ -66,7 +66,9 @@ fn binding_type(binding: &TextureBinding) -> wgpu::BindingType {
                 StorageImage::ReadWrite(format) => {
                     (ReadWrite, wgpu::TextureFormat::from_storage_format(format))
                 }
-                StorageImage::Planes(_) => (ReadWrite, wgpu::TextureFormat::R32Uint),
+                StorageImage::Planes(_) | StorageImage::Packed(_) => {
+                    (ReadWrite, wgpu::TextureFormat::R32Uint)
+                }
                 StorageImage::Words => {
                     let ty = wgpu::BufferBindingType::Storage { read_only: false };
                     return wgpu::BindingType::Buffer {

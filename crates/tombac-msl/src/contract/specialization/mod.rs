@@ -20,7 +20,7 @@ pub use kernel::{Grid, GridStep, KernelAttribute, KernelChoices};
 pub use simd::{SimdWidth, SubgroupBarrier};
 pub use target::{Target, TargetLimits};
 pub use texture::{Channel, StorageImage, StorageTraits, TextureChoices, TextureTraits};
-pub use texture::{TexelConversion, TexelEncoding};
+pub use texture::{PackedTexel, TexelConversion, TexelEncoding};
 pub use vertex::{
     Attribute, AttributeEncoding, AttributeSource, AttributeStep, VertexChoices, VertexMode,
 };

@@ -106,6 +106,10 @@ pub enum StorageImage {
     /// whole depth) of the first, then of the second, and so on. It serves formats that the
     /// adapter can't both read and write.
     Planes(u8),
+    /// Like [`Self::Planes`], but it holds the format's own bits, so that plain copies fill it. It
+    /// has a plane for each word of a texel. The words of a row are in their order in memory: as
+    /// many as the image is wide in the first plane, the next in the second, and so on.
+    Packed(PackedTexel),
     /// No image but a storage buffer, for atomic operations on a format of one 32-bit integer. It
     /// starts with the width, the height, and the depth or the number of layers. The texels follow
     /// at [`Self::WORDS_HEADER`], without padding.
@@ -115,6 +119,33 @@ pub enum StorageImage {
 impl StorageImage {
     /// The bytes before the first texel of [`Self::Words`].
     pub const WORDS_HEADER: u32 = 16;
+
+    /// The number of planes, if the image is divided into those.
+    pub fn planes(self) -> Option<u8> {
+        match self {
+            Self::Planes(count) => Some(count),
+            Self::Packed(layout) => Some(layout.words()),
+            Self::WriteOnly(_) | Self::ReadWrite(_) | Self::Words => None,
+        }
+    }
+}
+
+/// Where the red, green, blue and alpha of a texel are in its 32-bit words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PackedTexel {
+    /// What the bits mean. It is not a shared exponent or an extended range.
+    pub encoding: TexelEncoding,
+    /// The first bit of each component. No component straddles two words.
+    pub offsets: [u8; 4],
+    /// The width of each component, or zero.
+    pub bits: [u8; 4],
+}
+
+impl PackedTexel {
+    /// The number of words in a texel.
+    pub fn words(self) -> u8 {
+        self.offsets.into_iter().fold(0, u8::max) / 32 + 1
+    }
 }
 
 /// The part of a conversion to a pixel format that storing in an image doesn't do.

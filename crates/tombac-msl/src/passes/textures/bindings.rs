@@ -73,7 +73,7 @@ impl Texture {
     fn dimension(self, class: TextureClass) -> ViewDimension {
         let is_sampled = matches!(class, TextureClass::Filtered | TextureClass::Compared);
         let is_planes =
-            matches!(class, TextureClass::Storage { image: StorageImage::Planes(_), .. });
+            matches!(class, TextureClass::Storage { image, .. } if image.planes().is_some());
         match self.ty.kind {
             TextureKind::D3 => ViewDimension::D3,
             TextureKind::Cube if is_sampled => ViewDimension::Cube,
@@ -300,10 +300,7 @@ impl<'p> Bindings<'p> {
         let global = self.declare(&argument.name, binding, ty);
         // On a driver that miscounts a storage image's layers, the count is baked in.
         let storage = texture.storage.filter(|_| self.target().faulty_storage_layers);
-        let known_layers = storage.map(|storage| match storage.image {
-            StorageImage::Planes(planes) => storage.slices * u32::from(planes),
-            _ => storage.slices,
-        });
+        let known_layers = storage.map(|it| it.slices * u32::from(it.image.planes().unwrap_or(1)));
         let image = Image { global, dimension, is_words, known_layers };
         self.images.push(image);
         self.layout.textures.push(TextureBinding {
@@ -440,7 +437,7 @@ fn image_type(
             let (format, access) = match image {
                 StorageImage::WriteOnly(format) => (format, StorageAccess::STORE),
                 StorageImage::ReadWrite(format) => (format, both),
-                StorageImage::Planes(_) => (StorageFormat::R32Uint, both),
+                StorageImage::Planes(_) | StorageImage::Packed(_) => (StorageFormat::R32Uint, both),
                 StorageImage::Words => return None,
             };
             ImageClass::Storage { format, access }

@@ -7,10 +7,10 @@ use super::formula::{Formula, Operand};
 use crate::contract::{Target, TexelConversion, TexelEncoding};
 use crate::ir::{Builder, Scalar, Type, Value};
 
-const UINT4: Type = Type::Vector(Scalar::U32, 4);
-const FLOAT4: Type = Type::Vector(Scalar::F32, 4);
-const SIGN_BIT: u32 = 0x8000_0000;
-const EXPONENT_BITS: u32 = 0x7f80_0000;
+pub(super) const UINT4: Type = Type::Vector(Scalar::U32, 4);
+pub(super) const FLOAT4: Type = Type::Vector(Scalar::F32, 4);
+pub(super) const SIGN_BIT: u32 = 0x8000_0000;
+pub(super) const EXPONENT_BITS: u32 = 0x7f80_0000;
 
 /// Converts four 32-bit lanes.
 pub(super) fn convert_texel(b: &mut Builder, texel: Value, conversion: TexelConversion) -> Value {
@@ -58,7 +58,7 @@ pub(super) fn truncate_to_halves(b: &mut Builder, texel: Value) -> Value {
 }
 
 /// Drivers may take it that there is no NaN, so this looks at the bits.
-fn zero_nan(b: &mut Builder, texel: Value) -> Value {
+pub(super) fn zero_nan(b: &mut Builder, texel: Value) -> Value {
     let words = b.bitcast(texel, UINT4);
     b.eval((words & !SIGN_BIT).at_most(EXPONENT_BITS).pick(texel, 0))
 }
@@ -111,7 +111,7 @@ fn to_steps(value: impl Operand, steps: impl Operand + Copy) -> Formula {
 
 /// Rounds to floats with 5 bits of exponent as Apple's GPUs do: toward zero, so that a finite
 /// value never overflows. Those narrower than a half float have no sign.
-fn to_small_floats(b: &mut Builder, texel: Value, bits: [u8; 4]) -> Value {
+pub(super) fn to_small_floats(b: &mut Builder, texel: Value, bits: [u8; 4]) -> Value {
     const QUIET_NAN: u32 = 0x7fc0_0000;
     let is_signed = bits[0] == 16;
     let mantissas = bits.map(|bits| if is_signed { 10 } else { i32::from(bits.max(10)) - 5 });
@@ -136,7 +136,7 @@ fn to_small_floats(b: &mut Builder, texel: Value, bits: [u8; 4]) -> Value {
 }
 
 /// Applies a curve to red, green and blue. It is mirrored for negative values.
-fn curve_colors(b: &mut Builder, texel: Value, curve: fn(Value) -> Formula) -> Value {
+pub(super) fn curve_colors(b: &mut Builder, texel: Value, curve: fn(Value) -> Formula) -> Value {
     let magnitude = b.eval(texel.magnitude());
     let curved = b.eval(texel.math(Sign) * curve(magnitude));
     let mut lanes = b.parts(curved);
@@ -149,6 +149,6 @@ fn to_srgb(linear: Value) -> Formula {
     linear.at_most(0.003_130_8).pick(linear * 12.92, curve)
 }
 
-fn from_srgb(encoded: Value) -> Formula {
+pub(super) fn from_srgb(encoded: Value) -> Formula {
     encoded.at_most(0.04045).pick(encoded / 12.92, ((encoded + 0.055) / 1.055).math_with(Pow, 2.4))
 }

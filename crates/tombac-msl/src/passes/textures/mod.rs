@@ -10,6 +10,7 @@ mod cube;
 mod filter;
 mod formula;
 mod level;
+mod packed;
 mod query;
 mod sample;
 mod texel;

@@ -3,7 +3,7 @@
 use super::Access;
 use super::bindings::Image;
 use super::formula::Operand;
-use crate::contract::{StorageImage, StorageTraits, TextureClass, ViewDimension};
+use crate::contract::{StorageTraits, TextureClass, ViewDimension};
 use crate::ir::{Builder, ImageFunction, Value};
 
 impl Access<'_, '_> {
@@ -39,10 +39,7 @@ impl Access<'_, '_> {
 
     /// How many times the texture's layers, or its depth, are repeated in its images.
     pub(super) fn planes(&self) -> u32 {
-        match self.texture.storage {
-            Some(StorageTraits { image: StorageImage::Planes(count), .. }) => count.into(),
-            _ => 1,
-        }
+        self.texture.storage.and_then(|storage| storage.image.planes()).map_or(1, u32::from)
     }
 
     /// An image whose first level is the texture's.

@@ -7,6 +7,7 @@ use super::Access;
 use super::bindings::Image;
 use super::convert::{convert_for_driver, convert_texel};
 use super::formula::Operand;
+use super::packed::{pack, unpack};
 use crate::contract::{
     Channel, StorageImage, StorageTraits, TexelConversion, TexelEncoding, TextureClass,
     TextureTraits, ViewDimension,
@@ -58,7 +59,8 @@ impl Access<'_, '_> {
         let needs_test = !self.bindings.target().robust_buffers
             || self.texture.is_cube()
             || self.texture.traits.folded_width.is_some()
-            || matches!(storage.image, StorageImage::Planes(_) | StorageImage::Words);
+            || storage.image.planes().is_some()
+            || storage.image == StorageImage::Words;
         self.at_level(b, storage, |access, b, image, position| {
             let store = |b: &mut Builder| access.store(b, storage, image, position, texel);
             if needs_test { b.when(position.is_inside, store) } else { store(b) }
@@ -167,7 +169,7 @@ impl Access<'_, '_> {
         Position { coordinate, layer: Some(layer), is_inside }
     }
 
-    /// Moves a position in the first plane to each plane in turn.
+    /// Where each word of a texel is, given the position that the texel would have in the first plane.
     fn in_planes(&self, b: &mut Builder, image: Image, first: Position) -> Vec<Position> {
         let step = match first.layer {
             Some(_) => image.count(b, ImageFunction::Layers),
@@ -178,11 +180,26 @@ impl Access<'_, '_> {
             }
         };
         let step = b.eval(step / self.planes());
-        let moved = |plane: u32| match first.layer {
-            Some(layer) => Position { layer: Some(b.eval(layer + step * plane)), ..first },
-            None => Position { coordinate: b.eval(first.coordinate + step * plane), ..first },
+        let is_packed =
+            matches!(self.texture.storage, Some(it) if matches!(it.image, StorageImage::Packed(_)));
+        let place = |word: u32| {
+            let (mut plane, mut coordinate) = (b.u32(word), first.coordinate);
+            // A packed row runs on from one plane into the next.
+            if is_packed && self.planes() > 1 {
+                let (size, mut lanes) = (image.size(b, None), b.parts(coordinate));
+                let (width, index) = (b.extract(size, 0), b.eval(lanes[0] * self.planes() + word));
+                plane = b.eval(index / width);
+                lanes[0] = b.eval(index - plane * width);
+                coordinate = b.vector(&lanes);
+            }
+            match first.layer {
+                Some(layer) => {
+                    Position { coordinate, layer: Some(b.eval(layer + step * plane)), ..first }
+                }
+                None => Position { coordinate: b.eval(coordinate + step * plane), ..first },
+            }
         };
-        (0..self.planes()).map(moved).collect()
+        (0..self.planes()).map(place).collect()
     }
 
     fn load_storage(
@@ -200,13 +217,16 @@ impl Access<'_, '_> {
             let word = self.update_word(b, image, position, AtomicFunction::Load, Vec::new());
             return self.texel_of_word(b, word.expect("a load yields a value"));
         }
-        if !matches!(storage.image, StorageImage::Planes(_)) {
+        if storage.image.planes().is_none() {
             return load(b, self.scalar(), position);
         }
         let mut words = [b.u32(0); 4];
         for (word, position) in words.iter_mut().zip(self.in_planes(b, image, position)) {
             let texel = load(b, Scalar::U32, position);
             *word = b.extract(texel, 0);
+        }
+        if let StorageImage::Packed(layout) = storage.image {
+            return unpack(b, &words, layout, self.scalar());
         }
         let words = b.vector(&words);
         b.bitcast(words, Type::Vector(self.scalar(), 4))
@@ -228,12 +248,18 @@ impl Access<'_, '_> {
             self.update_word(b, image, position, AtomicFunction::Store, vec![word]);
             return;
         }
-        if !matches!(storage.image, StorageImage::Planes(_)) {
+        if storage.image.planes().is_none() {
             return store(b, position, texel);
         }
-        let words = b.bitcast(texel, Type::Vector(Scalar::U32, 4));
-        for (plane, position) in (0..).zip(self.in_planes(b, image, position)) {
-            let word = b.swizzle(words, &[plane; 4]);
+        let words = match storage.image {
+            StorageImage::Packed(layout) => pack(b, texel, layout),
+            _ => {
+                let words = b.bitcast(texel, Type::Vector(Scalar::U32, 4));
+                b.parts(words)
+            }
+        };
+        for (word, position) in words.into_iter().zip(self.in_planes(b, image, position)) {
+            let word = b.splat(word, 4);
             store(b, position, word);
         }
     }

@@ -187,12 +187,6 @@ impl Texture {
                 true => StorageTraits { image: StorageImage::Words, ..it },
                 false => it,
             });
-            if let Some(StorageTraits { image: StorageImage::Planes(_), .. }) = storage {
-                traits.rounding = self
-                    .pixel_format()
-                    .reading_from(self.pixel_format().widest())
-                    .or(traits.rounding);
-            }
             let assumed = StorageTraits { image, conversion: None, levels: 1, slices: 1 };
             let slices = self.descriptor().slice_count() as u32;
             traits.storage = storage

@@ -140,7 +140,7 @@ impl Texture {
     ) -> Result<Handle> {
         let (gpu, part) = (self.device().gpu(), self.0.part.level(level));
         staging.write(&part);
-        if let Some(exchange) = ProxiedLevel::new(gpu, &part, self.pixel_format(), image)? {
+        if let Some(exchange) = ProxiedLevel::new(gpu, &part, image)? {
             let handle = match &*exchange.proxy {
                 Proxy::Planes { view, .. } => Handle::View(view.clone()),
                 Proxy::Words(buffer) => Handle::Words(buffer.clone()),

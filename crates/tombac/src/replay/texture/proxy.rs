@@ -1,14 +1,17 @@
-//! What a shader is given in place of a level that it can't use directly. The level is copied
-//! into it before the shader runs, and back after.
+//! Copies a texture level into its [`Proxy`] before a shader runs, and back afterwards.
+//!
+//! Metal's rule: a shader may both read and write a texture of most formats, and use atomic
+//! operations on some. A proxy holds the level's bits unchanged, so plain copies fill it, and the
+//! shader does the conversions.
 
 use std::sync::Arc;
 
 use tombac_msl::runtime::StorageImage;
-use wgpu::{Extent3d, Origin3d, TextureAspect, TextureUsages};
+use wgpu::{Extent3d, TextureAspect, TextureUsages};
 
 use super::transfer::{self, Image, Rows};
 use crate::base::error::{Error, Result};
-use crate::format::{PixelFormat, Texel};
+use crate::format::Texel;
 use crate::gpu::{Gpu, GpuBuffer, GpuTexture, ViewKey};
 use crate::replay::Replay;
 use crate::resource::texture::proxy::Proxy;
@@ -20,8 +23,6 @@ const WORDS_HEADER: u64 = StorageImage::WORDS_HEADER as u64;
 #[derive(Clone)]
 pub(crate) struct ProxiedLevel {
     level: Subresources,
-    /// The format that the level is seen in.
-    format: PixelFormat,
     pub proxy: Arc<Proxy>,
 }
 
@@ -33,25 +34,20 @@ impl PartialEq for ProxiedLevel {
 
 impl ProxiedLevel {
     /// `None` if `image` is the level itself. Views of the same level share their proxy.
-    pub fn new(
-        gpu: &Gpu,
-        level: &Subresources,
-        format: PixelFormat,
-        image: StorageImage,
-    ) -> Result<Option<Self>> {
+    pub fn new(gpu: &Gpu, level: &Subresources, image: StorageImage) -> Result<Option<Self>> {
         if matches!(image, StorageImage::WriteOnly(_) | StorageImage::ReadWrite(_)) {
             return Ok(None);
         }
-        let key = (level.levels.start, level.slices.clone(), image);
+        let key = (level.levels.start, level.slices.clone(), image.planes());
         let mut proxies = level.storage.proxies.lock();
         if !proxies.contains_key(&key) {
-            let made = match image {
-                StorageImage::Planes(count) => new_planes(gpu, level, count.into())?,
-                _ => new_words(gpu, level)?,
+            let made = match image.planes() {
+                Some(count) => new_planes(gpu, level, count.into())?,
+                None => new_words(gpu, level)?,
             };
             proxies.insert(key.clone(), Arc::new(made));
         }
-        Ok(Some(Self { level: level.clone(), format, proxy: Arc::clone(&proxies[&key]) }))
+        Ok(Some(Self { level: level.clone(), proxy: Arc::clone(&proxies[&key]) }))
     }
 
     /// Copies the level into the proxy.
@@ -65,54 +61,48 @@ impl ProxiedLevel {
                 cx.copy_bytes(&source, offset, buffer, 0, WORDS_HEADER)?;
                 transfer::download(cx, image, words(buffer, image, size), size)
             }
-            Proxy::Planes { texture, count, .. } => {
-                transfer::through_scratch(cx, self.wide_texel(), size, |cx, rows, (y, z, band)| {
+            Proxy::Planes { texture, count, .. } => transfer::through_scratch(
+                cx,
+                self.padded_texel(),
+                size,
+                |cx, rows, (y, z, band)| {
                     transfer::download(cx, image.at(y, z), rows, band)?;
-                    planes(texture, *count, size).try_for_each(|(texel, plane)| {
-                        transfer::upload(cx, Rows { texel, ..rows }, plane.at(y, z), band)
+                    planes(texture, *count, rows, size).try_for_each(|(words, plane)| {
+                        transfer::upload(cx, words, plane.at(y, z), band)
                     })
-                })
-            }
+                },
+            ),
         }
     }
 
     /// Copies the proxy into the level.
-    pub fn drain(&self, cx: &mut Replay<'_>) -> Result<()> {
+    pub fn write_back(&self, cx: &mut Replay<'_>) -> Result<()> {
         let (image, size) = (self.image(), size_of_level(&self.level));
         match &*self.proxy {
             Proxy::Words(buffer) => transfer::upload(cx, words(buffer, image, size), image, size),
-            Proxy::Planes { texture, count, .. } => {
-                let mut merged = self.wide_texel();
-                merged.bits[*count as usize..].fill(0);
-                transfer::through_scratch(cx, merged, size, |cx, rows, (y, z, band)| {
-                    for (texel, plane) in planes(texture, *count, size) {
-                        transfer::download(cx, plane.at(y, z), Rows { texel, ..rows }, band)?;
+            Proxy::Planes { texture, count, .. } => transfer::through_scratch(
+                cx,
+                self.padded_texel(),
+                size,
+                |cx, rows, (y, z, band)| {
+                    for (words, plane) in planes(texture, *count, rows, size) {
+                        transfer::download(cx, plane.at(y, z), words, band)?;
                     }
                     transfer::upload(cx, rows, image.at(y, z), band)
-                })
-            }
+                },
+            ),
         }
     }
 
-    /// The level, as sRGB if the view is, whatever the wgpu texture says.
     fn image(&self) -> Image<'_> {
         let Subresources { storage, levels, slices } = &self.level;
-        let stored = if self.format.is_srgb() {
-            storage.stored.to_srgb()
-        } else {
-            storage.stored.to_linear()
-        };
-        let origin = Origin3d { z: slices.start, ..Origin3d::ZERO };
-        Image {
-            texel: stored.memory(TextureAspect::All),
-            level: levels.start,
-            origin,
-            ..Image::of(&storage.raw)
-        }
+        Image::of_layer(&storage.raw, TextureAspect::All, levels.start, slices.start)
     }
 
-    fn wide_texel(&self) -> Texel {
-        self.format.widest().memory(TextureAspect::All)
+    /// The level's own layout, with a texel of one or two bytes padded to a word.
+    fn padded_texel(&self) -> Texel {
+        let texel = self.image().texel;
+        Texel { bytes: texel.bytes.max(4), ..texel }
     }
 }
 
@@ -126,15 +116,17 @@ fn words<'a>(buffer: &'a GpuBuffer, image: Image, size: Extent3d) -> Rows<'a> {
     Rows { buffer, offset: WORDS_HEADER, bytes_per_row, bytes_per_image, texel: image.texel }
 }
 
-/// Each plane, with the word that it stands for in a texel of four 32-bit components.
-fn planes(
-    texture: &GpuTexture,
+/// Each plane, with the words that it holds of every row: the next `size.width` of them.
+fn planes<'a>(
+    texture: &'a GpuTexture,
     count: u32,
+    rows: Rows<'a>,
     size: Extent3d,
-) -> impl Iterator<Item = (Texel, Image<'_>)> {
+) -> impl Iterator<Item = (Rows<'a>, Image<'a>)> {
     (0..count).map(move |index| {
-        let word = Texel { offsets: [32 * index as u8, 0, 0, 0], bytes: 16, ..Texel::opaque(4) };
-        (word, Image::of(texture).at(0, index * size.depth_or_array_layers))
+        let plane = Image::of(texture).at(0, index * size.depth_or_array_layers);
+        let offset = rows.offset + 4 * u64::from(index * size.width);
+        (Rows { offset, texel: plane.texel, ..rows }, plane)
     })
 }
 

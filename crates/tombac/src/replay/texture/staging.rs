@@ -78,7 +78,7 @@ impl Staging {
                 Some(place) => self.twins.swap_remove(place).write_changes_back(cx),
                 None => part.areas().try_for_each(|area| part.storage.write_back(cx, area)),
             },
-            Step::ProxiedLevel(exchange) => exchange.drain(cx),
+            Step::ProxiedLevel(exchange) => exchange.write_back(cx),
             Step::Snapshot(_) | Step::Prime(..) => Ok(()),
         })
     }
