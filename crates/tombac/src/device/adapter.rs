@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::gpu::{Profile, quirks, requirements};
+use crate::gpu::{Profile, Quirks, quirks, requirements};
 
 /// Which adapter a [`Device`](crate::Device) opens, and how.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,16 +41,32 @@ const ADVICE: &str = if cfg!(windows) {
      `sudo apt-get install mesa-vulkan-drivers`"
 };
 
-/// The process's one instance, since loading the drivers is slow.
+/// The instance that all devices share, since loading the drivers is slow.
 pub(super) fn instance() -> wgpu::Instance {
-    static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(new_instance);
+    static INSTANCE: LazyLock<wgpu::Instance> =
+        LazyLock::new(|| new_instance(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL));
     INSTANCE.clone()
 }
 
+/// The same adapter from an instance that doesn't validate indirect draws, if it needs one.
+///
+/// For that validation wgpu makes two bind groups with every buffer. On a driver that
+/// [maps each](Quirks::maps_each_bind_group), they would be most of a buffer's cost, and 33,000
+/// buffers would crash the process.
+pub(super) fn without_indirect_validation(
+    adapter: &wgpu::Adapter,
+) -> Option<(wgpu::Instance, wgpu::Adapter)> {
+    static INSTANCE: LazyLock<wgpu::Instance> =
+        LazyLock::new(|| new_instance(wgpu::InstanceFlags::empty()));
+    let info = Some(adapter.get_info()).filter(|info| Quirks::of(info).maps_each_bind_group)?;
+    let adapters = pollster::block_on(INSTANCE.enumerate_adapters(info.backend.into()));
+    Some((INSTANCE.clone(), adapters.into_iter().find(|other| other.get_info() == info)?))
+}
+
 /// The driver's validation layer is slow, so it is on only with `WGPU_VALIDATION=1`.
-fn new_instance() -> wgpu::Instance {
+fn new_instance(flags: wgpu::InstanceFlags) -> wgpu::Instance {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    descriptor.flags = wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL.with_env();
+    descriptor.flags = flags.with_env();
     // Debugging embeds WGSL text in shaders, which older validation layers reject.
     let is_validated = descriptor.flags.contains(wgpu::InstanceFlags::VALIDATION);
     descriptor.flags.set(wgpu::InstanceFlags::DEBUG, cfg!(debug_assertions) && !is_validated);

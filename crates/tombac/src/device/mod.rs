@@ -110,6 +110,10 @@ impl Device {
         descriptor: &DeviceDescriptor,
     ) -> Result<Self> {
         let profile = Profile::from_env()?;
+        // The baseline stands for WebGPU, which always validates.
+        let unvalidated =
+            (!descriptor.baseline).then(|| adapter::without_indirect_validation(&adapter));
+        let (instance, adapter) = unvalidated.flatten().unwrap_or((instance, adapter));
         let opened = adapter::open(&adapter, descriptor.baseline, profile)?;
         Self::assemble(instance, adapter, opened, (descriptor, profile))
     }

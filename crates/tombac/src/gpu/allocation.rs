@@ -39,7 +39,7 @@ impl GpuBuffer {
     /// Zeroed device memory.
     pub fn new(gpu: &Gpu, size: u64, usage: BufferUsages) -> Result<Self> {
         let descriptor = descriptor(gpu, size, usage)?;
-        let raw = gpu.checked(ACTIVITY, || gpu.device.create_buffer(&descriptor))?;
+        let raw = gpu.checked(ACTIVITY, || creator(gpu, usage).create_buffer(&descriptor))?;
         gpu.counters.buffers_created.increment();
         Ok(Self::wrap(gpu, raw, None))
     }
@@ -51,8 +51,9 @@ impl GpuBuffer {
             // Elsewhere all memory is as near to the GPU, and the CPU's cache is worth keeping.
             let is_discrete = gpu.caps.device_type == wgpu::DeviceType::DiscreteGpu;
             let access = if is_discrete { access } else { CpuAccess::ReadWrite };
-            let created =
-                gpu.checked(ACTIVITY, || mapped::create(&gpu.device, &descriptor, access))?;
+            let created = gpu.checked(ACTIVITY, || {
+                mapped::create(&creator(gpu, descriptor.usage), &descriptor, access)
+            })?;
             if let Some((raw, mapping)) = created {
                 gpu.counters.buffers_created.increment();
                 return Ok(Self::wrap(gpu, raw, Some(mapping)));
@@ -90,6 +91,17 @@ impl GpuBuffer {
 }
 
 const ACTIVITY: &str = "creating a buffer";
+
+/// The handle to the device that a buffer with this `usage` is made through.
+///
+/// wgpu lists the buffers that each handle has made, and goes through the whole list whenever one is
+/// dropped. With a handle for each buffer, dropping stays cheap however many there are. The list
+/// serves only to unmap buffers when the device is destroyed, so those that wgpu may map stay on it.
+fn creator(gpu: &Gpu, usage: BufferUsages) -> wgpu::Device {
+    let is_mappable = usage.intersects(BufferUsages::MAP_READ | BufferUsages::MAP_WRITE);
+    let core = gpu.device.as_core().filter(|_| !is_mappable);
+    core.map_or_else(|| gpu.device.clone(), wgpu::Device::from_core)
+}
 
 fn descriptor(gpu: &Gpu, size: u64, usage: BufferUsages) -> Result<wgpu::BufferDescriptor<'_>> {
     let size = size.max(1).checked_next_multiple_of(GpuBuffer::GRANULE);

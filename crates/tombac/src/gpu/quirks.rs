@@ -42,6 +42,9 @@ pub(crate) struct Quirks {
     pub max_uniform_buffers: Option<u32>,
     /// The driver grants memory that it can't map, and crashes when that is first used.
     pub overcommits_memory: bool,
+    /// Each bind group takes a memory mapping, and the driver crashes when the process has no more.
+    /// Linux allows about 65,000. The driver also keeps an indirect draw within its buffers.
+    pub maps_each_bind_group: bool,
 
     // Sampling.
     /// Anisotropic filtering ignores gradients, and never blends two levels.
@@ -95,6 +98,7 @@ impl Quirks {
             faulty_anisotropy: like_22,
             faulty_helper_flow: like_26,
             overcommits_memory: like_26,
+            maps_each_bind_group: like_26,
             // It notes which uniforms decide branches, and for a fourth buffer overruns that table.
             max_uniform_buffers: Some(3),
             shallow_nesting: true,
