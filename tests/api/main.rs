@@ -14,6 +14,7 @@ mod heaps;
 mod layers;
 mod libraries;
 mod manual;
+mod mistakes;
 mod random_calls;
 mod render;
 mod textures;

@@ -2,6 +2,7 @@
 //! one to themselves and take turns.
 
 mod allocator;
+mod scaling;
 mod scene;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

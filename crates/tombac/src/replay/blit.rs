@@ -76,7 +76,7 @@ impl TextureBlit {
             Self::Upload(copy) => copy.upload(cx),
             Self::Download(copy) => copy.download(cx),
             Self::Copy { source: (source, from), destination: (destination, to) } => {
-                source.home().copy_to(cx, *from, destination.home(), *to)
+                source.home().copy_area(cx, *from, destination.home(), *to)
             }
             Self::Mipmaps(texture) => texture.generate_mipmaps(cx),
         }

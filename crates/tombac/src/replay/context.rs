@@ -263,14 +263,6 @@ impl<'a> Replay<'a> {
         self.check_before_running = Some(check);
     }
 
-    /// Blocks until all that was submitted before this replay has completed, and its results have
-    /// reached the CPU. Only for a pass that [`reads_back`](super::Pass::reads_back).
-    pub fn wait_for_earlier_work(&self) -> Result<()> {
-        self.check_before_running.ok_or_else(out_of_turn)?;
-        self.device.scheduler().retire_all();
-        Ok(())
-    }
-
     /// Runs all that is encoded so far, and returns `size` bytes of `buffer` as that left them.
     /// Only for a pass that [`reads_back`](super::Pass::reads_back), with no wgpu pass open.
     ///
@@ -294,7 +286,8 @@ impl<'a> Replay<'a> {
         self.close(Held { uses, read_backs, ..Held::default() });
         self.held.arena.flush(&self.device.gpu().queue)?;
 
-        self.wait_for_earlier_work()?;
+        // Earlier submissions deliver their results first, so that these can be retired at once.
+        self.device.scheduler().retire_all();
         for segment in self.segments.drain(..) {
             match segment {
                 Segment::Run(submission) => submission.run_now(self.device.gpu())?,

@@ -70,11 +70,6 @@ impl Work for Steps {
         label: Option<&str>,
         range: Range<usize>,
     ) -> Result<Vec<Segment>> {
-        // A pass may read argument buffers on the CPU, which earlier work may still be writing.
-        if self.steps[range.clone()].iter().any(Step::reads_back) {
-            self.device.scheduler().retire_all();
-        }
-
         // Replay has checked the steps before `next`. The rest are checked once, and only when
         // something is about to run: in the middle of a pass that reads back, or after this range.
         let next = Cell::new(range.start);

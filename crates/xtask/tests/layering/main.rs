@@ -19,14 +19,8 @@ use source::Source;
 const DECLARATION: &str = "// Layers, lowest first:";
 
 /// The folders whose back edges remain to be cut.
-const PENDING: &[&str] = &[
-    "tombac/src/base/",
-    "tombac/src/scheduler/",
-    "tombac/src/resource/",
-    "tombac/src/pipeline/",
-    "tombac/src/record/",
-    "tombac-metal/",
-];
+const PENDING: &[&str] =
+    &["tombac/src/pipeline/render/", "tombac/src/record/render/", "tombac-metal/"];
 
 #[test]
 fn every_top_module_uses_only_earlier_ones() {

@@ -100,7 +100,8 @@ impl Source {
             }
             ("macro_rules", _) => {
                 self.macros.extend(tokens.get(2).and_then(identifier).map(|it| mention(vec![it])));
-                3
+                // The paths in an exported macro are its callers', in other crates.
+                if attributes(before).any(|it| it == "[macro_export]") { 4 } else { 3 }
             }
             ("fn" | "struct" | "enum" | "union" | "type" | "const" | "static", Some(name))
                 if name != "fn"
@@ -176,7 +177,9 @@ impl Source {
         }
         let beside = inner.folder.with_extension("rs");
         inner.file = if beside.exists() { beside } else { inner.folder.join("mod.rs") };
-        if let Some(path) = path_attribute(before) {
+        let path =
+            |it: String| Some(it.strip_prefix("[path = \"")?.strip_suffix("\"]")?.to_owned());
+        if let Some(path) = attributes(before).find_map(path) {
             inner.file = scope.file.with_file_name(path);
             inner.folder = inner.file.parent().unwrap().to_owned();
         }
@@ -245,10 +248,7 @@ fn is_test_attribute(group: &Group) -> bool {
         && group.stream().to_string().replace(' ', "") == "cfg(test)"
 }
 
-/// The value of a `#[path = ".."]` on the item that follows `before`.
-fn path_attribute(before: &[TokenTree]) -> Option<String> {
-    before.iter().rev().take_while(|token| !ends_item(token)).find_map(|token| {
-        let text = token.to_string();
-        Some(text.strip_prefix("[path = \"")?.strip_suffix("\"]")?.to_owned())
-    })
+/// The text of the attributes, and of any other tokens, that an item has at the end of `before`.
+fn attributes(before: &[TokenTree]) -> impl Iterator<Item = String> {
+    before.iter().rev().take_while(|token| !ends_item(token)).map(TokenTree::to_string)
 }

@@ -84,7 +84,13 @@ impl Storage {
     }
 
     /// Copies an area to one as large in `target`, whose texels are as large too.
-    pub fn copy_to(&self, cx: &mut Replay<'_>, from: Area, target: &Self, to: Area) -> Result<()> {
+    pub fn copy_area(
+        &self,
+        cx: &mut Replay<'_>,
+        from: Area,
+        target: &Self,
+        to: Area,
+    ) -> Result<()> {
         let memory = [self.memory(from.aspect), target.memory(to.aspect)];
         let is_plain = |storage: &Self| {
             matches!(storage.home, Home::Own) && storage.descriptor.folded_width().is_none()

@@ -1,0 +1,151 @@
+//! Costs that must grow no faster than the work: parked queues, events, buffers and passes.
+//!
+//! Each test compares the processor time of two runs on the same machine. The limits are loose,
+//! since growth with the square of the work would miss them many times over.
+
+use std::ffi::c_long;
+
+use tombac::{
+    Buffer, ClearColor, CommandBuffer, CommandQueue, Device, DeviceDescriptor, PixelFormat,
+    RenderPassDescriptor, Result, StorageMode, TextureDescriptor, TextureUsage,
+};
+
+use crate::turn;
+
+/// The processor time of the whole process during the cheapest of three runs, in the units of C.
+fn cost(mut run: impl FnMut() -> Result<()>) -> Result<f64> {
+    // SAFETY: this is the C library's signature, and the call has no preconditions.
+    unsafe extern "C" {
+        safe fn clock() -> c_long;
+    }
+    (0..3).try_fold(f64::INFINITY, |least, _| {
+        let start = clock();
+        run().map(|()| least.min((clock() - start).max(1) as f64))
+    })
+}
+
+#[track_caller]
+fn assert_at_most(times: f64, cost: f64, base: f64) {
+    println!("{:.2} times, from {base} to {cost}", cost / base);
+    assert!(cost <= times * base, "it costs {:.1} times as much", cost / base);
+}
+
+fn new_device() -> Result<Device> {
+    Device::new(&DeviceDescriptor::from_env())
+}
+
+fn run(queue: &CommandQueue, encode: impl FnOnce(&CommandBuffer)) -> Result<()> {
+    let commands = queue.new_command_buffer();
+    encode(&commands);
+    commands.commit();
+    commands.wait_until_completed()
+}
+
+/// Sets the bytes of one word. The value is uploaded, as the data of `set_bytes` is.
+fn fill(commands: &CommandBuffer, buffer: &Buffer, word: usize) {
+    commands.new_blit_command_encoder().fill_buffer(buffer, 4 * word..4 * word + 4, 1);
+}
+
+fn cost_of_small_commits(device: &Device) -> Result<f64> {
+    let (queue, buffer) = (device.new_command_queue(), device.new_buffer(4, StorageMode::Private)?);
+    cost(|| (0..200).try_for_each(|_| run(&queue, |commands| fill(commands, &buffer, 0))))
+}
+
+#[test]
+fn parked_queues_are_small_and_leave_other_commits_no_dearer() -> Result<()> {
+    const QUEUES: usize = 3_000;
+    let (_turn, device) = (turn(), new_device()?);
+    let before = cost_of_small_commits(&device)?;
+    let (event, buffer) =
+        (device.new_shared_event(), device.new_buffer(4 * QUEUES, StorageMode::Shared)?);
+    let park = |index: usize| {
+        let commands = device.new_command_queue().new_command_buffer();
+        commands.encode_wait_for_event(&event, index as u64 + 1);
+        fill(&commands, &buffer, index);
+        commands.encode_signal_event(&event, index as u64 + 2);
+        commands.commit();
+        commands
+    };
+    // The last to be committed is the first to be released, and each releases the next.
+    let parked: Vec<_> = (0..QUEUES).rev().map(park).collect();
+    parked.iter().try_for_each(CommandBuffer::wait_until_scheduled)?;
+    assert!(device.current_allocated_size() < 64 << 20, "{}", device.current_allocated_size());
+    assert_at_most(3.0, cost_of_small_commits(&device)?, before);
+
+    assert_eq!(buffer.to_vec::<u8>()?, [0; 4 * QUEUES]);
+    event.set_signaled_value(1);
+    parked.iter().try_for_each(CommandBuffer::wait_until_completed)?;
+    assert_eq!(buffer.to_vec::<u8>()?, [1; 4 * QUEUES]);
+    Ok(())
+}
+
+#[test]
+fn signals_take_linear_time_and_bounded_memory() -> Result<()> {
+    let (_turn, device) = (turn(), new_device()?);
+    let signal = |count: usize| {
+        let (event, buffer) =
+            (device.new_shared_event(), device.new_buffer(4 * count, StorageMode::Private)?);
+        run(&device.new_command_queue(), |commands| {
+            for index in 0..count {
+                fill(commands, &buffer, index);
+                commands.encode_signal_event(&event, index as u64 + 1);
+            }
+        })?;
+        assert_eq!(event.signaled_value(), count as u64);
+        Ok(())
+    };
+    assert_at_most(10.0 * 3.0, cost(|| signal(2_000))?, cost(|| signal(200))?);
+    // Each submission that exists at once has a buffer for its uploads.
+    assert!(device.counters().buffers_created < 200, "{:?}", device.counters());
+    Ok(())
+}
+
+#[test]
+fn making_and_dropping_buffers_takes_linear_time() -> Result<()> {
+    let (_turn, device) = (turn(), new_device()?);
+    let make_and_drop = |count: usize| {
+        let make = |_| device.new_buffer(300, StorageMode::Private);
+        let mut buffers = (0..count).map(make).collect::<Result<Vec<_>>>()?;
+        fastrand::Rng::with_seed(1).shuffle(&mut buffers);
+        Ok(())
+    };
+    let few = cost(|| make_and_drop(1_000))?;
+    assert_at_most(20.0 * 4.0, cost(|| make_and_drop(20_000))?, few);
+    Ok(())
+}
+
+/// The baseline validates indirect draws, for which a current lavapipe maps memory twice a buffer.
+#[test]
+fn there_can_be_more_buffers_than_a_process_has_memory_mappings() -> Result<()> {
+    let (_turn, mut descriptor) = (turn(), DeviceDescriptor::from_env());
+    descriptor.baseline = false;
+    let device = Device::new(&descriptor)?;
+    let make = |index: u32| device.new_buffer_with_data(&[index], StorageMode::Shared);
+    let buffers = (0..70_000).map(make).collect::<Result<Vec<_>>>()?;
+    run(&device.new_command_queue(), |commands| {
+        commands.new_blit_command_encoder().copy_from_buffer(
+            &buffers[69_999],
+            0,
+            &buffers[0],
+            0,
+            4,
+        );
+    })?;
+    assert_eq!(buffers[0].to_vec::<u32>()?, [69_999]);
+    Ok(())
+}
+
+#[test]
+fn a_frame_of_many_passes_leaves_later_commits_no_dearer() -> Result<()> {
+    let (_turn, device) = (turn(), new_device()?);
+    let before = cost_of_small_commits(&device)?;
+    let mut descriptor = TextureDescriptor::texture_2d(PixelFormat::RGBA8Unorm, 1, 1, false);
+    descriptor.usage = TextureUsage::RENDER_TARGET;
+    let pass =
+        RenderPassDescriptor::clear(&device.new_texture(&descriptor)?, ClearColor::default());
+    run(&device.new_command_queue(), |commands| {
+        (0..2_000).for_each(|_| commands.new_render_command_encoder(&pass).end_encoding());
+    })?;
+    assert_at_most(2.0, cost_of_small_commits(&device)?, before);
+    Ok(())
+}
