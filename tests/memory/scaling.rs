@@ -101,16 +101,13 @@ fn signals_take_linear_time_and_bounded_memory() -> Result<()> {
 }
 
 #[test]
-fn making_and_dropping_buffers_takes_linear_time() -> Result<()> {
+fn making_and_dropping_buffers_is_no_dearer_among_many() -> Result<()> {
     let (_turn, device) = (turn(), new_device()?);
-    let make_and_drop = |count: usize| {
-        let make = |_| device.new_buffer(300, StorageMode::Private);
-        let mut buffers = (0..count).map(make).collect::<Result<Vec<_>>>()?;
-        fastrand::Rng::with_seed(1).shuffle(&mut buffers);
-        Ok(())
-    };
-    let few = cost(|| make_and_drop(1_000))?;
-    assert_at_most(20.0 * 4.0, cost(|| make_and_drop(20_000))?, few);
+    let make = |count| (0..count).map(|_| device.new_buffer(300, StorageMode::Private));
+    let make_and_drop = || make(2_000).collect::<Result<Vec<_>>>().map(drop);
+    let alone = cost(make_and_drop)?;
+    let _others = make(20_000).collect::<Result<Vec<_>>>()?;
+    assert_at_most(4.0, cost(make_and_drop)?, alone);
     Ok(())
 }
 
