@@ -62,7 +62,11 @@ fn nothing_runs_whatever_comes_before_the_mistake() -> Result<()> {
             Ok(())
         }),
     ];
-    let mistakes: [Part; 1] = [("compute encoder", &|commands| dispatch(commands, "needs", None))];
+    let mistakes: [Part; 3] = [
+        ("compute encoder", &|commands| dispatch(commands, "needs", None)),
+        ("render encoder \"shade\"", &|commands| draw(commands, &["shade"])),
+        ("render encoder \"shade\"", &|commands| draw(commands, &["fetch", "shade"])),
+    ];
     for (cause, defer) in deferrals {
         for (encoder, mistake) in mistakes {
             let witness = zeroed::<u32>(1);
