@@ -15,6 +15,7 @@ mod multisampling;
 mod parallel;
 mod passes;
 mod pipelines;
+mod prepass;
 mod quads;
 mod random;
 mod rasterizer;

@@ -9,7 +9,7 @@ use crate::fixture::{buffer, device, scaled, zeroed};
 const SIDE: usize = 12;
 const VERTICES: usize = 16;
 
-/// `fetching` gives what `plain` does, but its draws take the long way.
+/// `fetching` gives what `plain` does, but the CPU assembles and orders its primitives.
 const SOURCE: &str = "
     struct In { float4 position [[attribute(0)]]; float3 shade [[attribute(1)]]; };
     struct Out { float4 position [[position]]; float shade [[flat]]; float size [[point_size]]; };

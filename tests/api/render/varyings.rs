@@ -5,7 +5,7 @@ use tombac::*;
 use super::scene::*;
 use crate::fixture::zeroed;
 
-/// The same picture must come out when the vertices are captured, which fetching makes them.
+/// The same picture must come out with a vertex pre-pass, which fetching brings about.
 fn check(
     source: &str,
     size: [usize; 2],

@@ -33,6 +33,8 @@ pub(crate) struct Replay<'a> {
     // Before `encoder`, so that an open pass is dropped first.
     compute_pass: Option<wgpu::ComputePass<'static>>,
     compute_epoch: u64,
+    /// A compute pass on an encoder of its own, which runs before the current batch.
+    ahead: Option<(wgpu::ComputePass<'static>, wgpu::CommandEncoder)>,
     encoder: Option<wgpu::CommandEncoder>,
     /// How often the encoder has been handed out, for one pass or copy each time.
     operations: usize,
@@ -57,6 +59,7 @@ impl<'a> Replay<'a> {
             pool: device.service(Pool::default),
             compute_pass: None,
             compute_epoch: 0,
+            ahead: None,
             encoder: None,
             operations: 0,
             commands: Commands::default(),
@@ -104,12 +107,26 @@ impl<'a> Replay<'a> {
         }
     }
 
-    fn end_batch(&mut self) {
+    /// Makes the next command the first of a batch.
+    pub fn end_batch(&mut self) {
         self.end_compute_pass();
+        if let Some((pass, encoder)) = self.ahead.take() {
+            drop(pass);
+            self.commands.push(self.device, encoder, 1);
+        }
         if let Some(mut encoder) = self.encoder.take() {
             self.debug_groups.iter().for_each(|_| encoder.pop_debug_group());
             self.commands.push(self.device, encoder, std::mem::take(&mut self.operations));
         }
+    }
+
+    /// A compute pass that runs before all of the current batch, even if a render pass is open.
+    pub fn pass_ahead_of_batch(&mut self) -> &mut wgpu::ComputePass<'static> {
+        let begin = || {
+            let mut encoder = self.device.gpu().device.create_command_encoder(&Default::default());
+            (encoder.begin_compute_pass(&Default::default()).forget_lifetime(), encoder)
+        };
+        &mut self.ahead.get_or_insert_with(begin).0
     }
 
     /// Issues a debug command outside any pass. Its group may stay open across a cut.
@@ -196,6 +213,11 @@ impl<'a> Replay<'a> {
         if let Some(index) = self.recycled.iter().position(|buffer| buffer.size() >= size) {
             return Ok(self.recycled.swap_remove(index));
         }
+        self.unused_scratch(size)
+    }
+
+    /// Like [`Self::scratch`], but no earlier command of this submission has used it.
+    pub fn unused_scratch(&mut self, size: u64) -> Result<GpuBuffer> {
         self.lease(Purpose::Scratch, size)
     }
 

@@ -19,6 +19,10 @@ pub enum DrawParameter {
     BatchStart,
     /// The vertices of a batch.
     BatchLength,
+    /// With batches: the place of the draw's first index in [`Capture::INDICES`].
+    FirstIndex,
+    /// With batches: the place of the batch's first record in [`Capture::RECORDS`].
+    FirstRecord,
     /// The one layer of the pass that is drawn.
     Layer,
     /// The layers of the pass.
@@ -59,7 +63,7 @@ pub enum DrawParameter {
 ///
 /// - the position;
 /// - four floats: half the width and height of its point, in clip space, then 1 if it names
-///   another layer than the one that is drawn, then 1 to show that the record was written;
+///   another layer than the one that is drawn, then 1, or 0 if its index restarts a strip;
 /// - each location of the varyings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -69,7 +73,8 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// A storage buffer that starts with the draw's first index.
+    /// A storage buffer with the draw's indices, from its start or from
+    /// [`DrawParameter::FirstIndex`] on.
     pub const INDICES: ResourceBinding = ResourceBinding { group: 2, binding: 0 };
     /// A writable storage buffer for the records.
     pub const RECORDS: ResourceBinding = ResourceBinding { group: 2, binding: 1 };

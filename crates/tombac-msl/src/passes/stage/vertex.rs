@@ -318,7 +318,8 @@ impl Kernel {
         let mut vertex = b.binary(BinaryOp::Rem, ordinal, count);
         if let Some((buffer, scalar)) = self.indices {
             let start = b.global_address(buffer);
-            let address = b.index(start, vertex, scalar.size());
+            let place = self.place(b, DrawParameter::FirstIndex, vertex);
+            let address = b.index(start, place, scalar.size());
             let index = b.load(address, Type::Scalar(scalar), scalar.size());
             vertex = b.convert(index, Scalar::U32);
             let restart = u32::MAX >> (32 - 8 * scalar.size());
@@ -326,7 +327,14 @@ impl Kernel {
             let is_strip = word(b, DrawParameter::Restarts);
             let is_strip = b.binary_with(BinaryOp::Ne, is_strip, 0);
             let restarts = b.binary(BinaryOp::And, is_largest, is_strip);
-            b.when(restarts, |b| b.push(StmtKind::Return(None)));
+            b.when(restarts, |b| {
+                if let Some(record) = self.record(b, thread) {
+                    let (address, zero) =
+                        (b.offset(record, 16), b.zero(Type::Vector(Scalar::F32, 4)));
+                    b.store(address, zero, 16);
+                }
+                b.push(StmtKind::Return(None));
+            });
         }
         let bases = [DrawParameter::BaseVertex, DrawParameter::BaseInstance].map(|p| word(b, p));
         let vertex = b.binary(BinaryOp::Add, vertex, bases[0]);
@@ -334,9 +342,25 @@ impl Kernel {
         (Ids { vertex, instance }, thread)
     }
 
+    /// The place of an element in a buffer that batches share, where theirs begin at `first`.
+    fn place(&self, b: &mut Builder, first: DrawParameter, element: Value) -> Value {
+        if !self.batches {
+            return element;
+        }
+        let first = word(b, first);
+        b.binary(BinaryOp::Add, first, element)
+    }
+
+    /// The address of the thread's record, if the function has outputs.
+    fn record(&self, b: &mut Builder, thread: Value) -> Option<Value> {
+        let start = b.global_address(self.records?);
+        let place = self.place(b, DrawParameter::FirstRecord, thread);
+        Some(b.index(start, place, 16 * self.capture.rows))
+    }
+
     /// Stores the thread's record.
     fn finish(&self, b: &mut Builder, finisher: &Finisher, thread: Value) {
-        let Some(records) = self.records else { return };
+        let Some(record) = self.record(b, thread) else { return };
         let (position, depth) = finisher.position(b);
         let extent = finisher.point_extent(b);
         let is_elsewhere = finisher.is_in_other_layer(b).unwrap_or_else(|| b.bool(false));
@@ -344,8 +368,6 @@ impl Kernel {
         let facts = [b.parts(extent), marks].concat();
         let facts = b.vector(&facts);
         let locations = finisher.locations(b, depth, None);
-        let start = b.global_address(records);
-        let record = b.index(start, thread, 16 * self.capture.rows);
         for (row, value) in (0..).zip([position, facts].into_iter().chain(locations)) {
             let (address, value) = (b.offset(record, 16 * row), super::resize(b, value, 4));
             b.store(address, value, 16);

@@ -75,6 +75,11 @@ pub(crate) struct AssemblyInfo {
     pub first_primitive: u32,
     /// 1 if lines are cut at the near and far planes.
     pub clips_depth: u32,
+    /// What is added to the numbers of the primitives' records.
+    pub first_record: u32,
+    /// If the primitives aren't listed, how the shader finds them: the primitives and the vertices
+    /// of an instance, the vertices from one primitive to the next, and those of one. Else zeros.
+    pub pattern: [u32; 4],
 }
 
 impl AssemblyInfo {
@@ -82,7 +87,8 @@ impl AssemblyInfo {
         array_stride: size_of::<Self>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
         attributes: &wgpu::vertex_attr_array![
-            0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32, 4 => Uint32,
+            0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32, 4 => Uint32, 5 => Uint32,
+            6 => Uint32x4,
         ],
     };
 }

@@ -15,6 +15,8 @@ struct Draw {
     @location(2) bias: vec4f,
     @location(3) first_primitive: u32,
     @location(4) clips_depth: u32,
+    @location(5) first_record: u32,
+    @location(6) pattern: vec4u,
 }
 
 // How far a point is along a line, from 0 to 1.
@@ -68,16 +70,32 @@ fn quad_corner(place: u32) -> u32 {
     return (0x231210u >> (4u * place)) & 3u;
 }
 
-// Metal's rule: the first vertex chooses the layer. An index that restarts a strip leaves its record
-// zeroed.
+// Metal's rule: the first vertex chooses the layer. An index that restarts a strip has a record that
+// says so.
 fn is_drawn(primitive: vec4u) -> bool {
     let first = floats(primitive.x, 1u);
     return first.z == 0.0 && first.w != 0.0 && floats(primitive.z, 1u).w != 0.0;
 }
 
+// A primitive of the list, or what `assembly::primitives` would have listed for the pattern.
+fn primitive_at(place: u32, draw: Draw) -> vec4u {
+    let per_instance = draw.pattern.x;
+    if per_instance == 0u {
+        return primitives[draw.first_primitive + place];
+    }
+    let instance = place / per_instance;
+    let id = place - instance * per_instance;
+    let first = instance * draw.pattern.y + id * draw.pattern.z;
+    let last = first + draw.pattern.w - 1u;
+    let primitive = vec4(first, min(first + 1u, last), last, id);
+    // Every other triangle of a strip would turn the other way.
+    let is_turned = all(draw.pattern.zw == vec2(1u, 3u)) && (id & 1u) == 1u;
+    return select(primitive, primitive.xzyw, is_turned);
+}
+
 @vertex
 fn main(@builtin(vertex_index) index: u32, draw: Draw) -> Out {
-    let primitive = primitives[draw.first_primitive + index / VERTICES];
+    let primitive = primitive_at(index / VERTICES, draw) + vec4(vec3(draw.first_record), 0u);
     let place = index % VERTICES;
     var v: Vertex;
     if LINE_QUADS {

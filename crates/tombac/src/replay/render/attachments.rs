@@ -46,6 +46,9 @@ pub(super) struct Attachments<'p> {
     pub side: Option<SideTargets>,
     open: Option<OpenPass>,
     has_begun: bool,
+    /// Whether each wgpu pass starts a batch, so that vertex pre-passes can run just ahead of it.
+    /// They can't in a pass whose draws may write what they read.
+    starts_batches: bool,
     debug_groups: SmallVec<[&'p str; 4]>,
     visibility: Option<Visibility>,
 }
@@ -76,6 +79,7 @@ impl<'p> Attachments<'p> {
             }
         }
         staging.before(cx)?;
+        let mut plans = pass.lists().flat_map(|list| list.setups.plans());
         let has_visibility = pass.lists().any(|list| list.has_visibility);
         let clear = |target: &Target| (target.load == LoadAction::Clear).then_some(target.clear);
         let attachments = Self {
@@ -90,6 +94,8 @@ impl<'p> Attachments<'p> {
             side: None,
             open: None,
             has_begun: false,
+            starts_batches: plans.any(|plan| plan.prepass.is_some() && !plan.splits_pass())
+                && !pass.lists().any(|list| list.writes),
             debug_groups: SmallVec::new(),
             visibility: has_visibility
                 .then(|| Visibility::begin(cx, framebuffer.layer))
@@ -148,6 +154,11 @@ impl<'p> Attachments<'p> {
     #[inline]
     pub fn current_mut(&mut self) -> Option<&mut OpenPass> {
         self.open.as_mut()
+    }
+
+    /// Whether a wgpu pass is open, and [`Replay::pass_ahead_of_batch`] runs just before it.
+    pub fn can_run_ahead(&self) -> bool {
+        self.starts_batches && self.open.is_some()
     }
 
     /// The wgpu pass for the next draw. `query` is the offset that gets whether it is visible.
@@ -241,6 +252,9 @@ impl<'p> Attachments<'p> {
     fn begin_pass(&mut self, cx: &mut Replay<'_>) -> OpenPass {
         if std::mem::replace(&mut self.has_begun, true) {
             cx.gpu().counters.pass_splits.increment();
+        }
+        if self.starts_batches {
+            cx.end_batch();
         }
         let first = &self.framebuffer.formats.groups[0];
         let formats = Arc::clone(self.side.as_ref().map_or(first, |side| &side.formats));

@@ -40,7 +40,10 @@ impl<'a> Parameters<'a> {
             DrawParameter::InstanceCount => return range.instances,
             DrawParameter::Restarts => return setup.kind.primitive.is_strip().into(),
             DrawParameter::SampleCount => unreachable!("the sample count is part of every shader"),
-            DrawParameter::BatchStart | DrawParameter::BatchLength => {
+            DrawParameter::BatchStart
+            | DrawParameter::BatchLength
+            | DrawParameter::FirstIndex
+            | DrawParameter::FirstRecord => {
                 unreachable!("only a pre-pass has batches, and it supplies them")
             }
             DrawParameter::Layer => return self.framebuffer.layer,

@@ -3,6 +3,9 @@
 //! The kernel runs once for each vertex, and may write to its arguments on any adapter. It leaves
 //! each vertex's outputs in a record. The CPU lists the primitives in [`assembly`], and a
 //! passthrough shader draws those from the records.
+//!
+//! A kernel can't run within a wgpu render pass. Where nothing in that pass can change its
+//! arguments, it runs just ahead of the pass, which then goes on without a split.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,11 +31,21 @@ use crate::replay::argument::Binder;
 
 /// The most bytes of records that are kept at once. A larger draw takes several batches.
 const BATCH_BYTES: u64 = 32 << 20;
+/// The bytes of records that the kernels ahead of one wgpu pass can leave in all.
+const SHARED_BYTES: u64 = 4 << 20;
+
+/// The buffer that has the records of a submission's smaller draws, one after another.
+struct SharedRecords {
+    buffer: GpuBuffer,
+    used: u64,
+}
 
 /// Some of the primitives of one batch.
 #[derive(Clone, Copy)]
 pub(super) struct Primitives<'a> {
     list: &'a [Primitive],
+    /// In place of a list, all primitives of the draw as an [`assembly::pattern`].
+    pattern: Option<[u32; 4]>,
     /// The left, top, right and bottom edges of what they may touch.
     pub pixels: [u32; 4],
     batch: &'a Batch<'a>,
@@ -45,9 +58,11 @@ struct Batch<'a> {
     program: &'a Program,
     /// Which of the draw's vertices it has, counted through all instances.
     vertices: Range<u32>,
-    /// A copy of the draw's indices.
-    indices: &'a GpuBuffer,
+    /// A buffer with the draw's indices, and the offset of the first.
+    indices: &'a (GpuBuffer, u64),
     records: &'a GpuBuffer,
+    /// The place of its first record in those.
+    first_record: u32,
 }
 
 /// What the passthrough shader draws some primitives from.
@@ -89,27 +104,37 @@ impl PassReplay<'_, '_, '_> {
         call: &DrawCall,
     ) -> Result<()> {
         let program = &*checked_program(self.cx.device(), &self.state, call)?;
-        self.attachments.end_pass(self.cx);
-        let (range, stride) = (call.range, program.vertex.record_size);
-        let count = range.count * range.instances;
+        let (range, primitive) = (call.range, call.setup.kind.primitive);
+        let (count, stride) = (range.count * range.instances, program.vertex.record_size);
         let room = BATCH_BYTES.checked_div(stride).map_or(count, |room| count.min(room as u32));
-        let (indices, records) =
-            (self.copy_indices(call)?, self.cx.scratch(u64::from(room) * stride)?);
+        let mut scratch = Vec::new();
+        let indices = &self.locate_indices(call, &mut scratch)?;
+        let (records, first_record) = &self.make_room(room, stride, &mut scratch)?;
 
-        let drawn = if body.is_empty() { 0 } else { range.count };
-        let restarts = |at: u32| restarts.get(at as usize) == Some(&true);
-        let all =
-            assembly::primitives(call.setup.kind.primitive, drawn, range.instances, &restarts);
-        for assembly::Batch { records: vertices, primitives } in assembly::batches(all, count, room)
-        {
-            let batch = &Batch { program, vertices, indices: &indices, records: &records };
+        let mut run_batch = |vertices, list: &[Primitive], pattern| {
+            let batch = &Batch { program, vertices, indices, records, first_record: *first_record };
             self.run_kernel(batch, call)?;
             let pixels = [0, 0, u32::MAX, u32::MAX];
-            let all = Primitives { list: &primitives, pixels, batch, geometry: None };
-            self.run_on(&all, body, call)?;
+            self.run_on(&Primitives { list, pattern, pixels, batch, geometry: None }, body, call)
+        };
+        // The CPU lists the primitives only if it has something to do with them.
+        let needs_list = |it: &Action| {
+            matches!(
+                it,
+                Action::WaitFor(Readback::Indices | Readback::Positions)
+                    | Action::ForEach(Loop::Instance)
+            )
+        };
+        if count == room && !call.setup.plan.has(needs_list) {
+            run_batch(0..count, &[], Some(assembly::pattern(primitive, range.count)))?;
+        } else {
+            let restarts = |at: u32| restarts.get(at as usize) == Some(&true);
+            let all = assembly::primitives(primitive, range.count, range.instances, &restarts);
+            for batch in assembly::batches(all, count, room) {
+                run_batch(batch.records, &batch.primitives, None)?;
+            }
         }
-        self.cx.recycle(indices);
-        self.cx.recycle(records);
+        scratch.into_iter().for_each(|buffer| self.cx.recycle(buffer));
         Ok(())
     }
 
@@ -167,61 +192,120 @@ impl PassReplay<'_, '_, '_> {
 
     /// Runs `body` with some primitives, unless there are none.
     fn run_on(&mut self, primitives: &Primitives, body: &[Step], call: &DrawCall) -> Result<()> {
-        let body = if primitives.list.is_empty() { &[] } else { body };
+        let is_empty =
+            primitives.pattern.map_or(primitives.list.is_empty(), |[count, ..]| count == 0);
+        let body = if is_empty { &[] } else { body };
         self.run_body(body, &call.with(Vertices::Primitives(primitives)))
     }
 
-    /// The kernel gets a copy, since the vertex function may also have the index buffer.
-    fn copy_indices(&mut self, call: &DrawCall) -> Result<GpuBuffer> {
-        let Some(indices) = self.state.indices_of(call.setup) else { return self.cx.scratch(0) };
+    /// Where the kernel finds the draw's indices. Adds to `scratch` any buffer that this takes.
+    fn locate_indices(
+        &mut self,
+        call: &DrawCall,
+        scratch: &mut Vec<GpuBuffer>,
+    ) -> Result<(GpuBuffer, u64)> {
+        // The kernel's layout has the binding in any case.
+        let Some(indices) = self.state.indices_of(call.setup) else {
+            return Ok((self.cx.upload(&[0; 16], 16)?.buffer.clone(), 0));
+        };
         let (start, length) = indices.span(call.range);
-        let (copy, memory) = (self.cx.scratch(length)?, self.cx.read_buffer(&indices.buffer));
+        let memory = self.cx.read_buffer(&indices.buffer);
+        let bound = Window::storage(&self.cx.gpu().caps, 0, memory.clone(), start);
+        // It gets a copy if one binding can't reach them all, or if it may write to their buffer.
+        if start + length <= bound.start + bound.size && !self.has_writes {
+            return Ok((bound.buffer, start));
+        }
+        self.attachments.end_pass(self.cx);
+        let copy = self.cx.scratch(length)?;
         self.cx.copy_bytes(memory, start, &copy, 0, length)?;
-        Ok(copy)
+        scratch.push(copy.clone());
+        Ok((copy, 0))
+    }
+
+    /// Finds memory for `count` records, and gives the place of the first in it. If that memory may
+    /// be in use by the open wgpu pass, it ends the pass.
+    fn make_room(
+        &mut self,
+        count: u32,
+        stride: u64,
+        scratch: &mut Vec<GpuBuffer>,
+    ) -> Result<(GpuBuffer, u32)> {
+        let (size, stride) = (u64::from(count) * stride, stride.max(1));
+        if size > SHARED_BYTES {
+            self.attachments.end_pass(self.cx);
+            let own = self.cx.scratch(size)?;
+            scratch.push(own.clone());
+            return Ok((own, 0));
+        }
+        let mut shared = match self.cx.take_state() {
+            Some(shared) => shared,
+            None => {
+                Box::new(SharedRecords { buffer: self.cx.unused_scratch(SHARED_BYTES)?, used: 0 })
+            }
+        };
+        let mut start = shared.used.next_multiple_of(stride);
+        if start + size > SHARED_BYTES || !self.attachments.can_run_ahead() {
+            self.attachments.end_pass(self.cx);
+            start = 0;
+        }
+        shared.used = start + size;
+        let buffer = shared.buffer.clone();
+        self.cx.put_state(shared);
+        Ok((buffer, (start / stride) as u32))
     }
 
     /// Runs the vertex function for the vertices of a batch.
     fn run_kernel(&mut self, batch: &Batch, call: &DrawCall) -> Result<()> {
-        self.attachments.end_pass(self.cx);
-        let Batch { program, indices, records, .. } = *batch;
+        let Batch { program, indices: (indices, index_offset), records, .. } = *batch;
         let (cx, count, kind) = (&mut *self.cx, batch.vertices.len() as u32, call.setup.kind);
 
         // The binder of the render pass must not learn of bindings that its wgpu pass never gets.
         let (mut binder, mut table) =
             (Binder::new(cx.device()), self.state.tables[Stage::Vertex].clone());
-        binder.choose(cx, &program.vertex.signature, &mut table, |_| {})?;
+        binder.choose(cx, &program.vertex.signature, &mut table, |cx| {
+            self.attachments.end_pass(cx)
+        })?;
         let kernel = program.kernel(cx.device(), binder.choices(Stage::Vertex))?;
+        let (own, [start, _]) =
+            storage_group(cx, &kernel.buffers, [(indices, *index_offset), (records, 0)])?;
+        let first_index = (index_offset - start) / kind.indices.map_or(1, |it| it.size() as u64);
         let parameters =
             Parameters::new(call, None, &self.state.values, self.attachments.framebuffer);
         let supply = |parameter| match parameter {
             Parameter::Draw(DrawParameter::BatchStart) => batch.vertices.start,
             Parameter::Draw(DrawParameter::BatchLength) => count,
+            Parameter::Draw(DrawParameter::FirstIndex) => first_index as u32,
+            Parameter::Draw(DrawParameter::FirstRecord) => batch.first_record,
             other => parameters.get(other),
         };
         binder.bind(cx, &kernel.stage, &mut table, &mut self.detours, supply)?;
-        let own = storage_group(cx, &kernel.buffers, [(indices, 0), (records, 0)])?.0;
 
-        // An index that restarts a strip leaves its record alone, and a zeroed one is not drawn.
-        if kind.indices.is_some() && kind.primitive.is_strip() {
-            let length = u64::from(count) * program.vertex.record_size;
-            cx.encoder().clear_buffer(records.raw(), 0, Some(length));
-        }
-        self.detours.before(cx)?;
         let workgroups = count.div_ceil(Capture::WORKGROUP_SIZE);
         let across = workgroups.min(cx.gpu().caps.limits.max_compute_workgroups_per_dimension);
-        let mut pass = cx.encoder().begin_compute_pass(&Default::default());
-        pass.set_pipeline(&kernel.raw);
-        binder.flush(&mut pass);
-        pass.set_bind_group(Capture::RECORDS.group, &own, &[]);
-        pass.dispatch_workgroups(across, workgroups.div_ceil(across), 1);
-        drop(pass);
+        let mut dispatch = |pass: &mut wgpu::ComputePass| {
+            pass.set_pipeline(&kernel.raw);
+            binder.flush(pass);
+            pass.set_bind_group(Capture::RECORDS.group, &own, &[]);
+            pass.dispatch_workgroups(across, workgroups.div_ceil(across), 1);
+        };
+        // A later batch reuses the records of the one before, which must be drawn first.
+        if self.attachments.can_run_ahead() && self.detours.is_empty() && batch.vertices.start == 0
+        {
+            dispatch(cx.pass_ahead_of_batch());
+        } else {
+            self.attachments.end_pass(cx);
+            self.detours.before(cx)?;
+            dispatch(&mut cx.encoder().begin_compute_pass(&Default::default()));
+        }
         self.detours.after(cx)
     }
 
     /// Waits for the positions in the records of a batch.
     fn read_positions(&mut self, batch: &Batch) -> Result<Geometry> {
         let stride = batch.program.vertex.record_size;
-        let bytes = self.cx.read_now(batch.records, 0, batch.vertices.len() as u64 * stride)?;
+        self.attachments.end_pass(self.cx);
+        let start = u64::from(batch.first_record) * stride;
+        let bytes = self.cx.read_now(batch.records, start, batch.vertices.len() as u64 * stride)?;
         let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
         let placements = bytes.chunks_exact(stride as usize).map(place).collect();
         Ok(Geometry { placements, viewport: self.state.values.viewport })
@@ -234,7 +318,7 @@ impl PassReplay<'_, '_, '_> {
         shape: Shape,
         call: &DrawCall,
     ) -> Result<Assembled> {
-        let Batch { program, records, .. } = *primitives.batch;
+        let Batch { program, records, first_record, .. } = *primitives.batch;
         let layout = &program.passthrough.as_ref().ok_or_else(misplaced_step)?.buffers;
         let listed: Vec<_> = primitives.list.iter().map(Primitive::listed).collect();
         let upload = self.cx.upload(bytemuck::cast_slice(&listed), 16)?;
@@ -252,9 +336,14 @@ impl PassReplay<'_, '_, '_> {
             bias: BiasTerms { constant, slope_scale, least, most },
             first_primitive: ((offset - list_start) / 16) as u32,
             clips_depth: (call.setup.raster.clip_mode == DepthClipMode::Clip).into(),
+            first_record,
+            pattern: primitives.pattern.unwrap_or_default(),
         };
         let upload = self.cx.upload(bytemuck::bytes_of(&info), 16)?;
-        let vertex_count = listed.len() as u32 * shape.vertices();
+        let count = primitives
+            .pattern
+            .map_or(listed.len() as u32, |[each, ..]| each * call.range.instances);
+        let vertex_count = count * shape.vertices();
         Ok(Assembled { vertex_count, buffers, info: (upload.buffer.clone(), upload.offset) })
     }
 }

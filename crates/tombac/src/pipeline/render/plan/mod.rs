@@ -206,10 +206,10 @@ impl DrawPlan {
         self.has(|action| matches!(action, Action::WaitFor(_)))
     }
 
-    /// Whether the draw ends the wgpu pass.
+    /// Whether a step always ends the wgpu pass. A pre-pass does so only if it can't run ahead of it.
     pub fn splits_pass(&self) -> bool {
-        use Action::{Prepass, SidePass, Split, WaitFor};
-        self.has(|action| matches!(action, Split | WaitFor(_) | Prepass | SidePass(_)))
+        use Action::{SidePass, Split, WaitFor};
+        self.has(|action| matches!(action, Split | WaitFor(_) | SidePass(_)))
     }
 
     fn write_steps(&self, f: &mut fmt::Formatter<'_>, steps: &[Step], depth: usize) -> fmt::Result {

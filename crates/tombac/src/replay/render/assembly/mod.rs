@@ -80,6 +80,14 @@ pub(crate) fn primitives(
     })
 }
 
+/// What [`primitives`] lists where nothing restarts, as a rule that the GPU can follow by itself.
+/// `AssemblyInfo::pattern` says what the numbers are.
+pub(crate) fn pattern(kind: PrimitiveType, count: u32) -> [u32; 4] {
+    let corners = kind.corners();
+    let step = if kind.is_strip() { 1 } else { corners };
+    [count.checked_sub(corners).map_or(0, |rest| rest / step + 1), count, step, corners]
+}
+
 /// A part of a draw whose records are in memory at once.
 pub(crate) struct Batch {
     pub records: Range<u32>,
