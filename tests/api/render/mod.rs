@@ -11,6 +11,7 @@ mod fetch;
 mod helper_threads;
 mod layered;
 mod lines;
+mod mistakes;
 mod multisampling;
 mod parallel;
 mod passes;
