@@ -55,7 +55,7 @@ pub enum HostValue {
 pub(crate) fn list(interface: &Interface, layout: &Layout) -> Result<Vec<Binding>> {
     let refuse =
         |what| Problem::unsupported(interface.span, format!("{what} outside Tombac's runtime"));
-    if layout.capture.is_some() {
+    if layout.prepass.is_some() {
         return Err(refuse("a vertex function that writes to a resource or returns nothing"));
     }
     let values = layout.parameters.iter().map(|parameter| match parameter {

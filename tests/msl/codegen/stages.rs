@@ -56,9 +56,9 @@ fn a_vertex_function_that_writes_becomes_a_compute_shader() {
     let source = "
         struct In { float a [[attribute(0)]]; };
         vertex float4 k(In in [[stage_in]], device float* out, uint id [[vertex_id]]) { return out[id] = in.a; }";
-    assert_eq!(layout(source, "@compute").capture.map(|it| it.rows), Some(2));
+    assert_eq!(layout(source, "@compute").prepass.map(|it| it.rows), Some(2));
     let source = "vertex void k(device uint* out, uint id [[vertex_id]]) { out[id] = id; }";
-    assert_eq!(layout(source, "@compute").capture.map(|it| it.rows), Some(0));
+    assert_eq!(layout(source, "@compute").prepass.map(|it| it.rows), Some(0));
 }
 
 #[test]

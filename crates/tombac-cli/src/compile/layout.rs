@@ -4,8 +4,8 @@
 
 use serde_json::{Value, json};
 use tombac_msl::runtime::{
-    AttributeEncoding, AttributeSource, BufferSpace, Capture, DrawParameter, FIRST_FETCH_TEXTURE,
-    Layout, Meaning, Parameter, SamplerBinding, SamplerSource, StorageImage, TextureBinding,
+    AttributeEncoding, AttributeSource, BufferSpace, DrawParameter, FIRST_FETCH_TEXTURE, Layout,
+    Meaning, Parameter, PrepassLayout, SamplerBinding, SamplerSource, StorageImage, TextureBinding,
     TextureClass, ViewDimension,
 };
 use tombac_msl::{AddressMode, ConstSampler, Interface, Scalar, Stage, TextureKind};
@@ -21,8 +21,8 @@ pub fn describe(interface: &Interface, layout: &Layout, wgsl: &str) -> Value {
         description["workgroup_size"] = json!(size);
         description["threadgroup_memory"] = json!(layout.threadgroup_memory);
     }
-    if let Some(capture) = layout.capture {
-        description["record_size"] = json!(16 * capture.rows);
+    if let Some(prepass) = layout.prepass {
+        description["record_size"] = json!(16 * prepass.rows);
     }
     if interface.stage != Stage::Fragment {
         description["attributes"] = attributes(layout).collect();
@@ -79,9 +79,9 @@ impl Bindings<'_> {
         for sampler in &layout.samplers {
             add(layout.texture_group(), sampler.binding, self.sampler(sampler));
         }
-        if layout.capture.is_some_and(|capture| capture.rows > 0) {
+        if layout.prepass.is_some_and(|prepass| prepass.rows > 0) {
             let details = json!({ "holds": "records", "type": "storage" });
-            add(Capture::RECORDS.group, Capture::RECORDS.binding, details);
+            add(PrepassLayout::RECORDS.group, PrepassLayout::RECORDS.binding, details);
         }
         list
     }

@@ -19,9 +19,9 @@ pub enum DrawParameter {
     BatchStart,
     /// The vertices of a batch.
     BatchLength,
-    /// With batches: the place of the draw's first index in [`Capture::INDICES`].
+    /// With batches: the place of the draw's first index in [`PrepassLayout::INDICES`].
     FirstIndex,
-    /// With batches: the place of the batch's first record in [`Capture::RECORDS`].
+    /// With batches: the place of the batch's first record in [`PrepassLayout::RECORDS`].
     FirstRecord,
     /// The one layer of the pass that is drawn.
     Layer,
@@ -67,12 +67,12 @@ pub enum DrawParameter {
 /// - each location of the varyings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Capture {
+pub struct PrepassLayout {
     /// The rows of a record, or 0 if the function returns nothing.
     pub rows: u32,
 }
 
-impl Capture {
+impl PrepassLayout {
     /// A storage buffer with the draw's indices, from its start or from
     /// [`DrawParameter::FirstIndex`] on.
     pub const INDICES: ResourceBinding = ResourceBinding { group: 2, binding: 0 };

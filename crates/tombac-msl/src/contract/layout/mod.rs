@@ -6,7 +6,7 @@ mod member;
 mod varyings;
 
 pub use buffer::{BufferArgument, BufferBinding, BufferSpace, InlinedArgument, Stride};
-pub use draw::{Capture, DEPTH_SQUEEZE, DrawParameter, FIRST_FETCH_TEXTURE, GATE_TEXTURE};
+pub use draw::{DEPTH_SQUEEZE, DrawParameter, FIRST_FETCH_TEXTURE, GATE_TEXTURE, PrepassLayout};
 pub use member::{Member, MemberKind};
 pub use varyings::{LinkError, LinkOptions, Location, Meaning, Varying, Varyings};
 mod texture;
@@ -69,7 +69,7 @@ pub struct Layout {
     /// For a vertex or fragment function: what passes between the two.
     pub varyings: Vec<Varying>,
     /// For a vertex function that became a compute shader: where its outputs go.
-    pub capture: Option<Capture>,
+    pub prepass: Option<PrepassLayout>,
 }
 
 impl Layout {

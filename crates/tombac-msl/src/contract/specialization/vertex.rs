@@ -37,7 +37,7 @@ pub enum VertexMode {
     /// A corner of a point's square. The host draws two triangles a point, from vertex 0.
     Sprites,
     /// A thread of a compute shader, for one vertex of one instance. It leaves its outputs as
-    /// [`Capture`](crate::runtime::Capture) describes.
+    /// [`PrepassLayout`](crate::runtime::PrepassLayout) describes.
     Kernel {
         /// `U16` or `U32` if the draw has indices.
         indices: Option<Scalar>,

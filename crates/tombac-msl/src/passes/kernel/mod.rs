@@ -29,7 +29,7 @@ pub(crate) fn run(
     layout: &mut Layout,
 ) -> Result<()> {
     // A vertex function that runs as a kernel has its workgroup already.
-    if program.interface.stage != Stage::Kernel || layout.capture.is_some() {
+    if program.interface.stage != Stage::Kernel || layout.prepass.is_some() {
         return Ok(());
     }
     let choices = &*specialization.kernel();

@@ -5,8 +5,8 @@ use naga::{Binding, BuiltIn};
 use super::attributes::{self, Ids};
 use super::{Outputs, fit, ports, position, prepend, used_inputs, word};
 use crate::contract::{
-    Attribute, AttributeEncoding, AttributeSource, AttributeStep, Capture, DrawParameter, Layout,
-    Meaning, Specialization, Target, Varyings, VertexChoices, VertexMode,
+    Attribute, AttributeEncoding, AttributeSource, AttributeStep, DrawParameter, Layout, Meaning,
+    PrepassLayout, Specialization, Target, Varyings, VertexChoices, VertexMode,
 };
 use crate::interface::{Builtin, Resource, Slot, Stage, Variable};
 use crate::ir::{
@@ -43,7 +43,7 @@ pub(super) fn run(
         }
         _ => None,
     };
-    layout.capture = kernel.as_ref().map(|kernel| kernel.capture);
+    layout.prepass = kernel.as_ref().map(|kernel| kernel.prepass);
 
     let Program { main, native, interface, .. } = program;
     let mut reader =
@@ -262,7 +262,7 @@ impl Finisher<'_> {
 
 /// A vertex function that runs as a compute shader.
 struct Kernel {
-    capture: Capture,
+    prepass: PrepassLayout,
     indices: Option<(GlobalId, Scalar)>,
     records: Option<GlobalId>,
     batches: bool,
@@ -276,18 +276,19 @@ impl Kernel {
         varyings: &Varyings,
     ) -> Self {
         program.interface.stage = Stage::Kernel;
-        program.native.workgroup_size = [Capture::WORKGROUP_SIZE, 1, 1];
+        program.native.workgroup_size = [PrepassLayout::WORKGROUP_SIZE, 1, 1];
         let rows = match program.interface.outputs.is_empty() {
             true => 0,
-            false => Capture::FIRST_LOCATION_ROW + varyings.locations().len() as u32,
+            false => PrepassLayout::FIRST_LOCATION_ROW + varyings.locations().len() as u32,
         };
         let mut buffer = |name, binding, writable| {
             program.add_buffer(name, 16, BufferKind::Storage { binding, writable, overflow: None })
         };
         Self {
-            capture: Capture { rows },
-            indices: indices.map(|scalar| (buffer("indices", Capture::INDICES, false), scalar)),
-            records: (rows > 0).then(|| buffer("records", Capture::RECORDS, true)),
+            prepass: PrepassLayout { rows },
+            indices: indices
+                .map(|scalar| (buffer("indices", PrepassLayout::INDICES, false), scalar)),
+            records: (rows > 0).then(|| buffer("records", PrepassLayout::RECORDS, true)),
             batches,
         }
     }
@@ -299,7 +300,7 @@ impl Kernel {
         let id = read("thread", BuiltIn::GlobalInvocationId);
         let workgroups = read("workgroups", BuiltIn::NumWorkGroups);
         let (x, y, across) = (b.extract(id, 0), b.extract(id, 1), b.extract(workgroups, 0));
-        let row = b.binary_with(BinaryOp::Mul, across, Capture::WORKGROUP_SIZE);
+        let row = b.binary_with(BinaryOp::Mul, across, PrepassLayout::WORKGROUP_SIZE);
         let above = b.binary(BinaryOp::Mul, y, row);
         let thread = b.binary(BinaryOp::Add, above, x);
 
@@ -355,7 +356,7 @@ impl Kernel {
     fn record(&self, b: &mut Builder, thread: Value) -> Option<Value> {
         let start = b.global_address(self.records?);
         let place = self.place(b, DrawParameter::FirstRecord, thread);
-        Some(b.index(start, place, 16 * self.capture.rows))
+        Some(b.index(start, place, 16 * self.prepass.rows))
     }
 
     /// Stores the thread's record.

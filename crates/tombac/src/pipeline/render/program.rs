@@ -284,7 +284,7 @@ impl Specialized {
         let usual = choices.compile(device, function, &ArgumentChoices::default())?;
         let interface = function.interface();
         let signature = Signature::new(&interface.name, interface.stage, usual.layout.clone());
-        let record_size = usual.layout.capture.map_or(0, |capture| 16 * u64::from(capture.rows));
+        let record_size = usual.layout.prepass.map_or(0, |prepass| 16 * u64::from(prepass.rows));
         let mut compiled = Cache::new(COMPILATIONS);
         compiled.insert(ArgumentChoices::default(), usual);
         Ok(Self {

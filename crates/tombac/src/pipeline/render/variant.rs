@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tombac_msl::Stage;
-use tombac_msl::runtime::Capture;
+use tombac_msl::runtime::PrepassLayout;
 
 use super::depth_stencil::DepthStencilTests;
 use super::descriptor::{CullMode, IndexType, PrimitiveType, TriangleFillMode, Winding};
@@ -228,7 +228,7 @@ impl Program {
         let buffers = vertex_prepass::kernel_buffers(device)?;
         let gpu = device.gpu();
         let raw = gpu.checked("creating a render pipeline", || {
-            let own = Some((Capture::RECORDS.group, &buffers));
+            let own = Some((PrepassLayout::RECORDS.group, &buffers));
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: self.label.as_deref(),
                 layout: Some(&pipeline_layout(device, &[&stage], own)),

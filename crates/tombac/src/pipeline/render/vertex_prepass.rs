@@ -1,7 +1,7 @@
 //! The vertex shader that draws the records of the vertex pre-pass: the outputs that a vertex
 //! function left when it ran as a kernel.
 
-use tombac_msl::runtime::{Capture, Meaning, Varyings};
+use tombac_msl::runtime::{Meaning, PrepassLayout, Varyings};
 use tombac_msl::{Interpolation, Scalar};
 use wgpu::ShaderStages;
 
@@ -107,7 +107,8 @@ impl Passthrough {
 
 /// The layout of the group in which a kernel finds its indices and leaves its records.
 pub(super) fn kernel_buffers(device: &Device) -> Result<GroupLayout> {
-    let bindings = [(Capture::INDICES.binding, true), (Capture::RECORDS.binding, false)];
+    let bindings =
+        [(PrepassLayout::INDICES.binding, true), (PrepassLayout::RECORDS.binding, false)];
     storage_group(device, ShaderStages::COMPUTE, &bindings)
 }
 
@@ -154,7 +155,7 @@ fn source(varyings: &Varyings, shape: Shape, samples: u32) -> String {
         };
         members += &format!("@location({index}) @interpolate({interpolation}) at{index}: {ty},\n");
 
-        let row = Capture::FIRST_LOCATION_ROW + index;
+        let row = PrepassLayout::FIRST_LOCATION_ROW + index;
         let value = match share {
             Some(share) => format!("interpolated(v, {row}u, v.share.{share})"),
             None => format!("bitcast<vec4<{scalar}>>(row(v.primitive.x, {row}u))"),
@@ -182,10 +183,10 @@ fn source(varyings: &Varyings, shape: Shape, samples: u32) -> String {
 
     // Where the shaders clamp depth, the true z is in a varying and not in the position.
     let unclipped = varyings.find(&Meaning::UnclippedDepth);
-    let (z_row, z_lane) =
-        unclipped.map_or((0, 2), |it| (Capture::FIRST_LOCATION_ROW + it.location, it.component));
+    let (z_row, z_lane) = unclipped
+        .map_or((0, 2), |it| (PrepassLayout::FIRST_LOCATION_ROW + it.location, it.component));
     let constants = [
-        ("ROWS", format!("{}u", Capture::FIRST_LOCATION_ROW as usize + locations.len())),
+        ("ROWS", format!("{}u", PrepassLayout::FIRST_LOCATION_ROW as usize + locations.len())),
         ("Z_ROW", format!("{z_row}u")),
         ("Z_LANE", z_lane.to_string()),
         ("VERTICES", format!("{}u", shape.vertices())),

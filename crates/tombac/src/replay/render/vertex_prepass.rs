@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use tombac_msl::Stage;
-use tombac_msl::runtime::{Capture, DrawParameter, Parameter};
+use tombac_msl::runtime::{DrawParameter, Parameter, PrepassLayout};
 
 use super::PassReplay;
 use super::assembly::{self, Geometry, Placement, Primitive};
@@ -280,12 +280,12 @@ impl PassReplay<'_, '_, '_> {
         };
         binder.bind(cx, &kernel.stage, &mut table, &mut self.detours, supply)?;
 
-        let workgroups = count.div_ceil(Capture::WORKGROUP_SIZE);
+        let workgroups = count.div_ceil(PrepassLayout::WORKGROUP_SIZE);
         let across = workgroups.min(cx.gpu().caps.limits.max_compute_workgroups_per_dimension);
         let mut dispatch = |pass: &mut wgpu::ComputePass| {
             pass.set_pipeline(&kernel.raw);
             binder.flush(pass);
-            pass.set_bind_group(Capture::RECORDS.group, &own, &[]);
+            pass.set_bind_group(PrepassLayout::RECORDS.group, &own, &[]);
             pass.dispatch_workgroups(across, workgroups.div_ceil(across), 1);
         };
         // A later batch reuses the records of the one before, which must be drawn first.
