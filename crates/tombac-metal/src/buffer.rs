@@ -3,7 +3,6 @@
 use std::ffi::c_void;
 
 use log::Level;
-use tombac::StorageMode;
 
 use crate::block::Block;
 use crate::failure::{Outcome, refuse, tell};
@@ -14,14 +13,8 @@ use crate::resource_options::Modes;
 use crate::{Buffer, BufferRef, DeviceRef, MTLResourceOptions, NSRange, NSUInteger};
 
 impl DeviceRef {
-    /// On Apple's own GPUs the CPU can reach a Private buffer too, and programs have come to rely
-    /// on it. So one is Shared wherever the GPU's memory is the CPU's.
-    fn buffer_options(&self, mut modes: Modes) -> tombac::ResourceOptions {
-        let is_unified = self.raw().has_unified_memory() || self.raw().is_software();
-        if is_unified && modes.storage == StorageMode::Private {
-            modes.storage = StorageMode::Shared;
-        }
-        modes.to_tombac()
+    fn buffer_options(&self, modes: Modes) -> tombac::ResourceOptions {
+        tombac::relaxed::buffer_options(self.raw(), modes.to_tombac())
     }
 
     /// A buffer of `length` zero bytes.

@@ -115,18 +115,12 @@ impl DeviceRef {
 
     /// Whether textures of 32-bit floats can be multisampled.
     pub fn supports_32bit_MSAA(&self) -> bool {
-        let mut descriptor =
-            tombac::TextureDescriptor::texture_2d(tombac::PixelFormat::RGBA32Float, 1, 1, false);
-        descriptor.texture_type = tombac::TextureType::D2Multisample;
-        descriptor.sample_count = 4;
-        descriptor.storage_mode = tombac::StorageMode::Private;
-        descriptor.usage = tombac::TextureUsage::RENDER_TARGET;
-        self.raw().supports_texture(&descriptor)
+        tombac::relaxed::supports_32bit_msaa(self.raw())
     }
 
     /// Whether fragment functions can read `[[barycentric_coord]]`.
     pub fn supports_shader_barycentric_coordinates(&self) -> bool {
-        self.raw().wgpu_device().features().contains(tombac::wgpu::Features::SHADER_BARYCENTRICS)
+        tombac::relaxed::supports_barycentrics(self.raw())
     }
 
     /// Whether a draw can be amplified to `count` views: only to one.

@@ -110,7 +110,6 @@ mod heap;
 mod layer;
 mod library;
 mod message;
-mod metallib;
 mod object;
 mod reflection;
 mod render;

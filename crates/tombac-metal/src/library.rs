@@ -3,14 +3,16 @@
 use std::panic::Location;
 use std::path::Path;
 
+use log::Level;
 use parking_lot::Mutex;
+use tombac::relaxed::{self, metallib::Search};
 
 use crate::absent::NO_DYNAMIC;
-use crate::failure::Outcome;
+use crate::failure::{Outcome, tell};
 use crate::forward::{OnDevice, Wraps, forward, labelled, on_device, properties};
 use crate::message::messages;
 use crate::object::objects;
-use crate::{DeviceRef, MTLLanguageVersion, MTLLibraryType, metallib};
+use crate::{DeviceRef, MTLLanguageVersion, MTLLibraryType};
 
 objects! {
     /// How source is compiled.
@@ -76,9 +78,9 @@ impl CompileOptionsRef {
 
     /// Sets [`Self::language_version`].
     pub fn set_language_version(&self, version: MTLLanguageVersion) {
-        let (major, minor) = (version as u32 >> 16, version as u32 & 0xffff);
         let mut fields = self.state().lock();
-        (fields.version, fields.raw.language_version) = (version, major * 100 + minor * 10);
+        fields.version = version;
+        fields.raw.language_version = relaxed::language_version(version as u32);
     }
 
     /// Defines a macro. It takes the place of the `metal` crate's `set_preprocessor_macros`, which
@@ -86,6 +88,12 @@ impl CompileOptionsRef {
     pub fn define(&self, name: &str, value: &str) {
         self.state().lock().raw.defines.push((name.to_owned(), value.to_owned()));
     }
+}
+
+/// The search for the source of a `.metallib`, which starts from the calling code.
+#[track_caller]
+fn search() -> Search {
+    Search { caller: Some(Location::caller()), tell: |note| tell(Level::Warn, note) }
 }
 
 impl DeviceRef {
@@ -106,7 +114,7 @@ impl DeviceRef {
     /// [compiles the source](crate#compiled-libraries) and logs that.
     #[track_caller]
     pub fn new_library_with_file<P: AsRef<Path>>(&self, file: P) -> Result<Library, String> {
-        let raw = metallib::load_file(self.raw(), file.as_ref(), Location::caller())?;
+        let raw = search().load_file(self.raw(), file.as_ref())?;
         Ok(Library::wrap(self.made(raw)))
     }
 
@@ -114,7 +122,7 @@ impl DeviceRef {
     /// `name.metallib`, it [compiles the source](crate#compiled-libraries) and logs that.
     #[track_caller]
     pub fn new_library_with_data(&self, library_data: &[u8]) -> Result<Library, String> {
-        let raw = metallib::load_data(self.raw(), library_data, Location::caller())?;
+        let raw = search().load_data(self.raw(), library_data)?;
         Ok(Library::wrap(self.made(raw)))
     }
 

@@ -54,9 +54,7 @@ pub(crate) struct Modes {
 
 impl Modes {
     pub fn to_tombac(self) -> tombac::ResourceOptions {
-        let is_managed = self.storage == StorageMode::Managed;
-        let storage = if is_managed { StorageMode::Shared } else { self.storage };
-        tombac::ResourceOptions::new(storage, self.cache)
+        tombac::relaxed::resource_options(tombac::ResourceOptions::new(self.storage, self.cache))
     }
 }
 

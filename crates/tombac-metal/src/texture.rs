@@ -45,7 +45,7 @@ impl TextureDescriptorRef {
         let fields = self.state().lock();
         let (mut raw, options) = (fields.raw.clone(), fields.modes.to_tombac());
         (raw.storage_mode, raw.cpu_cache_mode) = (options.storage_mode, options.cpu_cache_mode);
-        raw.usage = fields.usage.unwrap_or(MTLTextureUsage::Unknown).lower();
+        raw.usage = tombac::relaxed::texture_usage(fields.usage.map(Lower::lower));
         (raw, fields.modes)
     }
 

@@ -43,7 +43,7 @@
 #![warn(missing_debug_implementations, unnameable_types)]
 
 // Layers, lowest first: base, format, gpu, scheduler, device, judge, resource, pipeline, record,
-// replay, encoder, layer.
+// replay, encoder, layer, relaxed.
 mod base;
 mod device;
 mod encoder;
@@ -55,6 +55,8 @@ pub mod judge;
 mod layer;
 mod pipeline;
 mod record;
+#[doc(hidden)]
+pub mod relaxed;
 mod replay;
 mod resource;
 mod scheduler;

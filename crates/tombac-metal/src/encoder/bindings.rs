@@ -1,15 +1,5 @@
 //! The methods that bind arguments, which each stage has under names of its own.
 
-use smallvec::SmallVec;
-
-/// Pads bytes with zeros to whole vectors. Programs pass a `u32` for a `size_t`, or nothing for an
-/// array that isn't read, and Metal only objects while it validates.
-pub(super) fn padded(bytes: &[u8]) -> SmallVec<[u8; 256]> {
-    let mut padded = SmallVec::from_slice(bytes);
-    padded.resize(bytes.len().max(1).next_multiple_of(16), 0);
-    padded
-}
-
 /// Defines them for one stage. `tombac` has the same names, but for the last.
 macro_rules! binding_methods {
     (
@@ -33,7 +23,7 @@ macro_rules! binding_methods {
         pub fn $bytes(&self, index: u64, length: u64, bytes: *const std::ffi::c_void) {
             // SAFETY: the crate's rules ask for a valid pointer.
             let bytes = unsafe { $crate::forward::bytes_at(bytes, length.lower()) };
-            self.encoder().$bytes(index.lower(), &super::bindings::padded(bytes));
+            self.encoder().$bytes(index.lower(), &tombac::relaxed::padded(bytes));
         }
 
         /// Binds buffers from `start_index` on.

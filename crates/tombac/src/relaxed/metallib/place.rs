@@ -19,7 +19,7 @@ pub(super) struct Place {
 impl Place {
     /// Those that the user names; the package that cargo is running and the one that has the code
     /// at `caller`; and for a program that has left its package, its own folder and the current one.
-    pub fn around(caller: &Location) -> Vec<Self> {
+    pub fn around(caller: Option<&Location>) -> Vec<Self> {
         let named = env::var_os(VARIABLE).unwrap_or_default();
         let named = env::split_paths(&named).filter(|folder| !folder.as_os_str().is_empty());
         let running = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
@@ -27,7 +27,7 @@ impl Place {
         let nearby = [executable, env::current_dir().ok()];
         // The path of the code is absolute, or starts at a workspace above one of these.
         let folders = running.iter().chain(nearby.iter().flatten()).flat_map(|it| it.ancestors());
-        let code = folders.map(|folder| folder.join(caller.file())).find(|code| code.is_file());
+        let code = folders.filter_map(|it| Some(it.join(caller?.file()))).find(|it| it.is_file());
         let has_manifest = |folder: &&Path| folder.join("Cargo.toml").is_file();
         let calling = code.and_then(|code| Some(code.ancestors().find(has_manifest)?.to_owned()));
 
