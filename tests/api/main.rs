@@ -15,6 +15,7 @@ mod layers;
 mod libraries;
 mod manual;
 mod mistakes;
+mod no_copy;
 mod random_calls;
 mod render;
 mod textures;

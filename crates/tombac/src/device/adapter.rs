@@ -141,8 +141,12 @@ pub(super) fn open(
     baseline: bool,
     profile: Option<&Profile>,
 ) -> Result<(wgpu::Device, wgpu::Queue)> {
-    let request = adapter.request_device(&device_descriptor(adapter, baseline, profile));
-    let (device, queue) = pollster::block_on(request).map_err(|error| {
+    let descriptor = device_descriptor(adapter, baseline, profile);
+    #[cfg(not(target_vendor = "apple"))]
+    let opened = crate::gpu::import::open_device(adapter, &descriptor);
+    #[cfg(target_vendor = "apple")]
+    let opened = pollster::block_on(adapter.request_device(&descriptor));
+    let (device, queue) = opened.map_err(|error| {
         log::error!("{error}");
         let name = adapter.get_info().name;
         Error::new(ErrorKind::NoAdapter, format!("the adapter \"{name}\" won't open; {ADVICE}"))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use wgpu::BufferUsages;
 
-use super::mapped::{self, CpuAccess, Mapping};
+use super::mapped::{self, CpuAccess, KeepAlive, Mapping};
 use super::{Gpu, Identity, ResourceId};
 use crate::base::allocate;
 use crate::base::error::{Result, out_of_memory};
@@ -62,6 +62,38 @@ impl GpuBuffer {
         Self::new(gpu, size, Self::EVERY_USE)
     }
 
+    /// The application's own memory, for every use, or `None` if the driver can't import it.
+    ///
+    /// `owner` is kept until the wgpu buffer is destroyed or dropped.
+    ///
+    /// # Safety
+    ///
+    /// While `owner` lives, `pointer` must be valid for `size` initialised bytes.
+    #[cfg_attr(target_vendor = "apple", expect(unused_variables, reason = "it takes Vulkan"))]
+    pub unsafe fn import(
+        gpu: &Gpu,
+        pointer: NonNull<u8>,
+        size: u64,
+        owner: KeepAlive,
+    ) -> Result<Option<Self>> {
+        // Rounding the size up would let a shader reach bytes that are not the buffer's.
+        #[cfg(not(target_vendor = "apple"))]
+        if gpu.caps.zero_copy && size.is_multiple_of(Self::GRANULE) {
+            let usage = Self::EVERY_USE;
+            let descriptor =
+                wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+            // SAFETY: the caller promises the same.
+            let create = || unsafe {
+                super::import::create(&creator(gpu, usage), &descriptor, pointer, owner)
+            };
+            if let Some(raw) = gpu.checked(ACTIVITY, create)? {
+                gpu.counters.buffers_created.increment();
+                return Ok(Some(Self::wrap(gpu, raw, Some(Mapping::imported(pointer)))));
+            }
+        }
+        Ok(None)
+    }
+
     /// Adopts a buffer that the application made.
     pub fn from_wgpu(gpu: &Gpu, raw: wgpu::Buffer) -> Self {
         Self::wrap(gpu, raw, None)
@@ -85,6 +117,7 @@ impl GpuBuffer {
     }
 
     /// The CPU's address of the memory, valid for [`Self::size`] bytes while a handle lives.
+    /// Imported memory is valid only while its owner lives.
     pub fn mapped(&self) -> Option<NonNull<u8>> {
         self.0.mapping.as_ref().map(Mapping::pointer)
     }

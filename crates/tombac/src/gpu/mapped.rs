@@ -18,7 +18,7 @@ pub(super) struct Mapping {
     _owner: KeepAlive,
 }
 
-type KeepAlive = Arc<dyn Any + Send + Sync>;
+pub(super) type KeepAlive = Arc<dyn Any + Send + Sync>;
 
 // SAFETY: the pointer is only handed out; whoever uses it answers for the access.
 unsafe impl Send for Mapping {}
@@ -26,6 +26,12 @@ unsafe impl Send for Mapping {}
 unsafe impl Sync for Mapping {}
 
 impl Mapping {
+    /// For the application's memory, which the buffer that was made from it keeps alive.
+    #[cfg(not(target_vendor = "apple"))]
+    pub fn imported(pointer: NonNull<u8>) -> Self {
+        Self { pointer, _owner: Arc::new(()) }
+    }
+
     pub fn pointer(&self) -> NonNull<u8> {
         self.pointer
     }

@@ -6,6 +6,8 @@ pub(crate) mod buffer_pool;
 mod capabilities;
 mod fxc;
 mod identity;
+#[cfg(not(target_vendor = "apple"))]
+pub(crate) mod import;
 mod loop_cap;
 mod mapped;
 mod profile;

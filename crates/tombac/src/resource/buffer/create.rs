@@ -3,10 +3,11 @@
 use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::AtomicPtr;
 
 use bytemuck::Pod;
 
-use super::host::{Host, Memory};
+use super::host::{Deallocator, Host, Memory};
 use super::mirror::Mirror;
 use super::recycling::{self, Receipt};
 use super::{Buffer, Shared};
@@ -51,8 +52,11 @@ impl Device {
         Ok(buffer)
     }
 
-    /// A buffer whose [`contents`](Buffer::contents) is the caller's own memory. Tombac keeps a
-    /// GPU copy in step with it.
+    /// A buffer whose [`contents`](Buffer::contents) is the caller's own memory.
+    ///
+    /// The GPU uses that memory itself if the buffer is Shared, `pointer` is the start of a page,
+    /// `length` is a multiple of 16, and the driver can import memory, as most for Vulkan can.
+    /// Otherwise Tombac keeps a copy in step with it, and compares the two at each use.
     ///
     /// `deallocator` is called, on any thread, with `pointer` and `length` once the buffer is
     /// dropped and the GPU is done with it. It isn't called if this fails.
@@ -75,18 +79,32 @@ impl Device {
         self.ensure_buffer_length(length)?;
         let pointer = NonNull::new(pointer.cast());
         let pointer = pointer.ok_or_else(|| Error::invalid("the pointer must not be null"))?;
-        let memory =
-            GpuBuffer::new(self.gpu(), self.allocation_size(length), GpuBuffer::EVERY_USE)?;
-        let mut mirror = Mirror::new(options.storage_mode, length)?;
-        mirror.mark_modified(0..length);
-        // SAFETY: the caller promises the same.
-        let foreign = unsafe { Memory::foreign(pointer, length, Box::new(deallocator)) };
-        Ok(self.assemble_buffer(
-            (memory, None),
-            Some(Host::new(foreign, Some(mirror))),
-            length,
-            options,
-        ))
+
+        // Managed memory is meant to have a copy on the GPU's side.
+        let owner = Arc::new(Deallocator::default());
+        let imported = match options.storage_mode {
+            // SAFETY: the memory is valid until the deallocator runs, as `owner` is dropped.
+            StorageMode::Shared => {
+                unsafe { GpuBuffer::import(self.gpu(), pointer, length as u64, owner.clone()) }?
+            }
+            _ => None,
+        };
+        let (memory, mirror) = match imported {
+            Some(memory) => (memory, None),
+            None => {
+                let mut mirror = Mirror::new(options.storage_mode, length)?;
+                mirror.mark_modified(0..length);
+                let size = self.padded_buffer_size(length);
+                (GpuBuffer::new(self.gpu(), size, GpuBuffer::EVERY_USE)?, Some(mirror))
+            }
+        };
+
+        // Nothing can fail from here on.
+        let address = AtomicPtr::new(pointer.as_ptr().cast());
+        owner.set(move || deallocator(address.into_inner(), length));
+        // SAFETY: as above.
+        let foreign = unsafe { Memory::foreign(pointer, length, owner) };
+        Ok(self.assemble_buffer((memory, None), Some(Host::new(foreign, mirror)), length, options))
     }
 
     /// Wraps a buffer of [`Device::wgpu_device`] as a Private buffer.
@@ -117,7 +135,7 @@ impl Device {
         length: usize,
         options: ResourceOptions,
     ) -> Result<(GpuBuffer, Option<Receipt>)> {
-        let size = self.allocation_size(length);
+        let size = self.padded_buffer_size(length);
         // Only mapped memory is recycled, and only a discrete GPU reaches that more slowly.
         let is_discrete = self.caps().device_type == wgpu::DeviceType::DiscreteGpu;
         match (options.storage_mode, options.cpu_cache_mode) {
@@ -135,7 +153,7 @@ impl Device {
     }
 
     /// The bytes that a buffer of a valid `length` gets.
-    fn allocation_size(&self, length: usize) -> u64 {
+    fn padded_buffer_size(&self, length: usize) -> u64 {
         (length as u64).next_multiple_of(ALLOCATION_UNIT).min(self.max_buffer_length() as u64)
     }
 

@@ -2,9 +2,9 @@
 
 use std::alloc::{self, Layout};
 use std::cell::{RefCell, RefMut};
-use std::ffi::c_void;
 use std::ops::Range;
 use std::ptr::NonNull;
+use std::sync::Arc;
 
 use parking_lot::{Mutex, ReentrantMutex};
 
@@ -39,6 +39,11 @@ impl Host {
 
     pub fn has_mirror(&self) -> bool {
         self.has_mirror
+    }
+
+    /// Whether the GPU uses the application's own memory.
+    pub fn is_imported(&self) -> bool {
+        !self.has_mirror && matches!(self.memory.owner, Owner::Application { .. })
     }
 
     pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result<()> {
@@ -146,15 +151,29 @@ pub(super) struct Memory {
 }
 
 enum Owner {
-    Gpu {
-        _keep_alive: GpuBuffer,
-    },
+    Gpu { _keep_alive: GpuBuffer },
     Heap(Layout),
-    /// The mutex only makes the closure `Sync`.
-    Application(Mutex<Option<Deallocator>>),
+    Application { _keep_alive: Arc<Deallocator> },
 }
 
-type Deallocator = Box<dyn FnOnce(*mut c_void, usize) + Send>;
+/// Gives the application its memory back, once neither a buffer nor the driver has it.
+#[derive(Default)]
+pub(super) struct Deallocator(Mutex<Option<Box<dyn FnOnce() + Send>>>);
+
+impl Deallocator {
+    /// Until this is called, dropping does nothing, as it must if the buffer can't be made.
+    pub fn set(&self, deallocate: impl FnOnce() + Send + 'static) {
+        *self.0.lock() = Some(Box::new(deallocate));
+    }
+}
+
+impl Drop for Deallocator {
+    fn drop(&mut self) {
+        if let Some(deallocate) = self.0.get_mut().take() {
+            deallocate();
+        }
+    }
+}
 
 // SAFETY: the memory belongs to no thread, and `Host` locks around every access.
 unsafe impl Send for Memory {}
@@ -182,23 +201,21 @@ impl Memory {
 
     /// # Safety
     ///
-    /// `pointer` must be valid for `length` initialised bytes until `deallocator` is called.
-    pub unsafe fn foreign(pointer: NonNull<u8>, length: usize, deallocator: Deallocator) -> Self {
-        Self { pointer, length, owner: Owner::Application(Mutex::new(Some(deallocator))) }
+    /// `pointer` must be valid for `length` initialised bytes while `deallocator` lives.
+    pub unsafe fn foreign(
+        pointer: NonNull<u8>,
+        length: usize,
+        deallocator: Arc<Deallocator>,
+    ) -> Self {
+        Self { pointer, length, owner: Owner::Application { _keep_alive: deallocator } }
     }
 }
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        match &mut self.owner {
-            Owner::Gpu { .. } => {}
+        if let Owner::Heap(layout) = self.owner {
             // SAFETY: `allocate` got the pointer with this layout.
-            Owner::Heap(layout) => unsafe { alloc::dealloc(self.pointer.as_ptr(), *layout) },
-            Owner::Application(deallocator) => {
-                if let Some(deallocate) = deallocator.get_mut().take() {
-                    deallocate(self.pointer.as_ptr().cast(), self.length);
-                }
-            }
+            unsafe { alloc::dealloc(self.pointer.as_ptr(), layout) }
         }
     }
 }

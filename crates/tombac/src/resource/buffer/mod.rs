@@ -67,8 +67,15 @@ struct Shared {
 impl Drop for Shared {
     fn drop(&mut self) {
         // Submissions hold the buffers that they use, so only the application could still use it.
-        if let Some(receipt) = self.receipt.take().filter(|_| !*self.usage.is_exposed.get_mut()) {
+        if *self.usage.is_exposed.get_mut() {
+            return;
+        }
+        if let Some(receipt) = self.receipt.take() {
             receipt.give_back(&self.device, self.memory.clone());
+        }
+        // A cached bind group would keep imported memory, which the application now wants back.
+        if self.host.as_ref().is_some_and(Host::is_imported) {
+            self.memory.raw().destroy();
         }
     }
 }
