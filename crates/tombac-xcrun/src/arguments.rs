@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use tombac_msl::Options;
 
 use crate::Result;
-
-const USAGE: &str =
-    "it runs only `xcrun [-sdk NAME] metal ...` and `xcrun [-sdk NAME] metallib ...`";
+use crate::files::STANDARD_STREAM;
 
 /// The starts of flags that change no result: optimisation, debug information, warnings, modules
 /// and the oldest system.
@@ -15,6 +13,11 @@ const IGNORED: &[&str] = &[
     "-O",
     "-g",
     "-MO",
+    "-MP",
+    "-fno-inline",
+    "-fno-exceptions",
+    "-fno-color-diagnostics",
+    "-fdiagnostics-",
     "-frecord-sources",
     "-W",
     "-w",
@@ -24,6 +27,7 @@ const IGNORED: &[&str] = &[
     "-fpreserve-invariance",
     "-mmacos",
     "-mios",
+    "-mtargetos=",
     "--target=",
 ];
 /// Such flags that are followed by a value.
@@ -31,6 +35,8 @@ const IGNORED_WITH_VALUE: &[&str] = &["-arch", "-isysroot", "-target", "-x"];
 
 #[derive(PartialEq)]
 pub enum Task {
+    /// Expand the includes and macros of the inputs.
+    Preprocess,
     /// Make an `.air` of each input.
     Compile,
     /// Make one library of all inputs.
@@ -43,24 +49,27 @@ pub struct Request {
     pub inputs: Vec<PathBuf>,
     pub output: Option<PathBuf>,
     pub options: Options,
+    /// Whether preprocessed text says which file and line each part came from.
+    pub line_markers: bool,
+    pub dependencies: Option<Dependencies>,
+}
+
+/// What `-MD` asks for: a file that tells make or ninja which headers an output was made from.
+#[derive(Default)]
+pub struct Dependencies {
+    pub file: Option<PathBuf>,
+    pub target: Option<PathBuf>,
 }
 
 impl Request {
-    pub fn parse(words: Vec<String>) -> Result<Self> {
-        let mut words = words.into_iter();
-        loop {
-            match words.next().ok_or(USAGE)?.as_str() {
-                "metal" | "metallib" => break,
-                "-sdk" | "--sdk" | "-toolchain" | "--toolchain" => drop(words.next()),
-                "-r" | "--run" => {}
-                other => return Err(format!("`{other}` is not supported: {USAGE}").into()),
-            }
-        }
+    pub fn parse(mut words: impl Iterator<Item = String>) -> Result<Self> {
         let mut request = Self {
             task: Task::Link,
             inputs: Vec::new(),
             output: None,
             options: Options::default(),
+            line_markers: true,
+            dependencies: None,
         };
         while let Some(word) = words.next() {
             request.take(&word, || Ok(words.next().ok_or(format!("`{word}` needs a value"))?))?;
@@ -71,9 +80,6 @@ impl Request {
         if request.task == Task::Compile && request.output.is_some() && request.inputs.len() > 1 {
             return Err("`-c` with `-o` takes one input file".into());
         }
-        if request.inputs.iter().chain(&request.output).any(|path| path.as_os_str() == "-") {
-            return Err("`-` is not supported; name a file".into());
-        }
         Ok(request)
     }
 
@@ -82,7 +88,14 @@ impl Request {
         let (flag, rest) = word.split_at_checked(2).unwrap_or_default();
         let mut value = || if rest.is_empty() { next() } else { Ok(rest.to_owned()) };
         match word {
+            STANDARD_STREAM => self.inputs.push(word.into()),
+            "-E" => self.task = Task::Preprocess,
+            "-P" => self.line_markers = false,
+            "-c" if self.task == Task::Preprocess => {}
             "-c" => self.task = Task::Compile,
+            "-MD" | "-MMD" => _ = self.dependencies.get_or_insert_default(),
+            "-MF" => self.dependencies.get_or_insert_default().file = Some(next()?.into()),
+            "-MT" => self.dependencies.get_or_insert_default().target = Some(next()?.into()),
             "--version" => self.task = Task::Version,
             "-ffast-math" | "-fmetal-math-mode=fast" | "-fmetal-math-mode=relaxed" => {
                 self.options.fast_math = true;

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use tombac::{Device, StorageMode};
 
@@ -53,6 +53,42 @@ fn each_file_keeps_its_own_flags_until_it_is_linked() {
 }
 
 #[test]
+fn compiling_pipes_into_linking() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = folder.path().join("k.metal");
+    fs::write(&source, "kernel void k(device uint* out) { *out = N; }").unwrap();
+    let start = |line: &str, input: Stdio| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_xcrun"));
+        command.args(line.split_whitespace()).stdin(input).stdout(Stdio::piped()).spawn().unwrap()
+    };
+    let from_file = || fs::File::open(&source).unwrap().into();
+
+    let mut compile = start("metal -DN=42 -x metal -c - -o -", from_file());
+    let link = start("metallib - -o -", compile.stdout.take().unwrap().into());
+    let library = folder.path().join("piped.metallib");
+    fs::write(&library, link.wait_with_output().unwrap().stdout).unwrap();
+    assert!(compile.wait().unwrap().success());
+    assert_eq!(result(&library, "k"), 42);
+
+    // This is how build files ask for the language's version.
+    fs::write(&source, "__METAL_VERSION__\n").unwrap();
+    let expanded = start("metal -std=metal3.2 -E -x metal -P -", from_file()).wait_with_output();
+    assert_eq!(expanded.unwrap().stdout, b"320\n");
+}
+
+#[test]
+fn make_is_told_of_the_headers() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("my types.h"), "").unwrap();
+    fs::write(folder.path().join("k.metal"), "#include \"my types.h\"").unwrap();
+    xcrun(folder.path(), "metal -MMD -c k.metal").unwrap();
+    xcrun(folder.path(), "metal -MD -MF rule -MT all k.metal").unwrap();
+    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("k.d"), "k.air: k.metal \\\n  my\\ types.h\n");
+    assert_eq!(read("rule"), "all: k.metal \\\n  my\\ types.h\n");
+}
+
+#[test]
 fn a_failure_names_its_cause() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("bad.metal"), "\nkernel void k() { unknown; }").unwrap();
@@ -68,7 +104,7 @@ fn a_failure_names_its_cause() {
         ("metal bad.metal -o", "`-o` needs a value"),
         ("metal -c bad.metal bad.metal -o bad.air", "takes one input"),
         ("metal -c bad.metal other/bad.metal", "would both be written to bad.air"),
-        ("metallib - -o out.metallib", "name a file"),
+        ("metallib - -o out.metallib", "<stdin> is empty"),
         ("metal", "no input files"),
         ("--sdk macosx --show-sdk-path", "`--show-sdk-path` is not supported"),
         ("", "it runs only"),
