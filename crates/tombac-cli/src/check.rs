@@ -51,6 +51,7 @@ impl Check {
                 let ok = result.inspect_err(|errors| report.add(errors)).is_ok();
                 functions.push(Checked { name, stage, ok });
             }
+            report.add(&library.take_late_warnings());
         }
         if self.json {
             print_line(

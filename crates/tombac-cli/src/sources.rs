@@ -6,7 +6,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
-use tombac_msl::{Diagnostics, FileSystem, FunctionInfo, Library, Options, Severity, Source};
+use tombac_msl::{
+    Diagnostics, FileSystem, FunctionInfo, Library, Lints, Options, Severity, Source,
+};
 
 use crate::failure::Failure;
 use crate::spelling::suggest;
@@ -26,6 +28,12 @@ pub struct Sources {
     /// The language version, such as 3.1 or metal3.1; also spelt -std=VERSION
     #[arg(long = "std", value_name = "VERSION", value_parser = parse_version)]
     version: Option<u32>,
+    /// Reject what Apple's compiler rejects, where Tombac would only warn
+    #[arg(long)]
+    strict: bool,
+    /// Make every warning an error, with -Werror
+    #[arg(short = 'W', value_name = "error")]
+    warnings: Option<Warnings>,
     /// The MSL files to link
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -37,6 +45,11 @@ enum Math {
     NoFastMath,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Warnings {
+    Error,
+}
+
 impl Sources {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
@@ -44,6 +57,8 @@ impl Sources {
         options.defines.clone_from(&self.defines);
         options.fast_math = self.math == Math::FastMath;
         options.language_version = self.version.unwrap_or(options.language_version);
+        options.lints = if self.strict { Lints::Strict } else { Lints::Warn };
+        options.warnings_are_errors = self.warnings == Some(Warnings::Error);
         options
     }
 

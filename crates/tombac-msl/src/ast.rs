@@ -332,6 +332,7 @@ pub(crate) struct Class {
 #[derive(Debug)]
 pub(crate) struct BaseClass {
     pub ty: TypeExpr,
+    pub access: Access,
     /// `Bases...`
     pub is_pack: bool,
 }

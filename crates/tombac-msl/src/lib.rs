@@ -76,6 +76,7 @@ mod symbol;
 mod texture;
 mod tree;
 mod types;
+mod versions;
 
 pub use binding::{Binding, Bound, HostValue};
 pub use constants::{ConstantValue, ConstantValues, FunctionConstant};
@@ -87,7 +88,7 @@ pub use interface::{DataType, MemberInfo, StructInfo};
 pub use interface::{Interface, Pointee, Resource, ResourceKind, Stage, Usage};
 pub use library::{FunctionInfo, Library};
 pub use naga;
-pub use options::Options;
+pub use options::{Lints, Options};
 pub use preprocess::preprocess;
 pub use problem::Severity;
 pub use scalar::Scalar;

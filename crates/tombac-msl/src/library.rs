@@ -7,10 +7,10 @@ use crate::constants::{ConstantValues, FunctionConstant};
 use crate::diagnostic::Diagnostics;
 use crate::entry_point::EntryPoint;
 use crate::interface::Stage;
-use crate::options::Options;
+use crate::options::{Lints, Options};
 use crate::parse::parse_unit;
 use crate::preprocess;
-use crate::problem::{Problem, Severity};
+use crate::problem::{Cause, Problem, Severity};
 use crate::sema::Sema;
 use crate::source::{IncludeResolver, Source, SourceMap, Span};
 use crate::stack::with_large_stack;
@@ -24,6 +24,9 @@ pub struct Library {
     warnings: Diagnostics,
     /// Grows as entry points instantiate templates.
     sema: Mutex<Sema>,
+    /// What that has raised without failing, if lints are on.
+    late_warnings: Mutex<Vec<Problem>>,
+    options: Options,
     sources: Arc<SourceMap>,
 }
 
@@ -55,10 +58,14 @@ impl Library {
             problems.iter().any(|problem| problem.severity == Severity::Error)
         };
         let mut sema = map.names.keep(|| Sema::new(options.fast_math && !map.needs_safe_math));
+        let linted_version = (options.lints != Lints::Off).then_some(options.language_version);
+        linted_version.into_iter().for_each(|version| sema.enable_lints(version));
         let checked = with_large_stack(|| {
             map.names.keep(|| {
-                let units: Vec<_> =
-                    units.into_iter().map(|unit| parse_unit(unit, &mut problems)).collect();
+                let units: Vec<_> = units
+                    .into_iter()
+                    .map(|unit| parse_unit(unit, linted_version, &mut problems))
+                    .collect();
                 // What failed to parse is missing from the tree, and would only cause more errors.
                 if !has_errors(&problems) {
                     units.into_iter().for_each(|unit| sema.check_unit(&unit));
@@ -67,6 +74,7 @@ impl Library {
         });
         problems.extend(checked.err().map(|problem| *problem));
         problems.extend(sema.take_problems());
+        grade(&mut problems, options);
         if has_errors(&problems) {
             return Err(report(problems, &map));
         }
@@ -79,6 +87,8 @@ impl Library {
             warnings: Diagnostics::resolve(&problems, &map),
             sources: Arc::new(map),
             sema: Mutex::new(sema),
+            late_warnings: Mutex::default(),
+            options: options.clone(),
         })
     }
 
@@ -99,6 +109,15 @@ impl Library {
     /// The warnings raised while checking.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
+    }
+
+    /// What [`Options::lints`] have found since the last call, in the templates that entry points
+    /// have instantiated. Those that the options make errors fail no entry point.
+    pub fn take_late_warnings(&self) -> Diagnostics {
+        let mut late = self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut problems = std::mem::take(&mut *late);
+        grade(&mut problems, &self.options);
+        report(problems, &self.sources)
     }
 
     /// Every function constant that the library declares, by index. None is marked as required.
@@ -132,7 +151,11 @@ impl Library {
         let mut sema = self.sema.lock().unwrap_or_else(PoisonError::into_inner);
         let outcome = work(&mut sema);
         // These are warnings that repeat those of `new`, or that come from inside a template.
-        sema.take_problems();
+        let mut late = sema.take_problems();
+        if self.options.lints != Lints::Off {
+            late.retain(|problem| problem.severity == Severity::Warning);
+            self.late_warnings.lock().unwrap_or_else(PoisonError::into_inner).append(&mut late);
+        }
         outcome.map_err(|problems| report(problems, &self.sources))
     }
 
@@ -148,6 +171,19 @@ impl Library {
 impl fmt::Debug for Library {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Library").field("functions", &self.functions).finish_non_exhaustive()
+    }
+}
+
+/// Makes errors of the warnings that `options` don't allow.
+fn grade(problems: &mut [Problem], options: &Options) {
+    for problem in problems {
+        let is_leniency = problem.cause == Cause::Leniency;
+        if is_leniency && options.lints != Lints::Off {
+            problem.notes.push((Span::NONE, "Apple's compiler rejects this".into()));
+        }
+        if options.warnings_are_errors || is_leniency && options.lints == Lints::Strict {
+            problem.severity = Severity::Error;
+        }
     }
 }
 

@@ -74,7 +74,8 @@ impl LibraryFile {
         let warnings = Library::new(sources, options, includes)?.warnings().clone();
         let units = sources.iter().map(|source| preprocess(source, options, includes));
         let units = units.collect::<Result<_, _>>()?;
-        let options = Options { defines: Vec::new(), include_dirs: Vec::new(), ..options.clone() };
+        let Options { fast_math, language_version, simd_width, .. } = *options;
+        let options = Options { fast_math, language_version, simd_width, ..Options::default() };
         Ok((Self { units, options }, warnings))
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Problem {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     Invalid,
+    /// A warning of code that runs here, and that Apple's compiler rejects.
+    Leniency,
     /// It counts only for the entry points that use it.
     Unsupported,
     /// A limit was passed, which no substitution may swallow.
@@ -58,6 +60,11 @@ impl Problem {
 
     pub fn warning(span: Span, message: impl Into<String>) -> Box<Self> {
         Box::new(Self { severity: Severity::Warning, ..*Self::error(span, message) })
+    }
+
+    /// Invalid MSL that Tombac runs all the same.
+    pub fn leniency(span: Span, message: impl Into<String>) -> Box<Self> {
+        Self::warning(span, message).caused_by(Cause::Leniency)
     }
 
     /// Valid MSL that Tombac can't run; `feature` names it.

@@ -92,3 +92,18 @@ fn the_target_is_a_capable_gpu_unless_the_baseline_is_asked_for() {
         "0 ok, 3 failed",
     );
 }
+
+#[test]
+fn strictness_and_werror_turn_warnings_into_errors() {
+    let folder = Folder::with(&[
+        ("lenient.metal", "const float s = 2;\nkernel void k(device float* v) { *v = s; }"),
+        ("unused.metal", "kernel void k() { int n; }"),
+    ]);
+    assert_contains(&folder.tombac("check lenient.metal").with_status(0).err, "Apple's compiler");
+    assert_contains(
+        &folder.tombac("check --strict lenient.metal").with_status(1).err,
+        "metal:1:13",
+    );
+    assert_contains(&folder.tombac("check --strict unused.metal").with_status(0).err, "is unused");
+    folder.tombac("check -Werror unused.metal").with_status(1);
+}

@@ -9,6 +9,7 @@ use crate::ast::{Attribute, Expr, ExprKind, Ident, TemplateArgument};
 use crate::lex::Kind;
 use crate::problem::{Problem, Result};
 use crate::symbol::Symbol;
+use crate::versions;
 
 /// A declaration's attributes are copied to each of its declarators, so there can't be many.
 const MAX_ATTRIBUTES: usize = 32;
@@ -77,6 +78,11 @@ impl Parser<'_> {
                     self.skip_group();
                     Vec::new()
                 });
+        }
+        if let Some(since) =
+            self.linted_version.and_then(|_| versions::of_attribute(name.symbol.as_str()))
+        {
+            self.lint_version(name.span, format_args!("[[{}]]", name.symbol), since);
         }
         Ok(Attribute { name, arguments, span: self.since(start) })
     }

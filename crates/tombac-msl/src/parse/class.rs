@@ -9,7 +9,7 @@ use super::Parser;
 use super::lookahead::Within;
 use super::name::{ParsedName, Role};
 use super::scope::{Meaning, ScopeId, ScopeKind};
-use crate::ast::{BaseClass, BaseType, Class, ClassKey, Decl, Enum, Stmt};
+use crate::ast::{Access, BaseClass, BaseType, Class, ClassKey, Decl, Enum, Stmt};
 use crate::lex::Kind;
 use crate::problem::Result;
 use crate::stdlib::NameKind;
@@ -45,7 +45,7 @@ impl Parser<'_> {
         if self.at(Kind::OpenBrace) || self.at(Kind::Colon) {
             let outer = self.scopes.current();
             let (own, is_new) = self.open_class(name.as_ref());
-            bases = self.bases(own)?;
+            bases = self.bases(own, key)?;
             // The preprocessor leaves the limit of `#pragma pack` on the opening brace.
             max_align = Some(self.token().literal).filter(|&limit| limit != 0);
             members = Some(if is_new { self.members_twice()? } else { self.members()? });
@@ -117,17 +117,20 @@ impl Parser<'_> {
         (scope, known.is_none())
     }
 
-    fn bases(&mut self, class: ScopeId) -> Result<Vec<BaseClass>> {
+    fn bases(&mut self, class: ScopeId, key: ClassKey) -> Result<Vec<BaseClass>> {
         let mut bases = Vec::new();
         while self.eat(if bases.is_empty() { Kind::Colon } else { Kind::Comma }) {
-            if matches!(self.kind(), Kind::Public | Kind::Protected | Kind::Private) {
-                self.advance();
-            }
+            let access = match () {
+                () if self.eat(Kind::Public) => Access::Public,
+                () if self.eat(Kind::Protected) => Access::Protected,
+                () if self.eat(Kind::Private) || key == ClassKey::Class => Access::Private,
+                () => Access::Public,
+            };
             let (base, members) = self.simple_type()?;
             if let Some(members) = members {
                 self.scopes.link(class, members);
             }
-            bases.push(BaseClass { ty: base, is_pack: self.eat(Kind::Ellipsis) });
+            bases.push(BaseClass { ty: base, access, is_pack: self.eat(Kind::Ellipsis) });
         }
         Ok(bases)
     }
@@ -137,6 +140,7 @@ impl Parser<'_> {
             return self.members();
         }
         let (start, problems, scope) = (self.position, self.problems.len(), self.scopes.current());
+        let leniencies = self.leniencies.len();
         self.bodies = Bodies::Skip;
         let members = self.members();
         if std::mem::replace(&mut self.bodies, Bodies::Parse) == Bodies::Skip {
@@ -144,6 +148,7 @@ impl Parser<'_> {
         }
         self.position = start;
         self.problems.truncate(problems);
+        self.leniencies.truncate(leniencies);
         self.scopes.resume(scope);
         self.members()
     }

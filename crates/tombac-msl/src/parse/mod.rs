@@ -11,6 +11,7 @@ mod cursor;
 mod declaration;
 mod declarator;
 mod expression;
+mod lint;
 mod lookahead;
 mod name;
 mod primary;
@@ -54,15 +55,20 @@ pub fn check_syntax(
     let (mut sources, mut problems) = (SourceMap::default(), Vec::new());
     if let Some(unit) = preprocess::run(&mut sources, source, options, includes, &mut problems) {
         let parsed =
-            with_large_stack(|| sources.names.keep(|| drop(parse_unit(unit, &mut problems))));
+            with_large_stack(|| sources.names.keep(|| drop(parse_unit(unit, None, &mut problems))));
         problems.extend(parsed.err().map(|problem| *problem));
     }
     Diagnostics::resolve(&problems, &sources)
 }
 
 /// Parses one translation unit, on the large stack. What can't be parsed is reported and left out.
-pub(crate) fn parse_unit(unit: Unit, problems: &mut Vec<Problem>) -> Vec<Decl> {
-    parse_tokens(unit.tokens, &unit.literals, "", problems)
+/// With a `linted_version`, so is what Apple's compiler would reject in that version of MSL.
+pub(crate) fn parse_unit(
+    unit: Unit,
+    linted_version: Option<u32>,
+    problems: &mut Vec<Problem>,
+) -> Vec<Decl> {
+    parse_tokens(unit.tokens, &unit.literals, "", linted_version, problems)
 }
 
 /// Parses `tokens`, which end with a [`Kind::End`], inside a namespace of the standard library.
@@ -70,6 +76,7 @@ fn parse_tokens(
     tokens: Vec<Token>,
     literals: &Literals,
     namespace: &str,
+    linted_version: Option<u32>,
     problems: &mut Vec<Problem>,
 ) -> Vec<Decl> {
     let tokens = cursor::split_shifts(tokens);
@@ -83,13 +90,18 @@ fn parse_tokens(
         class_scopes: FxHashMap::default(),
         bodies: Bodies::Parse,
         in_angles: false,
+        linted_version,
+        in_template: false,
+        leniencies: Vec::new(),
         depth: 0,
         height: 0,
         angle_ends: RefCell::default(),
         scan_depth: Cell::new(0),
     };
+    parser.lint_keywords();
     let declarations = parser.declarations(Kind::End);
     problems.append(&mut parser.problems);
+    problems.append(&mut parser.leniencies);
     declarations
 }
 
@@ -106,6 +118,10 @@ struct Parser<'a> {
     bodies: Bodies,
     /// Whether a `>` closes a template list instead of comparing.
     in_angles: bool,
+    linted_version: Option<u32>,
+    in_template: bool,
+    /// Kept apart from `problems`, whose number is bounded.
+    leniencies: Vec<Problem>,
     depth: usize,
     /// The level of the deepest node in the chain being parsed.
     height: usize,

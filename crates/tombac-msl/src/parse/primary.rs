@@ -90,6 +90,7 @@ impl Parser<'_> {
 
     fn named_operand(&mut self) -> Result<ExprKind> {
         let parsed = self.name(Role::Operand)?;
+        self.lint_operand(&parsed);
         let is_type = parsed.meaning.map(|meaning| meaning.kind.is_type());
         let constructs = match self.kind() {
             Kind::OpenParen => is_type == Some(true),
@@ -194,6 +195,7 @@ impl Parser<'_> {
 
     fn lambda(&mut self) -> Result<ExprKind> {
         let (start, first, outer) = (self.span(), self.position, self.scopes.current());
+        self.lint_version(start, "a lambda", crate::versions::LAMBDAS);
         self.scopes.open(ScopeKind::Block);
         let mut default_capture = None;
         let captures =

@@ -235,7 +235,7 @@ impl Parser<'_> {
         new: &str,
         space: AddressSpace,
     ) -> AddressSpace {
-        self.report(*Problem::warning(
+        self.report(*Problem::leniency(
             span,
             format!("'{old}' is a pre-release spelling; write '{new}'"),
         ));

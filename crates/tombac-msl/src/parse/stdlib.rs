@@ -23,7 +23,7 @@ fn parse<'a>(item: &'a Item, namespace: &Namespace) -> &'a [Decl] {
     item.declarations.get_or_init(|| {
         let mut problems = Vec::new();
         let declarations = Names::forever(|| {
-            parse_tokens(item.tokens(), index::literals(), namespace.path, &mut problems)
+            parse_tokens(item.tokens(), index::literals(), namespace.path, None, &mut problems)
         });
         debug_assert!(problems.is_empty(), "in the standard library: {problems:?}");
         declarations

@@ -19,7 +19,10 @@ impl Parser<'_> {
         self.scopes.open(ScopeKind::Template);
         let parameters = self.at(Kind::Less).then(|| self.template_parameters()).transpose()?;
         let mut declared = Vec::new();
-        self.declaration(attributes, &mut declared)?;
+        let was_in_template = std::mem::replace(&mut self.in_template, true);
+        let parsed = self.declaration(attributes, &mut declared);
+        self.in_template = was_in_template;
+        parsed?;
         self.scopes.resume(outer);
         let Ok([declared]) = <[Decl; 1]>::try_from(declared) else {
             return Err(Problem::error(start, "a template must declare exactly one name"));

@@ -17,7 +17,7 @@ fn parse(text: &str) -> Vec<Decl> {
         &NoIncludes,
         &mut problems,
     );
-    let declarations = parse_unit(unit.unwrap(), &mut problems);
+    let declarations = parse_unit(unit.unwrap(), None, &mut problems);
     assert_eq!(Diagnostics::resolve(&problems, &sources).to_string(), "");
     declarations
 }

@@ -72,9 +72,6 @@ const COMPUTED: [(&str, Computed); 14] = [
     ("__has_warning", Computed::Has(&[])),
 ];
 
-/// The first version of MSL with `bfloat`.
-const BFLOAT_VERSION: u32 = 310;
-
 /// The text of a built-in header.
 pub(super) fn header(name: &str) -> Option<&'static str> {
     if name == "TargetConditionals.h" {
@@ -115,7 +112,7 @@ impl Preprocessor<'_> {
     pub(super) fn define_options(&mut self) -> Result<()> {
         let options = self.options;
         self.define_text(&format!("__METAL_VERSION__ {}", options.language_version), 0)?;
-        if options.language_version >= BFLOAT_VERSION {
+        if options.language_version >= crate::versions::BFLOAT {
             self.define_text("__HAVE_BFLOAT__ 1", 0)?;
         }
         self.define_text(&format!("__FINITE_MATH_ONLY__ {}", u8::from(options.fast_math)), 0)?;

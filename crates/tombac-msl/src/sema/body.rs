@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::definition::{BodyState, Definition, Origin};
 use super::destroy::Lifetimes;
 use super::init::Missing;
+use super::lint::Locals;
 use super::make::build;
 use super::scope::Entity;
 use super::{MAX_INSTANTIATION_DEPTH, Sema, too_deep};
@@ -27,6 +28,8 @@ pub(super) struct BodyContext {
     pub named_results: Vec<VarId>,
     /// Where it first names `volatile` threadgroup memory.
     pub volatile_use: Option<Span>,
+    /// `None` once a part of the body was left out, which may have used them.
+    pub locals: Option<Locals>,
     pub problems: Vec<Problem>,
 }
 
@@ -216,6 +219,7 @@ impl Sema {
                 lifetimes: Lifetimes::default(),
                 named_results: Vec::new(),
                 volatile_use: None,
+                locals: Some(Locals::new()),
                 problems: Vec::new(),
             }));
             // A faulty statement is noted in the context and skipped, so that all are reported.
@@ -272,6 +276,9 @@ impl Sema {
         // If no `return` gave `auto` a meaning, it is `void`.
         let result = *self.function_mut(function).result.get_or_insert(Ty::VOID);
         let is_clean = self.cx.body.as_ref().is_some_and(|body| body.problems.is_empty());
+        if is_clean {
+            self.lint_body(&statements, written.span);
+        }
         if !result.is_void()
             && is_clean
             && !written.span.is_builtin()

@@ -43,6 +43,7 @@ impl Sema {
     }
 
     fn literal_with(&mut self, value: Expr, constants: Option<&ConstantValues>) -> Result<Literal> {
+        self.lint_constant(&value);
         let constant = self.evaluate(&value, constants)?;
         let scalar =
             self.types.scalar(value.ty).or(value.ty.is_member_pointer().then_some(Scalar::U64));

@@ -25,7 +25,7 @@ impl Sema {
         layout: &mut LayoutBuilder,
     ) -> Result<()> {
         let mut subobjects = 0;
-        for ast::BaseClass { ty: written, is_pack } in written {
+        for ast::BaseClass { ty: written, access, is_pack } in written {
             let span = written.span;
             for ty in self.expand_if(*is_pack, span, |this| this.resolve_concrete(written))? {
                 let (ty, base) = (ty.unqualified(), self.base_class(ty.unqualified(), span)?);
@@ -53,6 +53,7 @@ impl Sema {
                     1,
                     None,
                 );
+                self.note_base(class, base, *access);
                 // The base's names and conversion functions become the class's own.
                 self.scope_mut(self.cx.scope).included.push(scope);
                 if *is_pack || self.is_dependent_base(written, base)? {
@@ -179,11 +180,12 @@ impl Sema {
     }
 
     /// The part of `object` that is a `base`; `object` itself if that is none of its bases.
-    pub(super) fn subobject(&self, object: Expr, base: ClassId) -> Result<Expr> {
+    pub(super) fn subobject(&mut self, object: Expr, base: ClassId) -> Result<Expr> {
         let Some(derived) = object.ty.class().filter(|&derived| derived != base) else {
             return Ok(object);
         };
         let Some(offset) = self.unique_base(derived, base, object.span)? else { return Ok(object) };
+        self.lint_base(object.ty, base, object.span);
         let object = addressable(object);
         let (ty, category, span) = (
             Ty::new(Kind::Class(base)).qualified(object.ty.qualifiers),

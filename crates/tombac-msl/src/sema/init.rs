@@ -241,6 +241,9 @@ impl Sema {
             return Ok(value);
         }
         let mut values: Vec<_> = items.into_iter().map(|item| item.value).collect();
+        if let Some((scalar, _)) = ty.lanes() {
+            values.iter().for_each(|value| self.lint_narrowing(value, scalar.into()));
+        }
         match ty.kind {
             _ if values.is_empty() => self.zero_value(ty, span),
             Kind::Vector { .. } => self.vector_from_list(ty, values, span),
@@ -384,7 +387,10 @@ impl Sema {
             return self.aggregate(ty.unqualified(), items, false, at);
         }
         match items.next() {
-            Some(item) => self.convert(item.value, ty),
+            Some(item) => {
+                self.lint_narrowing(&item.value, ty);
+                self.convert(item.value, ty)
+            }
             None => self.zero_value(ty, at),
         }
     }

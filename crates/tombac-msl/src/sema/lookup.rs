@@ -14,6 +14,12 @@ use crate::{parse, stdlib};
 
 type Scopes = SmallVec<[ScopeId; 4]>;
 
+/// Where unqualified lookup found a name.
+enum Origin {
+    Scope,
+    DependentBase,
+}
+
 impl Sema {
     /// What `name` stands for, before any template arguments of its last part are applied.
     pub(super) fn lookup(&mut self, name: &Name, types_only: bool) -> Result<Entity> {
@@ -78,9 +84,19 @@ impl Sema {
     ) -> Result<Option<Entity>> {
         let found = match scope {
             Some(scope) => self.find_member(scope, name.symbol, types_only),
-            None => self.find(name.symbol, types_only),
-        };
-        match found? {
+            None => match self.find_with_origin(name.symbol, types_only)? {
+                (found, Origin::DependentBase) => {
+                    self.lint_dependent_base(name);
+                    Ok(found)
+                }
+                (found, Origin::Scope) => Ok(found),
+            },
+        }?;
+        if let Some(entity) = found.as_ref().filter(|_| !name.span.is_builtin()) {
+            self.note_use(name.symbol);
+            self.lint_version(name, entity);
+        }
+        match found {
             // The library's refusals have no place of their own.
             Some(Entity::Broken(problem)) if problem.span == Span::NONE => {
                 Err(Box::new(Problem { span: name.span, ..(*problem).clone() }))
@@ -96,6 +112,14 @@ impl Sema {
 
     /// Unqualified lookup from the current scope.
     pub(super) fn find(&mut self, name: Symbol, types_only: bool) -> Result<Option<Entity>> {
+        Ok(self.find_with_origin(name, types_only)?.0)
+    }
+
+    fn find_with_origin(
+        &mut self,
+        name: Symbol,
+        types_only: bool,
+    ) -> Result<(Option<Entity>, Origin)> {
         let (mut next, mut used) = (Some(self.cx.scope), Scopes::new());
         // C++ doesn't look in a dependent base at all, so what is there comes last.
         let mut inherited = None;
@@ -125,7 +149,7 @@ impl Sema {
                     .copied()
                     .partition(|base| self.class(class).dependent_bases.contains(base));
                 if let Some(found) = self.find_inherited(&fixed, name, types_only)? {
-                    return Ok(Some(found));
+                    return Ok((Some(found), Origin::Scope));
                 }
                 inherited = inherited.or(self.find_inherited(&dependent, name, types_only)?);
                 continue;
@@ -140,10 +164,11 @@ impl Sema {
                 }
             }
             if found.is_some() {
-                return Ok(found);
+                return Ok((found, Origin::Scope));
             }
         }
-        Ok(inherited)
+        let origin = if inherited.is_some() { Origin::DependentBase } else { Origin::Scope };
+        Ok((inherited, origin))
     }
 
     /// The targets of the using-directives in `scope`, and in its inline namespaces.

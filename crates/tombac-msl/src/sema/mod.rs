@@ -26,6 +26,7 @@ mod inherit;
 mod init;
 mod initializer_list;
 mod link;
+mod lint;
 mod lookup;
 mod make;
 mod native;
@@ -90,6 +91,8 @@ pub(crate) struct Sema {
     /// Functions whose bodies are due to be checked.
     unchecked: VecDeque<FunctionId>,
     linkage: link::Linkage,
+    /// `None` while the optional checks are off.
+    lints: Option<lint::Lints>,
     cx: Context,
     depth: u32,
     instantiations: u32,

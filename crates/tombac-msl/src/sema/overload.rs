@@ -68,6 +68,7 @@ impl Sema {
             return Ok(None);
         };
         let best = viable.swap_remove(best);
+        viable.iter().for_each(|rival| self.lint_tie(best.function, rival.function, call.span));
         viable.retain(|other| {
             other.function != best.function && !self.is_better(&best, other, count)
         });

@@ -136,7 +136,11 @@ impl Sema {
                 self.local_declaration(decl, out)?;
                 self.begin_lives(&out[start..], span)?;
             }
-            StmtKind::Expr(expr) => out.push(Stmt::Expr(self.expr(expr)?)),
+            StmtKind::Expr(written) => {
+                let expr = self.expr(written)?;
+                self.lint_dropped(written, &expr);
+                out.push(Stmt::Expr(expr));
+            }
             StmtKind::Block(_) => out.extend(self.block(written)),
             StmtKind::If { is_constexpr, init, condition, then, otherwise } => {
                 self.scoped(out, |this, out| {
@@ -153,6 +157,7 @@ impl Sema {
             })?,
             StmtKind::DoWhile { body, condition } => {
                 let body = self.loop_body(body);
+                self.lint_condition(condition);
                 let condition = self.in_loop_head(|this| {
                     this.expr(condition).and_then(|condition| this.condition(condition))
                 })?;
@@ -213,6 +218,9 @@ impl Sema {
 
     /// A condition as a `bool`. One with an error still lets the statements under it be checked.
     fn test(&mut self, condition: &Condition, out: &mut Vec<Stmt>) -> Expr {
+        if let Condition::Expr(written) = condition {
+            self.lint_condition(written);
+        }
         self.tested(condition, out).and_then(|value| self.condition(value)).unwrap_or_else(
             |problem| {
                 self.fail(*problem);
@@ -233,6 +241,7 @@ impl Sema {
             let condition = self.tested(condition, out).and_then(|value| self.condition(value))?;
             let taken =
                 if self.constant_literal(condition)?.bits != 0 { Some(then) } else { otherwise };
+            self.cx.body.iter_mut().for_each(|body| body.locals = None);
             out.extend(taken.map(|taken| self.block(taken)).unwrap_or_default());
             return Ok(());
         }

@@ -245,6 +245,7 @@ impl Sema {
         // Only a friend function declares anything. For a friend class, the flag is enough.
         if is_friend(decl) {
             self.class_mut(members.class).has_friends = true;
+            self.note_friend(members.class, decl);
             if !matches!(decl, Decl::Function(_))
                 && !matches!(decl, Decl::Template(_, inner) if matches!(**inner, Decl::Function(_)))
             {
@@ -445,16 +446,19 @@ impl Sema {
 
     /// Fails if a member of `class` with this `access` can't be used from the current scope.
     pub(in crate::sema) fn check_access(
-        &self,
+        &mut self,
         class: ClassId,
         access: Access,
         name: Ident,
     ) -> Result<()> {
+        if self.class(class).has_friends {
+            self.lint_member(class, access, name);
+            return Ok(());
+        }
         let mut around = self.enclosing(self.cx.scope).filter_map(|scope| self.class_of(scope));
         let inherits =
             |inner: ClassId| self.scope_includes(self.class(inner).scope, self.class(class).scope);
         let allowed = access == Access::Public
-            || self.class(class).has_friends
             || self.class(class).published.contains(&name.symbol)
             || around.any(|inner| inner == class || access == Access::Protected && inherits(inner));
         if allowed {

@@ -90,6 +90,7 @@ impl Sema {
             );
             return Err(Problem::error(name.span, message));
         }
+        self.lint_program_scope(name, ty);
         let is_member = self.class_of(scope).is_some();
         let is_sized = !matches!(self.types.elements(ty), Some((_, None))) && base != Ty::UNKNOWN;
         let source = match &declarator.initializer {
@@ -102,6 +103,9 @@ impl Sema {
             }
             initializer => {
                 let value = self.variable_value(&mut ty, initializer.as_ref(), name.span)?;
+                if let Some(value) = value.as_ref().filter(|_| variables.specifiers.is_constexpr) {
+                    self.lint_constant(value);
+                }
                 // An object of an empty class needs no initialiser.
                 let is_empty = ty
                     .class()

@@ -49,10 +49,15 @@ impl Sema {
                 )?;
             }
         }
-        variables
-            .declarators
-            .iter()
-            .try_for_each(|declarator| self.local_variable(variables, base, declarator, out))
+        for declarator in &variables.declarators {
+            self.local_variable(variables, base, declarator, out)?;
+            if let Some(name) = declarator.name.as_ref().map(|name| name.last.ident)
+                && let Some(Entity::Value(named)) = self.own(self.cx.scope, name.symbol)
+            {
+                self.note_local(name, named.declared, &declarator.attributes);
+            }
+        }
+        Ok(())
     }
 
     fn local_variable(
@@ -143,6 +148,7 @@ impl Sema {
             // A `constexpr` must have a constant value, though one from function constants comes
             // later.
             Some(value) if is_constexpr && !ty.is_reference() && !ty.is_pointer() => {
+                self.lint_constant(value);
                 match self.evaluate(value, None) {
                     Err(problem) if problem.cause == Cause::NeedsConstants => None,
                     outcome => Some(outcome.map_err(|problem| {
@@ -278,15 +284,16 @@ impl Sema {
                     .iter()
                     .flat_map(|it| &it.bases)
                     .map(|base| Kind::Class(base.class).into());
-                let members =
-                    [place.ty].into_iter().chain(bases).flat_map(|ty| self.data_members(ty));
+                let members: Vec<_> = [place.ty]
+                    .into_iter()
+                    .chain(bases)
+                    .flat_map(|ty| self.data_members(ty))
+                    .collect();
                 members
+                    .into_iter()
                     .map(|(_, member)| {
-                        Ok(self.field_of(
-                            self.subobject(place.clone(), member.class)?,
-                            &member,
-                            span,
-                        ))
+                        let object = self.subobject(place.clone(), member.class)?;
+                        Ok(self.field_of(object, &member, span))
                     })
                     .collect::<Result<_>>()?
             }

@@ -335,7 +335,7 @@ impl Sema {
             } else if let Some(&(_, builtin, shape, today)) =
                 PRE_RELEASE_INPUTS.iter().find(|row| row.0 == name)
             {
-                self.report(*Problem::warning(
+                self.report(*Problem::leniency(
                     attribute.span,
                     format!("[[{name}]] is a pre-release spelling; write {today}"),
                 ));

@@ -151,7 +151,7 @@ impl Sema {
                     "the buffer '{}' has no address space, as in pre-release Metal; write 'device' or 'constant'",
                     part.name
                 );
-                self.report(*Problem::warning(part.span, message));
+                self.report(*Problem::leniency(part.span, message));
                 0
             }
             _ => 0,

@@ -217,10 +217,12 @@ impl Sema {
         if let Some(method) = method {
             self.check_access(method.class, method.access, ast::Ident { span, ..name })?;
             if let Some(object) = object.filter(|_| method.object.is_some()) {
+                self.lint_object(function, &object, span);
                 let object = self.subobject(addressable(object), method.class)?;
                 operands.push(self.address_of(object, span));
             }
         }
+        self.lint_generic_call(function, &arguments, span);
         let mut arguments = arguments.into_iter();
         for (index, &parameter) in parameters.iter().enumerate() {
             let argument = match (arguments.next(), self.default_argument(function, index)) {

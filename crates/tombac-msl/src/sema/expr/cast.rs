@@ -241,6 +241,7 @@ impl Sema {
             Kind::Matrix { scalar, columns, rows } => (scalar, columns, rows),
             _ => ty.lanes().map_or((Scalar::F32, 1, 1), |(scalar, lanes)| (scalar, 1, lanes)),
         };
+        self.lint_components(scalar, &values);
         // Each value keeps its number of lanes, and takes the scalar type of the result.
         let mut parts = Vec::with_capacity(values.len());
         for value in values {

@@ -35,6 +35,7 @@ impl Captured {
 
 impl Sema {
     pub(super) fn lambda(&mut self, lambda: &ast::Lambda, span: Span) -> Result<Expr> {
+        lambda.words.iter().for_each(|&word| self.note_use(word));
         let captures = self.captures(lambda, span)?;
         let class = self.new_class("(lambda)".into(), Symbol::new("Lambda"), span);
         let scope = self.class(class).scope;

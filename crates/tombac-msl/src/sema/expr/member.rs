@@ -48,7 +48,8 @@ impl Sema {
                 Entity::Field(member) => {
                     self.check_access(member.class, member.access, ident)?;
                     let object = self.qualified_object(object, name)?;
-                    Ok(self.field_of(self.subobject(object, member.class)?, &member, span))
+                    let object = self.subobject(object, member.class)?;
+                    Ok(self.field_of(object, &member, span))
                 }
                 Entity::Functions(_) => Err(Problem::error(
                     span,

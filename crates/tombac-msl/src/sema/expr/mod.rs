@@ -234,7 +234,8 @@ impl Sema {
                 };
                 self.check_access(member.class, member.access, name.last.ident)?;
                 let object = self.qualified_object(object, name)?;
-                return Ok(self.field_of(self.subobject(object, member.class)?, &member, span));
+                let object = self.subobject(object, member.class)?;
+                return Ok(self.field_of(object, &member, span));
             }
             Entity::Argument(Arg::Value(literal, ty)) => {
                 return Ok(self.constant_argument(literal, ty, span));

@@ -190,6 +190,7 @@ impl Sema {
             self.convert_numeric(value, ty),
             self.convert_numeric(count, Ty::with_lanes(Scalar::U32, lanes)),
         );
+        self.lint_constant_shift(&value, &count, span);
         Some(self.binary_op(op, value, count, ty, span))
     }
 

@@ -4,7 +4,7 @@
 //! `[[generic(floats)]]`, and a call picks the type that overload resolution would have picked.
 
 use crate::ast::{self, ExprKind};
-use crate::ir::Scalar;
+use crate::ir::{FunctionId, Scalar};
 use crate::problem::{Problem, Result};
 use crate::sema::Sema;
 use crate::sema::promotion::{common_scalar, promote};
@@ -56,6 +56,34 @@ const WORDS: [&str; 12] =
     ["bool", "i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64", "f16", "bf16", "f32"];
 
 impl Sema {
+    pub(in crate::sema) fn generic_of(&self, function: FunctionId) -> Option<Generic> {
+        self.function_template_of(self.function(function).instance?.0)?.generic
+    }
+
+    /// For a call of a generic function with scalars: the types that Apple's overloads are for, and
+    /// those of the arguments that choose among them.
+    pub(in crate::sema) fn scalar_overloads(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Expr],
+    ) -> Option<(Vec<Scalar>, Vec<Scalar>)> {
+        let generic = self.generic_of(function)?;
+        let pattern = self.function_pattern(self.function(function).instance?.0).ok()?;
+        let mut given = Vec::new();
+        for (&parameter, argument) in pattern.iter().zip(arguments) {
+            let Arg::Type(parameter) = parameter else { continue };
+            if matches!(self.types.without_reference(parameter).kind, Kind::Param(it) if it.index == 0)
+            {
+                // A vector or a reference leaves only one overload.
+                given.push(
+                    self.arithmetic_scalar(argument.ty).filter(|_| !parameter.is_reference())?,
+                );
+            }
+        }
+        let overloads = Scalar::ALL.into_iter().filter(|&scalar| generic.allows(scalar));
+        (!given.is_empty()).then(|| (overloads.collect(), given))
+    }
+
     /// The type that a call of a generic function is for.
     pub(super) fn generic_type(
         &mut self,

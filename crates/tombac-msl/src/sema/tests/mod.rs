@@ -3,6 +3,7 @@
 mod entry_points;
 mod invalid;
 mod limits;
+mod lints;
 mod messages;
 
 use crate::runtime::Specialization;
