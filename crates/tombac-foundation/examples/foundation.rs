@@ -1,0 +1,3 @@
+//! The runtime, Foundation and dispatch as a shared library, without Metal.
+
+extern crate tombac_foundation;
