@@ -132,7 +132,7 @@ fn the_first_vertex_chooses_the_layer() {
 }
 
 #[test]
-fn vertices_are_captured_only_if_their_layers_may_differ() {
+fn vertices_have_a_prepass_only_if_their_layers_may_differ() {
     let device = fresh_device();
     let mut descriptor = target_descriptor(PixelFormat::R32Float, 1, 1);
     (descriptor.texture_type, descriptor.array_length) = (TextureType::D2Array, 2);
@@ -180,7 +180,7 @@ fn vertices_are_captured_only_if_their_layers_may_differ() {
             triangle(&mut encoder);
         });
         drawn.unwrap();
-        assert_eq!((device.counters() - before).pass_splits > 0, may_differ, "{body}");
+        assert_eq!((device.counters() - before).compute_passes > 0, may_differ, "{body}");
         assert_eq!(
             [0, 1].map(|slice| texture.to_vec::<f32>(0, slice).unwrap()[0]),
             [0.0, 1.0],

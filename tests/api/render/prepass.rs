@@ -38,8 +38,6 @@ fn prepasses_do_not_split_the_pass_and_see_what_came_before_it() {
         let mut encoder = commands.new_render_command_encoder(&clearing(&color));
         encoder.set_blend_color(2.0, 2.0, 2.0, 2.0);
         for n in 0..3 {
-            encoder.set_render_pipeline_state(&cover);
-            triangle(&mut encoder);
             encoder.set_render_pipeline_state(&points);
             encoder.set_vertex_buffer(0, &values, 4 * n);
             encoder.draw_indexed_primitives(
@@ -47,6 +45,8 @@ fn prepasses_do_not_split_the_pass_and_see_what_came_before_it() {
                 2,
                 Indices::u16(&indices).at(2 + 2 * n),
             );
+            encoder.set_render_pipeline_state(&cover);
+            triangle(&mut encoder);
         }
     });
     outcome.unwrap();
@@ -54,8 +54,8 @@ fn prepasses_do_not_split_the_pass_and_see_what_came_before_it() {
 
     let mut expected = [0.0; 8];
     for (pixels, value) in [([0, 1], 1.0), ([1, 2], 2.0), ([2, 1], 3.0)] {
-        expected = expected.map(|it| 2.0 * it + 1.0);
         pixels.into_iter().for_each(|x| expected[x] = 2.0 * expected[x] + value);
+        expected = expected.map(|it| 2.0 * it + 1.0);
     }
     assert_eq!(read_halves(&color), expected);
 }

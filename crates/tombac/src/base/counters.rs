@@ -53,7 +53,8 @@ counters! {
     buffers_created,
     /// GPU textures made, for the user or for Tombac itself.
     textures_created,
-    /// Compute passes begun. Consecutive compute encoders share one.
+    /// Compute passes begun. Consecutive compute encoders share one, and so do the draws of a
+    /// render pass whose vertex functions must run as kernels.
     compute_passes,
     /// Times that a render pass was ended and begun again in the middle of an encoder.
     pass_splits,

@@ -123,6 +123,7 @@ impl<'a> Replay<'a> {
     /// A compute pass that runs before all of the current batch, even if a render pass is open.
     pub fn pass_ahead_of_batch(&mut self) -> &mut wgpu::ComputePass<'static> {
         let begin = || {
+            self.device.gpu().counters.compute_passes.increment();
             let mut encoder = self.device.gpu().device.create_command_encoder(&Default::default());
             (encoder.begin_compute_pass(&Default::default()).forget_lifetime(), encoder)
         };

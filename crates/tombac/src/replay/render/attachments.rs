@@ -240,7 +240,8 @@ impl<'p> Attachments<'p> {
         }
     }
 
-    fn close_pass(&mut self) {
+    /// Ends the wgpu pass, and leaves any clears that are still due to the next.
+    pub fn close_pass(&mut self) {
         let Some(mut open) = self.open.take() else { return };
         if open.query.is_some() {
             open.raw.end_occlusion_query();

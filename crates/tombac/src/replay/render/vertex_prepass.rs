@@ -215,7 +215,7 @@ impl PassReplay<'_, '_, '_> {
         if start + length <= bound.start + bound.size && !self.has_writes {
             return Ok((bound.buffer, start));
         }
-        self.attachments.end_pass(self.cx);
+        self.attachments.close_pass();
         let copy = self.cx.scratch(length)?;
         self.cx.copy_bytes(memory, start, &copy, 0, length)?;
         scratch.push(copy.clone());
@@ -232,7 +232,7 @@ impl PassReplay<'_, '_, '_> {
     ) -> Result<(GpuBuffer, u32)> {
         let (size, stride) = (u64::from(count) * stride, stride.max(1));
         if size > SHARED_BYTES {
-            self.attachments.end_pass(self.cx);
+            self.attachments.close_pass();
             let own = self.cx.scratch(size)?;
             scratch.push(own.clone());
             return Ok((own, 0));
@@ -245,7 +245,7 @@ impl PassReplay<'_, '_, '_> {
         };
         let mut start = shared.used.next_multiple_of(stride);
         if start + size > SHARED_BYTES || !self.attachments.can_run_ahead() {
-            self.attachments.end_pass(self.cx);
+            self.attachments.close_pass();
             start = 0;
         }
         shared.used = start + size;
@@ -293,8 +293,9 @@ impl PassReplay<'_, '_, '_> {
         {
             dispatch(cx.pass_ahead_of_batch());
         } else {
-            self.attachments.end_pass(cx);
+            self.attachments.close_pass();
             self.detours.before(cx)?;
+            cx.gpu().counters.compute_passes.increment();
             dispatch(&mut cx.encoder().begin_compute_pass(&Default::default()));
         }
         self.detours.after(cx)
@@ -303,7 +304,7 @@ impl PassReplay<'_, '_, '_> {
     /// Waits for the positions in the records of a batch.
     fn read_positions(&mut self, batch: &Batch) -> Result<Geometry> {
         let stride = batch.program.vertex.record_size;
-        self.attachments.end_pass(self.cx);
+        self.attachments.close_pass();
         let start = u64::from(batch.first_record) * stride;
         let bytes = self.cx.read_now(batch.records, start, batch.vertices.len() as u64 * stride)?;
         let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
