@@ -10,6 +10,8 @@ const SIDE: usize = 16;
 const COLOR: PixelFormat = PixelFormat::RGBA16Float;
 const DEPTH_STENCIL: PixelFormat = PixelFormat::Depth24Unorm_Stencil8;
 const VERTICES: usize = 32;
+/// The visibility results of a frame.
+const RESULTS: usize = 64;
 
 /// Every draw adds to the picture, so that none hides an earlier one.
 const SOURCE: &str = "
@@ -27,7 +29,9 @@ const SOURCE: &str = "
 
     #define IN Out in [[stage_in]]
     fragment float4 plain(IN) { return in.shade; }
-    fragment float4 tinted(IN, constant float4& tint [[buffer(0)]]) { return in.shade + tint; }
+    fragment float4 tinted(IN, constant float4& tint [[buffer(0)]], bool is_front [[front_facing]]) {
+        return in.shade + tint + is_front;
+    }
     fragment float4 sampled(IN, texture2d<float> map, sampler s) {
         return in.shade + (is_null_texture(map) ? 2 : map.sample(s, float2(1.25, 0.5)));
     }
@@ -42,8 +46,8 @@ const SOURCE: &str = "
     }";
 
 const FUNCTIONS: [[&str; 2]; 7] = [
-    ["attributes", "plain"],
     ["attributes", "tinted"],
+    ["attributes", "plain"],
     ["attributes", "sampled"],
     ["pulled", "sampled"],
     ["pulled", "fetching"],
@@ -68,21 +72,31 @@ struct Mode {
 }
 
 impl Mode {
-    /// A mode that differs in at most one thing.
-    fn neighbour(mut self, random: &mut Rng) -> Self {
-        match random.u8(..14) {
-            0..4 => self.pipeline = random.usize(..FUNCTIONS.len()),
-            4 => self.primitive = *pick(random, PrimitiveType::ALL),
-            5..7 => self.tests = random.usize(..4),
-            7 => self.cull_mode = *pick(random, CullMode::ALL),
-            8 => self.winding = *pick(random, Winding::ALL),
-            9 => self.fill_mode = *pick(random, TriangleFillMode::ALL),
-            10 => self.clip_mode = *pick(random, DepthClipMode::ALL),
-            11 => self.bias = 1e6 - self.bias,
-            12 => self.is_mirrored ^= true,
-            _ => self.visibility = *pick(random, VisibilityResultMode::ALL),
-        }
-        self
+    /// A mode, and for each thing in it one that differs only in that.
+    fn family(seed: u64, random: &mut Rng) -> Vec<Self> {
+        use PrimitiveType::{Line, LineStrip, Point, TriangleStrip};
+        use VisibilityResultMode::{Boolean, Counting, Disabled};
+
+        let it = Self {
+            pipeline: seed as usize % FUNCTIONS.len(),
+            tests: (seed as usize + 1) % 4,
+            visibility: if seed.is_multiple_of(2) { Boolean } else { Disabled },
+            ..Self::default()
+        };
+        vec![
+            it,
+            Self { pipeline: (it.pipeline + 3) % FUNCTIONS.len(), ..it },
+            Self { pipeline: (it.pipeline + 5) % FUNCTIONS.len(), ..it },
+            Self { primitive: [Line, Point, TriangleStrip, LineStrip][seed as usize % 4], ..it },
+            Self { tests: (it.tests + random.usize(1..4)) % 4, ..it },
+            Self { cull_mode: *pick(random, &[CullMode::Front, CullMode::Back]), ..it },
+            Self { winding: Winding::CounterClockwise, ..it },
+            Self { fill_mode: TriangleFillMode::Lines, ..it },
+            Self { clip_mode: DepthClipMode::Clamp, ..it },
+            Self { bias: 4e6, ..it },
+            Self { is_mirrored: true, ..it },
+            Self { visibility: if it.visibility == Boolean { Counting } else { Boolean }, ..it },
+        ]
     }
 }
 
@@ -116,10 +130,12 @@ impl Scene {
             device.new_render_pipeline_state(&it).unwrap()
         });
 
-        // No test; depth; a stencil; a stencil whose faces need masks of their own.
+        // No test; depth; depth and a stencil; a stencil whose faces need masks of their own.
         let tests = [0, 1, 2, 3].map(|n| {
-            let compare = if n == 1 { CompareFunction::LessEqual } else { CompareFunction::Always };
-            let mut it = DepthStencilDescriptor::new(compare, n == 1);
+            let has_depth = n == 1 || n == 2;
+            let compare =
+                if has_depth { CompareFunction::LessEqual } else { CompareFunction::Always };
+            let mut it = DepthStencilDescriptor::new(compare, n == 3);
             if n >= 2 {
                 it.front_face_stencil.stencil_compare_function = CompareFunction::NotEqual;
                 it.front_face_stencil.depth_stencil_pass_operation = StencilOperation::Replace;
@@ -156,12 +172,15 @@ impl Scene {
 
     /// The picture, the visibility results and the count of fragments of the frame that `seed`
     /// stands for, or its error.
-    fn frame(&self, seed: u64) -> std::result::Result<(Vec<u16>, Vec<u64>), String> {
+    fn frame(
+        &self,
+        seed: u64,
+        mistake: Option<u8>,
+    ) -> std::result::Result<(Vec<u16>, Vec<u64>), String> {
         let random = &mut Rng::with_seed(seed);
-        let mut modes = vec![Mode { pipeline: seed as usize % FUNCTIONS.len(), ..Mode::default() }];
-        for _ in 0..4 {
-            modes.push(pick(random, &modes).neighbour(random));
-        }
+        // The first mode comes between any two others, so that each change is of one thing.
+        let family = Mode::family(seed, random);
+        let modes = &mut family[1..].iter().flat_map(|it| [&family[0], it]).cycle().copied();
 
         let target = |format| {
             let mut descriptor = TextureDescriptor::texture_2d(format, SIDE, SIDE, false);
@@ -169,7 +188,7 @@ impl Scene {
             self.device.new_texture(&descriptor).unwrap()
         };
         let (color, depth_stencil) = (target(COLOR), target(DEPTH_STENCIL));
-        let counts = self.device.new_buffer(32, StorageMode::Shared).unwrap();
+        let counts = self.device.new_buffer(8 * (RESULTS + 1), StorageMode::Shared).unwrap();
         let mut pass = RenderPassDescriptor::clear(&color, [0.0; 4].into());
         pass.depth_attachment = RenderPassDepthAttachmentDescriptor::clear(&depth_stencil, 0.8);
         pass.stencil_attachment = RenderPassStencilAttachmentDescriptor::clear(&depth_stencil, 0);
@@ -178,13 +197,14 @@ impl Scene {
         let outcome = try_run_on(&self.device, |commands| {
             // The second encoder goes on in the wgpu pass of the first, but with the default state.
             let mut parallel = commands.new_parallel_render_command_encoder(&pass);
-            for is_last in [false, true] {
+            for _ in 0..2 {
                 let encoder = parallel.new_render_command_encoder();
-                let mut calls = Calls { scene: self, encoder, random, modes: &modes, mode: None };
-                calls.encoder.set_fragment_buffer(1, &counts, 24);
-                calls.draw_many();
-                if is_last && seed % 4 == 3 {
-                    calls.draw_wrongly();
+                let mut calls = Calls { scene: self, encoder, random, modes, mode: None };
+                calls.encoder.set_fragment_buffer(1, &counts, 8 * RESULTS);
+                (0..Calls::NEEDED).for_each(|kind| calls.set(kind));
+                match mistake {
+                    None => calls.draw_many(),
+                    Some(mistake) => calls.draw_wrongly(mistake),
                 }
             }
         });
@@ -198,7 +218,7 @@ struct Calls<'a> {
     scene: &'a Scene,
     encoder: RenderCommandEncoder,
     random: &'a mut Rng,
-    modes: &'a [Mode],
+    modes: &'a mut dyn Iterator<Item = Mode>,
     mode: Option<Mode>,
 }
 
@@ -208,13 +228,17 @@ impl Calls<'_> {
     const NEEDED: u8 = 9;
 
     fn draw_many(&mut self) {
-        (0..Self::NEEDED).for_each(|kind| self.set(kind));
-        for _ in 0..self.random.usize(30..100) {
-            for _ in 0..self.random.u8(..4) {
-                let kind = self.random.u8(..Self::KINDS + 2) % Self::KINDS;
+        let mut draw = 0;
+        for _ in 0..self.random.usize(100..200) {
+            for _ in 0..self.random.u8(..3) {
+                let kind = self.random.u8(..Self::KINDS + 4).saturating_sub(4);
                 self.set(kind);
             }
-            self.draw();
+            // Another kind of draw makes replay look at all the state, which would hide a miss.
+            if self.random.u8(..4) == 0 {
+                draw = self.random.u8(..12);
+            }
+            self.draw(draw);
         }
     }
 
@@ -237,7 +261,8 @@ impl Calls<'_> {
             8 => encoder.set_blend_color(bytes[0], bytes[1], bytes[2], bytes[3]),
             9 | 10 => encoder.set_vertex_buffer_offset(2, 16 * random.usize(..4)),
             11 | 12 => {
-                let [x, y, width, height] = [(); 4].map(|()| random.usize(..=SIDE / 2));
+                let [x, y, right, bottom] = [(); 4].map(|()| random.usize(..=SIDE / 4));
+                let [width, height] = [SIDE - x - right, SIDE - y - bottom];
                 encoder.set_scissor_rect(ScissorRect { x, y, width, height });
             }
             13 => self.set_viewport(),
@@ -245,7 +270,7 @@ impl Calls<'_> {
             15 if random.u8(..4) == 0 => encoder.memory_barrier(BarrierScope::RENDER_TARGETS),
             15 => encoder.insert_debug_signpost("here"),
             _ => {
-                let (mode, offset) = (self.mode.unwrap().visibility, 8 * random.usize(..3));
+                let (mode, offset) = (self.mode.unwrap().visibility, 8 * random.usize(..RESULTS));
                 encoder.set_visibility_result_mode(mode, offset);
             }
         }
@@ -253,7 +278,8 @@ impl Calls<'_> {
 
     /// Goes to another mode, with only the calls that this takes.
     fn change_mode(&mut self) {
-        let (new, encoder) = (*pick(self.random, self.modes), &mut self.encoder);
+        let new = self.modes.next().unwrap();
+        let encoder = &mut self.encoder;
         let old = self.mode.replace(new);
         macro_rules! if_changed {
             ($($field:ident => $call:expr,)*) => {$(
@@ -276,20 +302,22 @@ impl Calls<'_> {
     }
 
     fn set_viewport(&mut self) {
-        let (x, side) =
-            (f64::from(self.random.u8(..4)), *pick(self.random, &[16.0, 16.0, 9.0, 0.0]));
+        let (x, side) = (
+            f64::from(self.random.u8(..4)),
+            *pick(self.random, &[16.0, 16.0, 12.0, 12.0, 9.0, 0.0]),
+        );
         let (y, height) = if self.mode.unwrap().is_mirrored { (side, -side) } else { (0.0, side) };
         let zfar = *pick(self.random, &[1.0, 0.5]);
         self.encoder.set_viewport(Viewport { zfar, ..Viewport::new(x, y, side, height) });
     }
 
-    fn draw(&mut self) {
+    fn draw(&mut self, kind: u8) {
         let Self { scene, encoder, random, .. } = self;
         let primitive = self.mode.unwrap().primitive;
         let indices = Indices::u16(pick(random, &scene.indices)).at(2 * random.usize(..2));
-        let (first, count) = (random.usize(..8), *pick(random, &[3, 3, 6]));
+        let (first, count) = (random.usize(..8), *pick(random, &[6, 9]));
         let (instances, base) = (random.usize(1..3), random.usize(..2));
-        match random.u8(..12) {
+        match kind {
             0 => encoder.draw_primitives_indirect(primitive, &scene.arguments, 0),
             1 => encoder.draw_indexed_primitives_indirect(primitive, indices, &scene.arguments, 0),
             2..5 => encoder.draw_indexed_primitives_instanced_base_instance(
@@ -302,13 +330,13 @@ impl Calls<'_> {
     }
 
     /// Makes a mistake that must be found though the draw before was like this one.
-    fn draw_wrongly(&mut self) {
-        let Self { scene, encoder, random, .. } = self;
-        encoder.set_render_pipeline_state(&scene.pipelines[1]);
+    fn draw_wrongly(&mut self, mistake: u8) {
+        let Self { scene, encoder, .. } = self;
+        encoder.set_render_pipeline_state(&scene.pipelines[0]);
         encoder.set_vertex_buffer(1, &scene.resources.buffers[0], 0);
         (0..2).for_each(|_| encoder.draw_primitives(PrimitiveType::Triangle, 0, 3));
         let mut first = 0;
-        match random.u8(..5) {
+        match mistake {
             0 => encoder.set_vertex_buffer_offset(1, 4),
             1 => encoder.set_vertex_buffer_offset(0, 16 * (VERTICES - 2)),
             2 => encoder.set_fragment_bytes(0, &[0.0_f32]),
@@ -322,12 +350,13 @@ impl Calls<'_> {
 #[test]
 fn frames_are_the_same_without_caches() {
     let [cached, uncached] = devices().map(Scene::new);
-    for seed in 0..scaled(7, 100) {
-        let outcome = cached.frame(seed);
-        assert!(outcome == uncached.frame(seed), "seed {seed}");
-        match outcome {
-            Ok((picture, _)) => assert!(picture.iter().any(|&it| it != 0), "seed {seed}"),
-            Err(error) => assert!(seed % 4 == 3, "seed {seed}: {error}"),
-        }
+    for seed in 0..scaled(4, 56) {
+        let outcome = cached.frame(seed, None).unwrap();
+        assert!(outcome == uncached.frame(seed, None).unwrap(), "seed {seed}");
+        assert!(outcome.0.iter().any(|&it| it != 0), "seed {seed}");
+    }
+    for mistake in 0..5 {
+        let [ours, theirs] = [&cached, &uncached].map(|it| it.frame(0, Some(mistake)).unwrap_err());
+        assert_eq!(ours, theirs);
     }
 }
