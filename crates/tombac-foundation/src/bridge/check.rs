@@ -83,6 +83,8 @@ fn essentials(types: &CStr, is_block: bool, implicit: usize) -> Vec<String> {
             // C functions have `bool` where methods have `BOOL`, and may take any pointer as `void *`.
             "B" if is_block => "c".into(),
             text if is_block && text.starts_with(['^', '*']) => "^".into(),
+            // Versions of clang differ over `BOOL *`.
+            "^c" => "*".into(),
             text if text.starts_with("@\"") => "@".into(),
             text => text.replace("^r", "^"),
         }

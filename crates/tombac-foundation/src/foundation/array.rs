@@ -20,6 +20,14 @@ pub(super) struct Array(Contents<Vec<Id>>);
 #[derive(Default)]
 struct MutableArray;
 
+/// The class of `@[]`, which clang reads from a variable.
+#[objc("@interface __NSArray0 : NSArray", hidden, uncounted)]
+struct EmptyArray;
+
+static EMPTY: Object = Object::constant(EmptyArray::CLASS);
+#[unsafe(export_name = "__NSArray0__")]
+static EMPTY_LITERAL: &Object = &EMPTY;
+
 object_argument! {
     [T: Argument<Raw = RawId>] Vec<T> = |object| {
         let objects = object.convert::<Ref<Array>>()?.0.get();

@@ -29,6 +29,14 @@ pub(super) struct Dictionary(Contents<Map>);
 #[derive(Default)]
 pub(super) struct MutableDictionary;
 
+/// The class of `@{}`, which clang reads from a variable.
+#[objc("@interface __NSDictionary0 : NSDictionary", hidden, uncounted)]
+struct EmptyDictionary;
+
+static EMPTY: Object = Object::constant(EmptyDictionary::CLASS);
+#[unsafe(export_name = "__NSDictionary0__")]
+static EMPTY_LITERAL: &Object = &EMPTY;
+
 impl<K, V> Default for Pairs<K, V> {
     fn default() -> Self {
         Self(Vec::new())

@@ -91,10 +91,10 @@ mod x86_64 {
 
     trampoline!(objc_msgSend, "rdi", "rsi",
         nil if "test rdi, rdi", class "mov r10, [rdi]", unwrap "", zero "");
-    // clang uses this only for `long double`, and clears that result itself under ARC. metal-cpp
-    // uses it for `float` and `double` too, so a zero left on the x87 stack would overflow it.
+    // This is for `long double`, which is returned on the x87 stack. metal-cpp uses it for `float`
+    // and `double` too and never pops that zero, so the stack is emptied first, or it would overflow.
     trampoline!(objc_msgSend_fpret, "rdi", "rsi",
-        nil if "test rdi, rdi", class "mov r10, [rdi]", unwrap "", zero "");
+        nil if "test rdi, rdi", class "mov r10, [rdi]", unwrap "", zero "emms; fldz");
     trampoline!(objc_msgSend_fp2ret, "rdi", "rsi",
         nil if "test rdi, rdi", class "mov r10, [rdi]", unwrap "", zero "fldz; fldz");
     trampoline!(objc_msgSend_stret, "rsi", "rdx",
