@@ -1,6 +1,7 @@
 //! The chores of the workspace, run as `cargo xtask CHORE`.
 
 mod build;
+mod clients;
 mod compat;
 mod download;
 mod judge;
@@ -33,6 +34,9 @@ Usage: cargo xtask CHORE
   profiles [NAME...]
                  Run the tests as amd, nvidia, dx12 and metal adapters present themselves
   compat         Build and run the `metal` crate's examples on tombac-metal
+  clients [--all | --sample N] [--seed N] [--tombac PATH] [CLIENT...]
+                 Build other people's programs and tests under `tombac exec`, and run them;
+                 of ggml's cases it runs a sample of 1,000
   windows [PART...]
                  Build for Windows, and run the tests under Wine on Vulkan and DirectX 12;
                  the parts are adapters, faults, jobs, scenes and tests
@@ -55,6 +59,7 @@ fn main() -> ExitCode {
         ["test", "--full"] => suite::run(true).map(|()| ExitCode::SUCCESS),
         ["profiles", ref names @ ..] => suite::profiles(names).map(|()| ExitCode::SUCCESS),
         ["compat"] => compat::run(),
+        ["clients", ref arguments @ ..] => clients::run(arguments),
         ["windows", ref parts @ ..] => windows::run(parts),
         ["judge", ref arguments @ ..] => judge::run(arguments),
         ["package"] => package::run().map(|()| ExitCode::SUCCESS),

@@ -18,6 +18,14 @@ fn main() {
 }
 "#;
 
+const NATIVE_PROGRAM: &str = r#"
+#import <Metal/Metal.h>
+int main(void) {
+    id<MTLBuffer> buffer = [MTLCreateSystemDefaultDevice() newBufferWithLength:12 options:0];
+    printf("%lu bytes\n", buffer.length);
+}
+"#;
+
 /// Where the crates come from.
 enum Origin {
     /// Each crate's name, and the folder that its package was unpacked into.
@@ -26,7 +34,7 @@ enum Origin {
 }
 
 pub fn run() -> Result {
-    setup::install(&setup::for_viewer())?;
+    setup::install(&setup::for_packages())?;
     let outside = std::env::temp_dir().join(format!("tombac-package-{}", std::process::id()));
     fs::create_dir_all(&outside)?;
     let outcome = unpack(&outside).and_then(|packages| {
@@ -99,6 +107,10 @@ fn check(origin: &Origin, folder: &Path) -> Result {
         return Err("the viewer wrote no picture".into());
     }
 
+    if cfg!(target_os = "linux") {
+        check_sdk(installed("tombac"), folder)?;
+    }
+
     announce("Building a new project");
     let project = folder.join("project");
     fs::create_dir_all(project.join("src/bin"))?;
@@ -115,6 +127,17 @@ fn check(origin: &Origin, folder: &Path) -> Result {
     fs::write(project.join("src/bin/ported.rs"), METAL_PROGRAM)?;
     expect(cargo(origin, &project, "run")?.args(["--bin", "compute"]), "[1.0, 3.0, 5.0, 7.0]")?;
     expect(cargo(origin, &project, "run")?.args(["--bin", "ported"]), "12 bytes")
+}
+
+/// `cargo install` installs no shared library, so the command must have brought it along.
+fn check_sdk(mut tombac: Command, folder: &Path) -> Result {
+    announce("Building a program in Objective-C");
+    fs::write(folder.join("main.m"), NATIVE_PROGRAM)?;
+    tombac.env("TOMBAC_SDK", folder.join("sdk")).env_remove("LD_LIBRARY_PATH");
+    process::run(
+        tombac.args("exec -- clang -fobjc-arc main.m -framework Metal -o main".split(' ')),
+    )?;
+    expect(Command::new(folder.join("main")).env_remove("LD_LIBRARY_PATH"), "12 bytes")
 }
 
 /// Cargo in `folder`. Its builds are unoptimised, and share one folder that is kept.

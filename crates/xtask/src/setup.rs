@@ -20,6 +20,7 @@ enum Probe {
     /// Shared libraries, all of which must be known to the dynamic loader.
     Libraries(&'static [&'static str]),
     File(&'static str),
+    PythonModule(&'static str),
     /// A Vulkan manifest in this folder, whose name starts like this.
     Manifest(&'static str, &'static str),
 }
@@ -56,6 +57,17 @@ const XVFB: Need = need("Xvfb, an X server without a screen", Probe::Program("Xv
 
 pub const NPM: Need = need("npm, which fetches Tint, FXC and DXC", Probe::Program("npm"), "npm");
 
+/// It is the reference for C++, and what `tombac exec` compiles with.
+const CLANG: Need = need("clang 16", Probe::Program("clang++-16"), "clang-16");
+
+const BUILDING: [Need; 3] = [
+    CLANG,
+    need("CMake", Probe::Program("cmake"), "cmake"),
+    need("make", Probe::Program("make"), "make"),
+];
+
+const PYTHON: Need = need("Python 3", Probe::Program("python3"), "python3");
+
 const TESTING: [Need; 6] = [
     XVFB,
     need("xdotool, which presses keys", Probe::Program("xdotool"), "xdotool"),
@@ -64,7 +76,7 @@ const TESTING: [Need; 6] = [
         Probe::Manifest("explicit_layer.d", "VkLayer_khronos_validation"),
         "vulkan-validationlayers",
     ),
-    need("clang 16, the reference for C++", Probe::Program("clang++-16"), "clang-16"),
+    PYTHON,
     need("Node.js, which runs Tint", Probe::Program("node"), "nodejs"),
     NPM,
 ];
@@ -108,7 +120,16 @@ pub fn for_viewer() -> Vec<Need> {
 }
 
 pub fn for_tests() -> Vec<Need> {
-    [&DRAWING[..], &[WINDOWS], &TESTING].concat()
+    [&DRAWING[..], &[WINDOWS], &BUILDING, &TESTING].concat()
+}
+
+pub fn for_packages() -> Vec<Need> {
+    for_viewer().into_iter().chain(cfg!(target_os = "linux").then_some(CLANG)).collect()
+}
+
+pub fn for_clients() -> Vec<Need> {
+    let pip = need("Python's venv and pip", Probe::PythonModule("ensurepip"), "python3-venv");
+    [&DRAWING[..], &BUILDING, &[PYTHON, pip]].concat()
 }
 
 pub fn for_wine() -> Vec<Need> {
@@ -252,6 +273,10 @@ impl Probe {
         match self {
             Self::Program(program) => process::is_on_path(program),
             Self::File(path) => Path::new(path).is_file(),
+            Self::PythonModule(name) => {
+                let import = Command::new("python3").arg(format!("-cimport {name}")).output();
+                import.is_ok_and(|import| import.status.success())
+            }
             Self::Manifest(folder, prefix) => !manifests(folder, prefix).is_empty(),
             Self::Libraries(libraries) => {
                 let known = process::output(Command::new("/sbin/ldconfig").arg("-p"));
