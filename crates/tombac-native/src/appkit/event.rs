@@ -11,12 +11,12 @@ enumeration!(NSEventType: NSUInteger {
     KeyUp = 11, FlagsChanged = 12, ApplicationDefined = 15, ScrollWheel = 22, OtherMouseDown = 25,
     OtherMouseUp = 26, OtherMouseDragged = 27,
 });
-options!(NSEventMask: u64 {
+options!(NSEventMask: NSUInteger {
     LeftMouseDown = 1 << 1, LeftMouseUp = 1 << 2, RightMouseDown = 1 << 3, RightMouseUp = 1 << 4,
     MouseMoved = 1 << 5, LeftMouseDragged = 1 << 6, RightMouseDragged = 1 << 7,
     MouseEntered = 1 << 8, MouseExited = 1 << 9, KeyDown = 1 << 10, KeyUp = 1 << 11,
     FlagsChanged = 1 << 12, ScrollWheel = 1 << 22, OtherMouseDown = 1 << 25, OtherMouseUp = 1 << 26,
-    OtherMouseDragged = 1 << 27, Any = u64::MAX,
+    OtherMouseDragged = 1 << 27, Any = usize::MAX,
 });
 options!(NSEventModifierFlags: NSUInteger, prefix NSEventModifierFlag {
     CapsLock = 1 << 16, Shift = 1 << 17, Control = 1 << 18, Option = 1 << 19, Command = 1 << 20,

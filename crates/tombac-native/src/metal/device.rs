@@ -48,7 +48,10 @@ fn copy_all_devices() -> Vec<Ref<Device>> {
     "NSArray<id<MTLDevice>> *MTLCopyAllDevicesWithObserver(id<NSObject> __strong *observer, \
      MTLDeviceNotificationHandler handler) NS_RETURNS_RETAINED"
 )]
-fn copy_all_devices_with_observer(observer: Out<Id>, _handler: &Object) -> Vec<Ref<Device>> {
+fn copy_all_devices_with_observer(
+    observer: Out<Id>,
+    _handler: Option<BorrowedBlock<'_, ()>>,
+) -> Vec<Ref<Device>> {
     // Any object serves as the token, and the caller owns one count of it.
     let token = Ref::new(Architecture::default()).id();
     std::mem::forget(token.clone());

@@ -7,10 +7,11 @@ mod metal_layer;
 use tombac_foundation::prelude::*;
 
 pub(crate) use self::metal_layer::{MetalDrawable, MetalLayer};
+use crate::metal::types::uint32_t;
 
 framework!("QuartzCore", imports["Metal/Metal.h"]);
 
-options!(CAAutoresizingMask: u32, prefix kCALayer {
+options!(CAAutoresizingMask: uint32_t, prefix kCALayer {
     NotSizable = 0, MinXMargin = 1, WidthSizable = 2, MaxXMargin = 4, MinYMargin = 8,
     HeightSizable = 16, MaxYMargin = 32,
 });

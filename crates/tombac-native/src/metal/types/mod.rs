@@ -8,6 +8,12 @@ mod shader;
 
 pub(crate) use self::{command::*, geometry::*, render::*, resource::*, shader::*};
 
+// The header spells an enumeration's base type as its declaration here does.
+#[allow(non_camel_case_types)]
+pub(crate) type uint8_t = u8;
+#[allow(non_camel_case_types)]
+pub(crate) type uint32_t = u32;
+
 /// Pairs enumerations with those of `tombac` that have the same numbers. A program can pass any
 /// number, so the way to `tombac` can fail.
 macro_rules! mirror {

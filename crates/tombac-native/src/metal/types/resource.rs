@@ -2,7 +2,7 @@
 
 use tombac_foundation::prelude::*;
 
-use super::{from_table, mirror};
+use super::{from_table, mirror, uint8_t};
 
 enumeration!(MTLStorageMode: NSUInteger { Shared = 0, Managed = 1, Private = 2, Memoryless = 3 });
 enumeration!(MTLCPUCacheMode: NSUInteger { DefaultCache = 0, WriteCombined = 1 });
@@ -38,7 +38,7 @@ options!(MTLTextureUsage: NSUInteger {
     ShaderAtomic = 32,
 });
 enumeration!(MTLTextureCompressionType: NSInteger { Lossless = 0, Lossy = 1 });
-enumeration!(MTLTextureSwizzle: u8 { Zero = 0, One = 1, Red = 2, Green = 3, Blue = 4, Alpha = 5 });
+enumeration!(MTLTextureSwizzle: uint8_t { Zero = 0, One = 1, Red = 2, Green = 3, Blue = 4, Alpha = 5 });
 structure!(MTLTextureSwizzleChannels {
     red: MTLTextureSwizzle,
     green: MTLTextureSwizzle,
