@@ -6,8 +6,9 @@
 use std::ffi::c_long;
 
 use tombac::{
-    Buffer, ClearColor, CommandBuffer, CommandQueue, Device, DeviceDescriptor, PixelFormat,
-    RenderPassDescriptor, Result, StorageMode, TextureDescriptor, TextureUsage,
+    Buffer, ClearColor, CommandBuffer, CommandQueue, CompileOptions, Device, DeviceDescriptor,
+    PixelFormat, PrimitiveType, RenderPassDescriptor, RenderPipelineDescriptor, Result,
+    StorageMode, TextureDescriptor, TextureUsage,
 };
 
 use crate::turn;
@@ -133,16 +134,30 @@ fn there_can_be_more_buffers_than_a_process_has_memory_mappings() -> Result<()> 
 }
 
 #[test]
-fn a_frame_of_many_passes_leaves_later_commits_no_dearer() -> Result<()> {
+fn a_frame_of_many_splits_leaves_later_commits_no_dearer() -> Result<()> {
+    const DRAWS: u32 = 2_000;
+    // No blend can stand for this fetch, so each draw needs a pass of its own.
+    const SOURCE: &str = "
+        vertex float4 v(uint i [[vertex_id]]) { return float4(i == 1 ? 3 : -1, i == 2 ? 3 : -1, 0, 1); }
+        fragment uint f(uint below [[color(0)]]) { return (below * below + 1) % 65521; }";
     let (_turn, device) = (turn(), new_device()?);
-    let before = cost_of_small_commits(&device)?;
-    let mut descriptor = TextureDescriptor::texture_2d(PixelFormat::RGBA8Unorm, 1, 1, false);
+    let library = device.new_library_with_source(SOURCE, &CompileOptions::default())?;
+    let (vertex, fragment) = (library.new_function("v")?, library.new_function("f")?);
+    let descriptor = RenderPipelineDescriptor::new(&vertex, &fragment, PixelFormat::R32Uint);
+    let pipeline = device.new_render_pipeline_state(&descriptor)?;
+    let mut descriptor = TextureDescriptor::texture_2d(PixelFormat::R32Uint, 1, 1, false);
     descriptor.usage = TextureUsage::RENDER_TARGET;
-    let pass =
-        RenderPassDescriptor::clear(&device.new_texture(&descriptor)?, ClearColor::default());
+    let target = device.new_texture(&descriptor)?;
+
+    let before = cost_of_small_commits(&device)?;
     run(&device.new_command_queue(), |commands| {
-        (0..2_000).for_each(|_| commands.new_render_command_encoder(&pass).end_encoding());
+        let pass = RenderPassDescriptor::clear(&target, ClearColor::default());
+        let mut encoder = commands.new_render_command_encoder(&pass);
+        encoder.set_render_pipeline_state(&pipeline);
+        (0..DRAWS).for_each(|_| encoder.draw_primitives(PrimitiveType::Triangle, 0, 3));
     })?;
+    assert_eq!(target.to_vec::<u32>(0, 0)?, [(0..DRAWS).fold(0, |it, _| (it * it + 1) % 65521)]);
+    assert!(device.counters().pass_splits >= u64::from(DRAWS - 1), "{:?}", device.counters());
     assert_at_most(2.0, cost_of_small_commits(&device)?, before);
     Ok(())
 }

@@ -41,7 +41,7 @@ pub struct FeatureSupport {
     pub note: &'static str,
 }
 
-/// When a feature is native.
+/// The condition under which the adapter has a feature natively.
 enum Native {
     With(Features),
     If(fn(&Capabilities) -> bool),

@@ -233,7 +233,8 @@ impl CommandBuffer {
         self.0.ticket.fail_late(in_command_buffer(error, self.label().as_deref()));
     }
 
-    /// Admits an encoder, which may `look` at the steps so far, or fails the command buffer.
+    /// Starts an encoder and lets it `look` at the steps so far. If the command buffer can't take
+    /// one, it fails instead.
     #[inline]
     pub(crate) fn open_encoder<T>(
         &self,
@@ -255,6 +256,8 @@ impl CommandBuffer {
         // A commit with the encoder open has already failed the command buffer.
         let Some(recording) = &mut *self.0.recording.lock() else { return };
         recording.open_encoder = None;
+        // An encoder that went on with an earlier pass, and was then given a label or timestamps,
+        // needs a pass of its own after all.
         if !recorded.is_shareable()
             && let Some(latest) = recorded.pass.split_latest()
         {
@@ -308,6 +311,7 @@ impl CommandBuffer {
         self.fail(error);
     }
 
+    /// One callback that calls all the `handlers`, unless there are none.
     fn bundle(&self, handlers: Vec<Handler>) -> Option<Callback> {
         if handlers.is_empty() {
             return None;

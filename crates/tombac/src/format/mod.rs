@@ -175,15 +175,16 @@ impl PixelFormat {
     pub fn to_srgb(self) -> Self {
         let name = self.name();
         let stem = name.strip_suffix("_LDR").unwrap_or(name);
-        let twin = |other: &Self| other.name().strip_suffix("_sRGB") == Some(stem);
-        Self::ALL.iter().copied().find(twin).unwrap_or(self)
+        let is_counterpart = |other: &Self| other.name().strip_suffix("_sRGB") == Some(stem);
+        Self::ALL.iter().copied().find(is_counterpart).unwrap_or(self)
     }
 
     /// The linear format with the same memory, or this one if it is not sRGB.
     pub fn to_linear(self) -> Self {
         let Some(stem) = self.name().strip_suffix("_sRGB") else { return self };
-        let twin = |other: &Self| matches!(other.name().strip_prefix(stem), Some("" | "_LDR"));
-        Self::ALL.iter().copied().find(twin).unwrap_or(self)
+        let is_counterpart =
+            |other: &Self| matches!(other.name().strip_prefix(stem), Some("" | "_LDR"));
+        Self::ALL.iter().copied().find(is_counterpart).unwrap_or(self)
     }
 
     pub(crate) const fn layout(self) -> Layout {
@@ -260,7 +261,7 @@ mod tests {
     }
 
     #[test]
-    fn srgb_twins_share_their_memory() {
+    fn srgb_and_linear_formats_share_their_memory() {
         for &format in PixelFormat::ALL.iter().filter(|format| format.is_srgb()) {
             let linear = format.to_linear();
             assert!(!linear.is_srgb(), "{format}");

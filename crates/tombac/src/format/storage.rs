@@ -11,11 +11,12 @@ use super::{Encoding, PixelFormat, Texel};
 pub(crate) struct Needs {
     pub written: bool,
     pub rendered: bool,
-    /// A wish: without it the texture can still be rendered to.
+    /// Only a preference: a format that can't be blended still serves, with blending in the shader.
     pub blended: bool,
     /// Above 1 for a multisample texture.
     pub sample_count: u32,
-    /// wgpu takes compressed textures only in whole blocks.
+    /// Whether it must be stored decoded, since wgpu takes compressed textures only in whole
+    /// blocks.
     pub decoded: bool,
 }
 
@@ -30,7 +31,7 @@ impl PixelFormat {
         let meets_needs = |candidate: &Self| {
             let Some(native) = candidate.to_wgpu() else { return false };
             let TextureFormatFeatures { allowed_usages, flags } = features(native);
-            // An sRGB texture is written through its linear twin.
+            // An sRGB texture is written through a linear view.
             let is_writable =
                 || features(native.remove_srgb_suffix()).flags.contains(Flags::STORAGE_WRITE_ONLY);
             allowed_usages.contains(TextureUsages::TEXTURE_BINDING)
@@ -47,7 +48,8 @@ impl PixelFormat {
         blendable.or_else(|| candidates().next())
     }
 
-    /// What must be done to a texel of this format, besides storing it in `stored`.
+    /// The rounding that a shader must apply to a texel of this format before it is stored in
+    /// `stored`, which may hold values that this format can't.
     pub(crate) fn rounding_in(self, stored: Self) -> Option<TexelConversion> {
         let (ours, theirs) = (self.texel()?, stored.texel()?);
         let same_bits = ours.bits.iter().zip(theirs.bits).all(|(&a, b)| a == 0 || a == b);
@@ -57,8 +59,9 @@ impl PixelFormat {
             .then_some(TexelConversion::Round { encoding: ours.encoding, bits: ours.bits })
     }
 
-    /// What makes a driver that has this format store a fragment's colour as Metal does. Some
-    /// store a NaN as -1, and some truncate. A colour that is yet to be blended can't be rounded.
+    /// The conversion that makes a driver with this format store a fragment's colour as Metal does.
+    /// Some drivers store a NaN as -1, and some truncate.
+    /// A colour that is yet to be blended can't be rounded.
     pub(crate) fn rounding_for_drivers(self, is_blended: bool) -> Option<TexelConversion> {
         let ours = self.texel()?;
         match (ours.encoding, ours.bits[0]) {
@@ -70,8 +73,9 @@ impl PixelFormat {
         }
     }
 
-    /// What makes a texel that is read from `stored` exactly one of this format. Half floats hold
-    /// fractions only nearly, and floats hold the lowest signed one as less than -1.
+    /// The rounding that gives a texel read from `stored` the exact value that it has in this
+    /// format. Half floats hold normalised values only nearly, and the lowest signed one is kept in
+    /// a float as slightly less than -1.
     pub(crate) fn reading_from(self, stored: Self) -> Option<TexelConversion> {
         let (ours, theirs) = (self.texel()?, stored.texel()?);
         let is_off = match ours.encoding {
@@ -82,7 +86,7 @@ impl PixelFormat {
         self.rounding_in(stored).filter(|_| is_off && theirs.encoding == Encoding::Float)
     }
 
-    /// How a shader writes this format when it is stored in `stored`, whose linear twin has the
+    /// How a shader writes this format when it is stored in `stored`, whose linear form has the
     /// given `flags`.
     pub(crate) fn storage_traits(
         self,
@@ -128,7 +132,8 @@ impl PixelFormat {
         if !matches!(traits.image, StorageImage::Packed(_)) {
             return Some(traits);
         }
-        // A host of the user's own fills the image, and a component in each plane is simpler for it.
+        // A host of the user's own fills the image, and a component in each plane is simpler for
+        // it.
         let texel = self.texel()?;
         let planes = match texel.encoding {
             // Alpha may hold the exponent.

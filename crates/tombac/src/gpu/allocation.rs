@@ -127,9 +127,10 @@ const ACTIVITY: &str = "creating a buffer";
 
 /// The handle to the device that a buffer with this `usage` is made through.
 ///
-/// wgpu lists the buffers that each handle has made, and goes through the whole list whenever one is
-/// dropped. With a handle for each buffer, dropping stays cheap however many there are. The list
-/// serves only to unmap buffers when the device is destroyed, so those that wgpu may map stay on it.
+/// wgpu lists the buffers that each handle has made, and goes through the whole list whenever one
+/// is dropped. With a handle for each buffer, dropping stays cheap however many there are. The list
+/// serves only to unmap buffers when the device is destroyed, so those that wgpu may map stay on
+/// it.
 fn creator(gpu: &Gpu, usage: BufferUsages) -> wgpu::Device {
     let is_mappable = usage.intersects(BufferUsages::MAP_READ | BufferUsages::MAP_WRITE);
     let core = gpu.device.as_core().filter(|_| !is_mappable);

@@ -1,9 +1,9 @@
 //! The faults and peculiarities of drivers that Tombac works around.
 //!
-//! This is the only module that tells drivers apart. A quirk is found by a probe, or by the driver's
-//! version. One that has no last version here is in every release that the tests run on: Mesa 22
-//! and 26, and SwiftShader 5. A version that is unknown gets every workaround of its driver, since
-//! a needless workaround costs time and changes no answer.
+//! This is the only module that tells drivers apart. A quirk is found by a probe, or by the
+//! driver's version. One that has no last version here is in every release that the tests run on:
+//! Mesa 22 and 26, and SwiftShader 5. A version that is unknown gets every workaround of its
+//! driver, since a needless workaround costs time and changes no answer.
 
 use std::ops::RangeBounds;
 

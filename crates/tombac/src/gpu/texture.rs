@@ -25,7 +25,7 @@ struct Allocation {
 /// What tells one view of a texture from another.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct ViewKey {
-    /// The texture's own, or its sRGB or linear twin.
+    /// The texture's own format, or the sRGB or linear form of that.
     pub format: wgpu::TextureFormat,
     pub aspect: wgpu::TextureAspect,
     pub dimension: wgpu::TextureViewDimension,

@@ -8,7 +8,7 @@ use crate::format;
 use crate::gpu::GpuBuffer;
 use crate::record::blit::{BlitCommand, BlitPass, LinearCopy, TextureBlit};
 use crate::record::debug::DebugCommand;
-use crate::resource::texture::storage::Home;
+use crate::resource::texture::storage::Backing;
 
 impl Pass for BlitPass {
     fn debug(&mut self, command: DebugCommand) {
@@ -64,7 +64,7 @@ impl TextureBlit {
         match self {
             Self::Upload(LinearCopy { texture, .. })
             | Self::Copy { destination: (texture, _), .. } => {
-                matches!(texture.home().home, Home::Blocks(_))
+                matches!(texture.backing().backing, Backing::Blocks(_))
             }
             Self::Download(copy) => copy.is_row_linear,
             Self::Mipmaps(_) => false,
@@ -76,7 +76,7 @@ impl TextureBlit {
             Self::Upload(copy) => copy.upload(cx),
             Self::Download(copy) => copy.download(cx),
             Self::Copy { source: (source, from), destination: (destination, to) } => {
-                source.home().copy_area(cx, *from, destination.home(), *to)
+                source.backing().copy_area(cx, *from, destination.backing(), *to)
             }
             Self::Mipmaps(texture) => texture.generate_mipmaps(cx),
         }
@@ -90,12 +90,12 @@ impl LinearCopy {
             offset: self.offset as u64,
             bytes_per_row: self.pitch.bytes_per_row as u64,
             bytes_per_image: self.pitch.bytes_per_image as u64,
-            texel: self.texture.home().memory(self.area.aspect),
+            texel: self.texture.backing().memory(self.area.aspect),
         }
     }
 
     fn upload(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let (storage, rows) = (self.texture.home(), self.rows(cx.read_buffer(&self.buffer)));
+        let (storage, rows) = (self.texture.backing(), self.rows(cx.read_buffer(&self.buffer)));
         if !self.is_row_linear {
             return storage.write(cx, rows, self.area);
         }
@@ -109,7 +109,7 @@ impl LinearCopy {
     }
 
     fn download(&self, cx: &mut Replay<'_>) -> Result<()> {
-        let (storage, rows) = (self.texture.home(), self.rows(cx.write_buffer(&self.buffer)));
+        let (storage, rows) = (self.texture.backing(), self.rows(cx.write_buffer(&self.buffer)));
         if !self.is_row_linear {
             return storage.read(cx, self.area, rows);
         }

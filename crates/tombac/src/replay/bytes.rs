@@ -36,10 +36,12 @@ impl Replay<'_> {
             return Ok(());
         }
         let aligned = (from | to | size).is_multiple_of(WORD);
+        // Whole words between two buffers are what wgpu copies.
         if aligned && source.raw() != destination.raw() {
             self.copy_words(source, from, destination, to, size);
             return Ok(());
         }
+        // If both sides are misaligned alike, only the two ends of a long copy need splicing.
         if size > SMALL && from % WORD == to % WORD && source.raw() != destination.raw() {
             return split_at_words(to..to + size).into_iter().try_for_each(|part| {
                 let from = from + (part.start - to);
@@ -47,6 +49,8 @@ impl Replay<'_> {
             });
         }
         self.gpu().counters.emulated_copies.increment();
+        // The rest goes through scratch memory. The pieces are ordered so that, within one buffer,
+        // none overwrites bytes that are yet to be read.
         let count = size.div_ceil(PIECE);
         for index in 0..count {
             let start = PIECE * if to > from { count - 1 - index } else { index };
@@ -104,6 +108,8 @@ impl Replay<'_> {
         self.encoder().copy_buffer_to_buffer(source.raw(), from, target.raw(), to, size);
     }
 
+    /// Writes `run`, which may start and end within words, and keeps the bytes around it.
+    ///
     /// The scratch buffer holds the header, a spare word, the source's words, another spare word
     /// and the destination's words.
     fn splice(
@@ -129,6 +135,7 @@ impl Replay<'_> {
         header.end = (run.end - written) as u32;
         let staged = HEADER + u64::from(header.destination) * WORD;
 
+        // Gather the source, and the destination's two edge words, whose other bytes must be kept.
         let scratch = self.scratch(staged + written_size)?;
         self.write_bytes(bytemuck::bytes_of(&header), &scratch, 0)?;
         if let Source::Buffer(buffer, _) = source {
@@ -138,6 +145,7 @@ impl Replay<'_> {
             self.copy_words(destination, written + edge, &scratch, staged + edge, WORD);
         }
 
+        // The kernel shifts the bytes into place, and the result is copied out as whole words.
         let (device, gpu) = (self.device(), self.gpu());
         let Splicer(kernel) =
             device.service(OnceLock::new).get_or_init(|| Splicer::new(device)).clone()?;

@@ -1,9 +1,9 @@
 //! A submission's wgpu commands, in batches of which only so many are finished ahead of time.
 //!
 //! Metal's rule: a command buffer may hold any number of encoders, and a queue any number of draws.
-//! But finishing a wgpu encoder makes about three of the driver's command buffers for each pass, and
-//! on a Mac the device is lost when 4,096 of those wait unsubmitted. So a device has a budget. A
-//! batch that doesn't fit it is finished only at its turn to be submitted.
+//! But finishing a wgpu encoder makes about three of the driver's command buffers for each pass,
+//! and on a Mac the device is lost when 4,096 of those wait unsubmitted. So a device has a budget.
+//! A batch that doesn't fit it is finished only at its turn to be submitted.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -19,20 +19,21 @@ const BUDGET: usize = 768;
 
 /// How much of a device's budget is spent.
 #[derive(Default)]
-struct Spent(AtomicUsize);
+struct BudgetUsed(AtomicUsize);
 
 #[derive(Default)]
 pub(crate) struct Commands {
     finished: Vec<wgpu::CommandBuffer>,
     /// The batches after those.
     unfinished: Vec<wgpu::CommandEncoder>,
-    /// This one's share of the budget.
-    share: Option<(Arc<Spent>, usize)>,
+    /// The device's total, and how much of that these commands account for.
+    share: Option<(Arc<BudgetUsed>, usize)>,
 }
 
 impl Commands {
     pub fn push(&mut self, device: &Device, batch: wgpu::CommandEncoder, operations: usize) {
-        let (spent, share) = self.share.get_or_insert_with(|| (device.service(Spent::default), 0));
+        let (spent, share) =
+            self.share.get_or_insert_with(|| (device.service(BudgetUsed::default), 0));
         let spend = |spent: usize| Some(spent + operations).filter(|&total| total <= BUDGET);
         if self.unfinished.is_empty() && spent.0.fetch_update(Relaxed, Relaxed, spend).is_ok() {
             *share += operations;

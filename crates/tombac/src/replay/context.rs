@@ -257,7 +257,7 @@ impl<'a> Replay<'a> {
             Some(status) => status,
             None => Status::new(self.device.gpu(), &self.pool)?,
         };
-        Ok(self.held.status.insert(status).lend_to(function))
+        Ok(self.held.status.insert(status).buffer_for(function))
     }
 
     /// Takes the `T` that an earlier pass of this submission left with [`Self::put_state`].

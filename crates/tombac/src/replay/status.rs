@@ -24,12 +24,12 @@ const SIZE: u64 = size_of::<Words>() as u64;
 /// The status buffer of one submission, with a word for each [`StatusWord`].
 pub(crate) struct Status {
     lease: Lease,
-    suspects: Suspects,
+    reporters: Reporters,
 }
 
 /// The functions that were given the buffer, and the limits that they may have met.
 #[derive(Clone)]
-struct Suspects {
+struct Reporters {
     functions: Vec<String>,
     loop_cap: u32,
     largest_binding: u64,
@@ -43,17 +43,17 @@ impl Status {
             Some(memory) => unsafe { memory.cast::<Words>().write_unaligned(NO_REPORT) },
             None => gpu.queue.write_buffer(lease.buffer().raw(), 0, bytemuck::bytes_of(&NO_REPORT)),
         }
-        let suspects = Suspects {
+        let reporters = Reporters {
             functions: Vec::new(),
             loop_cap: gpu.caps.quirks.loop_cap.unwrap_or(u32::MAX),
             largest_binding: gpu.caps.limits.max_storage_buffer_binding_size,
         };
-        Ok(Self { lease, suspects })
+        Ok(Self { lease, reporters })
     }
 
-    pub fn lend_to(&mut self, function: &str) -> &GpuBuffer {
-        if !self.suspects.functions.iter().any(|known| known == function) {
-            self.suspects.functions.push(function.to_owned());
+    pub fn buffer_for(&mut self, function: &str) -> &GpuBuffer {
+        if !self.reporters.functions.iter().any(|known| known == function) {
+            self.reporters.functions.push(function.to_owned());
         }
         self.lease.buffer()
     }
@@ -62,12 +62,12 @@ impl Status {
         Some(self.lease.buffer()).filter(|buffer| buffer.mapped().is_some())
     }
 
-    /// For a buffer that isn't mapped: has it checked from a copy.
+    /// If the buffer isn't mapped, encodes a read-back whose delivery checks it.
     pub fn encode_read_back(&self, cx: &mut Replay<'_>) -> Result<()> {
         if self.mapped_buffer().is_none() {
-            let suspects = self.suspects.clone();
+            let reporters = self.reporters.clone();
             let copy = cx.read_back(SIZE, move |bytes| {
-                suspects.judge(bytemuck::pod_read_unaligned(bytes))
+                reporters.interpret(bytemuck::pod_read_unaligned(bytes))
             })?;
             let status = self.lease.buffer().raw();
             cx.encoder().copy_buffer_to_buffer(status, 0, copy.raw(), 0, SIZE);
@@ -75,16 +75,16 @@ impl Status {
         Ok(())
     }
 
-    /// For a buffer that is mapped: checks it. The submission must have completed.
+    /// If the buffer is mapped, checks it. The submission must have completed.
     pub fn check(&self) -> Result<()> {
         let Some(memory) = self.lease.buffer().mapped() else { return Ok(()) };
         // SAFETY: the buffer is at least this long and initialised, and the GPU is done with it.
-        self.suspects.judge(unsafe { memory.cast::<Words>().read_unaligned() })
+        self.reporters.interpret(unsafe { memory.cast::<Words>().read_unaligned() })
     }
 }
 
-impl Suspects {
-    fn judge(&self, words: Words) -> Result<()> {
+impl Reporters {
+    fn interpret(&self, words: Words) -> Result<()> {
         let cause = if words[StatusWord::LoopCap as usize] != 0 {
             format!(
                 "was cut short: this driver ends all loops once a thread has made {} iterations in \

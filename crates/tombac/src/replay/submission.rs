@@ -99,7 +99,8 @@ impl Submission {
     }
 }
 
-/// Commands for those of the CPU's writes that cover part of a word, which wgpu's queue can't write.
+/// Commands for those of the CPU's writes that cover part of a word, which wgpu's queue can't
+/// write.
 fn encode_patches(device: &Device, patches: &[Patch]) -> Result<Option<(Commands, Held)>> {
     if patches.is_empty() {
         return Ok(None);

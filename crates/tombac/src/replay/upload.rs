@@ -45,6 +45,7 @@ impl Arena {
     ) -> Result<Upload<'_>> {
         let alignment = alignment.max(wgpu::COPY_BUFFER_ALIGNMENT);
         let size = (bytes.len() as u64).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        // Use the latest chunk if it has room, and else take a new one.
         let room = self.chunks.last().and_then(|chunk| {
             let offset = chunk.used.next_multiple_of(alignment);
             (offset + size.max(SLACK) <= chunk.lease.buffer().size()).then_some(offset)
@@ -55,6 +56,8 @@ impl Arena {
         }
         let offset = room.unwrap_or(0);
         let chunk = self.chunks.last_mut().expect("a chunk was found or added");
+
+        // Mapped memory is written at once. Otherwise the bytes are staged until `flush`.
         let flushed = chunk.used - chunk.staged.len() as u64;
         if chunk.lease.buffer().mapped().is_none() {
             let more = (offset + size - chunk.used) as usize;

@@ -234,6 +234,7 @@ impl HeapSlot {
     }
 }
 
+/// The bytes of a heap that one resource is counted for.
 struct Share {
     heap: Heap,
     /// Zero once given back.

@@ -40,7 +40,8 @@ impl Background {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let mut state = self.0.lock();
         state.tasks.push_back(task);
-        // There may be one more thread than there are cores, so that a handler may wait for the next result.
+        // There may be one more thread than there are cores, so that a handler may wait for the
+        // next result.
         if state.threads > cores {
             return;
         }

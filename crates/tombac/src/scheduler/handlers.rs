@@ -30,7 +30,7 @@ pub(crate) struct Handlers<Q> {
 struct State<Q> {
     /// The handlers that haven't begun, for each queue that has any or is running one.
     waiting: FxHashMap<Q, VecDeque<Callback>>,
-    /// Those of the queues that no thread has taken.
+    /// The queues with handlers that no thread has taken yet.
     ready: VecDeque<Q>,
     /// The threads that are not inside a handler.
     free_threads: usize,
@@ -70,7 +70,7 @@ impl<Q: Copy + Eq + Hash + Send + 'static> Handlers<Q> {
         self.posted.notify_all();
     }
 
-    /// Sees to it that a thread comes for the first ready queue. That thread does the same for the
+    /// Wakes or starts a thread for the first ready queue. That thread does the same for the
     /// next, so a burst of short handlers on many queues starts few threads.
     fn find_thread(self: &Arc<Self>, state: &mut State<Q>) {
         if state.free_threads > 0 {

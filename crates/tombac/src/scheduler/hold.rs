@@ -7,13 +7,13 @@
 
 use std::time::{Duration, Instant};
 
-/// How long a job is held. The watcher's waking costs a little each time, so a guess that has been
-/// right for many commits is trusted for longer.
+/// How long a job is held. Waking the watcher costs a little each time, so once the application has
+/// waited at once for many commits in a row, jobs are held for longer.
 const SHORT: Duration = Duration::from_micros(500);
 const LONG: Duration = Duration::from_millis(4);
 const LONG_STREAK: u32 = 64;
-/// A wait that comes this soon after a commit left the application little time for other work. The
-/// worker that the commit woke may take some of it.
+/// A wait counts as immediate if it comes this soon after its commit. That allows for the time that
+/// the woken worker may take from the committing thread.
 const AT_ONCE: Duration = Duration::from_micros(150);
 /// How many commits in a row must have been waited for at once.
 const STREAK: u32 = 2;
@@ -24,10 +24,11 @@ pub(super) struct Hold {
     is_on: bool,
     /// When the latest hold ends or would have.
     until: Option<Instant>,
-    /// The soonest that a worker will wake to look.
+    /// The earliest time at which a worker will wake to see whether the hold has ended.
     watched: Option<Instant>,
     /// When the latest job was committed, until someone waits.
     committed: Option<Instant>,
+    /// How many commits in a row were waited for at once.
     streak: u32,
 }
 
@@ -71,8 +72,8 @@ impl Hold {
         self.watched.is_some() && self.watched <= self.until
     }
 
-    /// The time for a worker with nothing to do to wake at, if it is to be the watcher. It goes on
-    /// watching after a hold has ended early, so that the next needs no waking.
+    /// Makes an idle worker the watcher, if one is needed, and returns when it must wake. It goes
+    /// on watching after a hold has ended early, so that the next hold needs no worker woken.
     pub fn watch(&mut self) -> Option<Instant> {
         let is_due =
             |until: &Instant| !self.is_watched() && (self.is_on || Instant::now() < *until);
@@ -81,7 +82,7 @@ impl Hold {
         Some(until)
     }
 
-    /// For the worker that was given `until`, once it is awake.
+    /// Notes that the worker which was told to wake at `until` is awake.
     pub fn end_watch(&mut self, until: Instant) {
         self.watched.take_if(|watched| *watched == until);
     }

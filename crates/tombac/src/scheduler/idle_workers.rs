@@ -16,7 +16,7 @@ impl IdleWorkers {
         self.0.push(Arc::clone(wakeup));
     }
 
-    /// For a worker that woke by itself.
+    /// Removes a worker whose timeout woke it.
     pub fn remove(&mut self, wakeup: &Arc<Condvar>) {
         self.0.retain(|other| !Arc::ptr_eq(other, wakeup));
     }

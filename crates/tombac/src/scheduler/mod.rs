@@ -120,7 +120,8 @@ impl Scheduler {
         self.handlers.stop();
     }
 
-    /// Reserves a place in a queue. Later jobs of the queue wait until it is committed or withdrawn.
+    /// Reserves a place in a queue. Later jobs of the queue wait until it is committed or
+    /// withdrawn.
     pub fn enqueue(&self, queue: QueueId, ticket: &Arc<Ticket>) {
         ticket.advance(CommandBufferStatus::Enqueued);
         let mut state = self.state.lock();

@@ -67,7 +67,8 @@ enum Stage {
     Ready(Box<ReplayedJob>, Option<Stall>),
 }
 
-/// A thread's right to submit the next segment of a job. It must then put the job back or remove it.
+/// A thread's right to submit the next segment of a job. It must then put the job back or remove
+/// it.
 pub(super) struct Turn {
     pub queue: QueueId,
     pub ticket: Arc<Ticket>,
@@ -181,7 +182,8 @@ impl Queues {
         queue.entries.values().next().map(|oldest| Arc::clone(&oldest.ticket))
     }
 
-    /// Resumes the queues whose time has come, and returns the earliest time that another waits for.
+    /// Resumes the queues whose time has come, and returns the earliest time that another waits
+    /// for.
     pub fn next_deadline(&mut self) -> Option<Instant> {
         let timed = Vec::from_iter(self.with_readiness(Readiness::Timed));
         let deadline = |id| {

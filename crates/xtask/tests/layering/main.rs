@@ -18,17 +18,11 @@ use source::Source;
 
 const DECLARATION: &str = "// Layers, lowest first:";
 
-/// The folders whose back edges remain to be cut.
-const PENDING: &[&str] =
-    &["tombac/src/pipeline/render/", "tombac/src/record/render/", "tombac-metal/"];
-
 #[test]
 fn every_top_module_uses_only_earlier_ones() {
     let roots = crate_roots();
     assert!(roots.iter().any(|root| root.ends_with("tombac/src/lib.rs")), "found only {roots:?}");
-    let (pending, faults): (Vec<_>, Vec<_>) = (roots.iter().flat_map(|root| faults(root)))
-        .partition(|fault| PENDING.iter().any(|part| fault.contains(part)));
-    println!("{}", pending.join("\n"));
+    let faults: Vec<_> = roots.iter().flat_map(|root| faults(root)).collect();
     assert!(faults.is_empty(), "\n{}\n", faults.join("\n"));
 }
 

@@ -286,7 +286,7 @@ impl LinearCopy {
             return Ok(None);
         };
         let pitch = texture.pitch(area, bytes_per_row, bytes_per_image)?;
-        let unit = usize::from(texture.home().memory(area.aspect).bytes);
+        let unit = usize::from(texture.backing().memory(area.aspect).bytes);
         for (name, value) in [
             ("offset", offset),
             ("bytes_per_row", pitch.bytes_per_row),

@@ -79,7 +79,7 @@ impl FunctionConstantValues {
     }
 }
 
-/// An index too large for any constant stays one.
+/// Narrows an index, so that one which is too large for any constant is still too large.
 fn saturate(index: usize) -> u32 {
     u32::try_from(index).unwrap_or(u32::MAX)
 }

@@ -114,7 +114,7 @@ impl Library {
     }
 }
 
-/// What to say after a name that isn't among `functions`.
+/// The end of the error for a name that isn't among `functions`.
 fn hint(name: &str, functions: &[FunctionInfo]) -> String {
     const FEW: usize = 8;
     let names = || functions.iter().map(|function| function.name.as_str());

@@ -76,7 +76,7 @@ pub(super) fn bind(
             let view = texture.read_view(shape, staging)?;
             let is_kernel = layout.workgroup_size.is_some();
             if is_kernel && first_use::is_needed(device.gpu(), texture.0.native, shape) {
-                staging.prime(&view);
+                staging.prepare_by_drawing(&view);
             }
             entries.push(Bound::new(binding.binding, Handle::View(view)));
         }
@@ -145,7 +145,7 @@ impl Texture {
                 Proxy::Planes { view, .. } => Handle::View(view.clone()),
                 Proxy::Words(buffer) => Handle::Words(buffer.clone()),
             };
-            staging.exchange(exchange);
+            staging.use_proxy(exchange);
             return Ok(handle);
         }
         let key = ViewKey { usage: TextureUsages::STORAGE_BINDING, ..part.view(dimension(shape)) };

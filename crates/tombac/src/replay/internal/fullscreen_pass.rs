@@ -14,16 +14,16 @@ use crate::pipeline::internal_module;
 /// The pipelines that a device keeps.
 const PIPELINES: usize = 256;
 
-/// One pass.
+/// A pass that runs a fragment shader over a rectangle, once for each [`FullscreenDraw`].
 pub(crate) struct FullscreenPass<'a> {
-    /// WGSL that follows `cover.wgsl`.
+    /// WGSL that follows `fullscreen_pass.wgsl`.
     pub shader: &'static str,
     /// Views, the first of which is the shader's `source`, and perhaps a sampler for them.
     pub resources: &'a [Resource<'a>],
     pub target: &'a GpuView,
     /// The left and top edges, the width and the height. The rest of the target is kept.
     pub rectangle: [u32; 4],
-    /// A word for the shader.
+    /// A word that the shader gets as `arguments.x`.
     pub argument: u32,
 }
 
@@ -56,8 +56,9 @@ impl FullscreenPass<'_> {
         &self,
         device: &Device,
         encoder: &mut wgpu::CommandEncoder,
-        coats: &[FullscreenDraw],
+        draws: &[FullscreenDraw],
     ) -> Result<()> {
+        // The target is attached as colour or as depth and stencil, whichever its format is.
         let (view, format) = (self.target.raw(), self.target.key().format);
         let color = wgpu::RenderPassColorAttachment {
             view,
@@ -71,7 +72,7 @@ impl FullscreenPass<'_> {
             stencil_ops: format.has_stencil_aspect().then(keep),
         };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: coats.first().map(|coat| coat.function),
+            label: draws.first().map(|draw| draw.function),
             color_attachments: format.has_color_aspect().then_some(Some(color)).as_slice(),
             depth_stencil_attachment: format.is_depth_stencil_format().then_some(depth_stencil),
             ..Default::default()
@@ -81,15 +82,16 @@ impl FullscreenPass<'_> {
 
         let pipelines = device.service(|| Pipelines(Mutex::new(Cache::new(PIPELINES))));
         let (types, samples) = (self.binding_types(), self.target.sample_count());
-        for (index, &coat) in (0..).zip(coats) {
-            let key = Key { shader: self.shader, coat, types: types.clone(), format, samples };
+        for (index, &draw) in (0..).zip(draws) {
+            let key = Key { shader: self.shader, draw, types: types.clone(), format, samples };
             let (pipeline, bindings) =
                 pipelines.0.lock().get_or_try_insert(key.clone(), || key.pipeline(device))?;
             pass.set_pipeline(&pipeline);
             pass.set_bind_group(0, &bindings.group(device.gpu(), self.resources)?, &[]);
-            if let Writes::Stencil { value, .. } = coat.writes {
+            if let Writes::Stencil { value, .. } = draw.writes {
                 pass.set_stencil_reference(value.into());
             }
+            // The vertex and instance indices carry the two arguments, so no buffer is needed.
             pass.draw(3 * index..3 * index + 3, self.argument..self.argument + 1);
         }
         Ok(())
@@ -122,7 +124,7 @@ struct Pipelines(Mutex<Cache<Key, (wgpu::RenderPipeline, Bindings)>>);
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
     shader: &'static str,
-    coat: FullscreenDraw,
+    draw: FullscreenDraw,
     types: SmallVec<[BindingType; 2]>,
     format: wgpu::TextureFormat,
     samples: u32,
@@ -131,7 +133,7 @@ struct Key {
 impl Key {
     fn pipeline(&self, device: &Device) -> Result<(wgpu::RenderPipeline, Bindings)> {
         let (gpu, format, FullscreenDraw { function, writes }) =
-            (device.gpu(), self.format, self.coat);
+            (device.gpu(), self.format, self.draw);
         let bindings = Bindings::new(device, wgpu::ShaderStages::FRAGMENT, &self.types)?;
         let source =
             [&declarations(self.types[0]), include_str!("fullscreen_pass.wgsl"), self.shader];
@@ -176,7 +178,7 @@ impl Key {
     }
 }
 
-/// What `cover.wgsl` expects to be told of its source.
+/// What `fullscreen_pass.wgsl` expects to be told of its source.
 fn declarations(source: BindingType) -> String {
     let BindingType::Texture { sample_type, view_dimension, multisampled } = source else {
         return String::new();

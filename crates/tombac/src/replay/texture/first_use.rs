@@ -12,9 +12,9 @@ use crate::replay::Replay;
 use crate::replay::internal::{FullscreenDraw, FullscreenPass, Resource};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
-const SHADER: &str = "@fragment fn prime() -> @location(0) vec4f { return vec4f(); }";
+const SHADER: &str = "@fragment fn prepare_by_drawing() -> @location(0) vec4f { return vec4f(); }";
 
-/// Whether a kernel that reads such a view needs [`prime`] first.
+/// Whether a kernel that reads such a view needs [`prepare_by_drawing`] first.
 #[inline]
 pub(crate) fn is_needed(
     gpu: &Gpu,
@@ -25,15 +25,15 @@ pub(crate) fn is_needed(
     (is_cube || format.is_compressed()) && gpu.caps.quirks.prepares_textures_in_draws
 }
 
-pub(crate) fn prime(cx: &mut Replay<'_>, view: &GpuView) -> Result<()> {
+pub(crate) fn prepare_by_drawing(cx: &mut Replay<'_>, view: &GpuView) -> Result<()> {
     let device = cx.device();
     let target = scratch::borrow(device, Purpose::Transit, FORMAT, [1, 1], 1)?;
-    let cover = FullscreenPass {
+    let pass = FullscreenPass {
         shader: SHADER,
         resources: &[Resource::View(view)],
         target: &target.target(device.gpu(), FORMAT, [0, 0])?,
         rectangle: [0, 0, 1, 1],
         argument: 0,
     };
-    cover.draw(device, cx.encoder(), &[FullscreenDraw::color("prime")])
+    pass.draw(device, cx.encoder(), &[FullscreenDraw::color("prepare_by_drawing")])
 }

@@ -53,6 +53,7 @@ impl Texture {
             return Ok(());
         };
         let rows = pitch.starts().map(|start| &data[start..][..pitch.row]);
+        // A texture over a buffer has its pixels there, so the GPU isn't needed.
         if let Some((buffer, starts)) = self.rows_in_buffer(area) {
             return starts.zip(rows).try_for_each(|(start, row)| {
                 buffer.write(start, row)?;
@@ -62,8 +63,10 @@ impl Texture {
                 }
             });
         }
+
+        // The pixels are copied now, since the upload runs after this call has returned.
         self.device().gpu().ensure_alive()?;
-        let (storage, bytes) = (Arc::clone(self.home()), allocate::concat(rows, COPYING)?);
+        let (storage, bytes) = (Arc::clone(self.backing()), allocate::concat(rows, COPYING)?);
         let (length, has_room) = (bytes.len(), has_room_to_upload(&storage, area));
         let upload = move |cx: &mut Replay<'_>| storage.write_bytes(cx, &bytes, area);
         if !has_room {
@@ -148,6 +151,8 @@ impl Texture {
         Ok(access.map_or(0, |(_, pitch)| pitch.span()))
     }
 
+    /// Checks an access by the CPU to `length` bytes of its own memory. `None` means an empty
+    /// region.
     fn host_access(
         &self,
         region: Region,
@@ -188,7 +193,7 @@ impl Texture {
 
     /// The bytes of each band of `area`, with their row pitch.
     fn read_bands(&self, area: Area) -> Result<Vec<(Vec<u8>, usize)>> {
-        let storage = Arc::clone(self.home());
+        let storage = Arc::clone(self.backing());
         let (sender, receiver) = mpsc::channel();
         host_transfer::run(self.device(), move |cx| {
             let (texel, blocks) = (storage.memory(area.aspect), storage.blocks(area));

@@ -9,8 +9,9 @@ use crate::device::Device;
 use crate::gpu::{Gpu, GpuTexture};
 
 /// The scratch textures that a device keeps.
-const SPARES: usize = 16;
-/// The sides of a texture for pixels in transit are multiples of this, so that few serve many sizes.
+const CAPACITY: usize = 16;
+/// The sides of a texture for pixels in transit are multiples of this, so that few serve many
+/// sizes.
 const TRANSIT_STEP: u32 = 256;
 
 /// What a scratch texture is for. Those of one purpose are never needed at once.
@@ -31,10 +32,10 @@ pub(crate) enum Purpose {
 }
 
 /// Submissions run one after another, so all of them can share these.
-struct Spares(Mutex<Cache<SpareKey, GpuTexture>>);
+struct ScratchTextures(Mutex<Cache<Key, GpuTexture>>);
 
-/// With the size and the count of samples.
-type SpareKey = (Purpose, TextureFormat, [u32; 2], u32);
+/// The purpose, the format, the size and the sample count.
+type Key = (Purpose, TextureFormat, [u32; 2], u32);
 
 /// A texture as from [`create`], with undefined contents.
 pub(crate) fn borrow(
@@ -48,9 +49,9 @@ pub(crate) fn borrow(
         let limit = device.caps().limits.max_texture_dimension_2d;
         size = size.map(|side| side.next_multiple_of(TRANSIT_STEP).min(limit));
     }
-    let spares = device.service(|| Spares(Mutex::new(Cache::new(SPARES))));
+    let kept = device.service(|| ScratchTextures(Mutex::new(Cache::new(CAPACITY))));
     let create = || create(device.gpu(), format, size, samples);
-    spares.0.lock().get_or_try_insert((purpose, format, size, samples), create)
+    kept.0.lock().get_or_try_insert((purpose, format, size, samples), create)
 }
 
 /// One layer that can be drawn into, read by shaders and copied.

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use wgpu::{Origin3d, TextureAspect};
 
+use super::changes::OriginalContents;
 use super::first_use;
 use super::proxy::ProxiedLevel;
-use super::snapshot::Twin;
 use crate::base::error::Result;
 use crate::gpu::GpuView;
 use crate::replay::Replay;
-use crate::resource::texture::storage::Home;
+use crate::resource::texture::storage::Backing;
 use crate::resource::texture::subresources::Subresources;
 
 /// Collects copies as textures are attached and bound. Unless it [is empty](Self::is_empty),
@@ -23,29 +23,33 @@ use crate::resource::texture::subresources::Subresources;
 pub(crate) struct Staging {
     before: Vec<Step>,
     after: Vec<Step>,
-    /// What is written, and so can't be read in place.
+    /// What shaders write during the use. A reader of the same pixels gets a snapshot.
     written: SmallVec<[Subresources; 2]>,
-    /// The attachments of a render pass, which can't either for as long as it lasts.
+    /// The attachments of a render pass. A reader of those gets a snapshot too.
     attached: SmallVec<[Subresources; 2]>,
-    /// The parts of those that have a snapshot. Only a barrier promises a newer one.
+    /// The parts of attachments that have a snapshot already. It serves until the next barrier.
     snapshots: Vec<Subresources>,
-    /// Whether shaders may write to memory that this is not told of, during the use.
+    /// Whether shaders may write, during the use, to memory that isn't listed here.
     has_other_writers: bool,
-    /// Those of the written mirrors whose home may also be written in another way.
-    twins: Vec<Twin>,
+    /// The earlier contents of each written mirror whose backing may also be written in another
+    /// way.
+    originals: Vec<OriginalContents>,
 }
 
 #[derive(Clone, PartialEq)]
 enum Step {
-    /// Between a mirror and its home.
+    /// Fills a mirror from its backing, or writes it back.
     Mirror(Subresources),
-    ProxiedLevel(ProxiedLevel),
+    /// Fills a proxy from its level, or writes it back.
+    Proxy(ProxiedLevel),
     Snapshot(Subresources),
-    Prime(GpuView),
+    /// See [`first_use`].
+    PrepareByDrawing(GpuView),
 }
 
 impl Staging {
-    /// For the attachments of a pass, whose functions may write to buffers and textures or not.
+    /// For the attachments of a pass. `has_other_writers` says whether its functions may write to
+    /// buffers or textures.
     pub fn for_attachments(has_other_writers: bool) -> Self {
         Self { has_other_writers, ..Self::default() }
     }
@@ -58,13 +62,13 @@ impl Staging {
     pub fn before(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         self.before.drain(..).try_for_each(|step| match step {
             Step::Mirror(part) => part.areas().try_for_each(|area| part.storage.refresh(cx, area)),
-            Step::ProxiedLevel(exchange) => exchange.fill(cx),
+            Step::Proxy(level) => level.fill(cx),
             Step::Snapshot(part) => take_snapshot(cx, &part),
-            Step::Prime(view) => first_use::prime(cx, &view),
+            Step::PrepareByDrawing(view) => first_use::prepare_by_drawing(cx, &view),
         })?;
         for part in self.written.iter().filter(|part| part.storage.is_mirror()) {
-            if self.has_rival(cx, part) && self.twins.iter().all(|twin| twin.part != *part) {
-                self.twins.push(Twin::take(cx, part)?);
+            if self.has_other_writer(cx, part) && self.originals.iter().all(|it| it.part != *part) {
+                self.originals.push(OriginalContents::take(cx, part)?);
             }
         }
         Ok(())
@@ -74,12 +78,12 @@ impl Staging {
     pub fn after(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         self.written.clear();
         self.after.drain(..).rev().try_for_each(|step| match step {
-            Step::Mirror(part) => match self.twins.iter().position(|twin| twin.part == part) {
-                Some(place) => self.twins.swap_remove(place).write_changes_back(cx),
+            Step::Mirror(part) => match self.originals.iter().position(|it| it.part == part) {
+                Some(place) => self.originals.swap_remove(place).write_changes_back(cx),
                 None => part.areas().try_for_each(|area| part.storage.write_back(cx, area)),
             },
-            Step::ProxiedLevel(exchange) => exchange.write_back(cx),
-            Step::Snapshot(_) | Step::Prime(..) => Ok(()),
+            Step::Proxy(level) => level.write_back(cx),
+            Step::Snapshot(_) | Step::PrepareByDrawing(..) => Ok(()),
         })
     }
 
@@ -114,8 +118,8 @@ impl Staging {
         }
     }
 
-    pub(crate) fn exchange(&mut self, exchange: ProxiedLevel) {
-        let step = Step::ProxiedLevel(exchange);
+    pub(crate) fn use_proxy(&mut self, level: ProxiedLevel) {
+        let step = Step::Proxy(level);
         if !self.after.contains(&step) {
             self.surround(step);
         }
@@ -132,7 +136,7 @@ impl Staging {
             return true;
         }
         let is_written = self.written.iter().any(|written| written.overlaps(part));
-        // A mirror that is being written is newer than its home.
+        // A mirror that is being written is newer than its backing.
         if part.storage.is_mirror() && !(is_written && self.before.is_empty()) {
             self.precede(Step::Mirror(part.clone()));
         }
@@ -142,19 +146,19 @@ impl Staging {
         is_written
     }
 
-    pub(crate) fn prime(&mut self, view: &GpuView) {
-        self.precede(Step::Prime(view.clone()));
+    pub(crate) fn prepare_by_drawing(&mut self, view: &GpuView) {
+        self.precede(Step::PrepareByDrawing(view.clone()));
     }
 
-    /// Whether anything else may write to the home of a mirror, which then can't be sent home whole.
-    fn has_rival(&self, cx: &Replay<'_>, mirror: &Subresources) -> bool {
+    /// Whether anything else may write to a mirror's backing, so that only its changes may go back.
+    fn has_other_writer(&self, cx: &Replay<'_>, mirror: &Subresources) -> bool {
         let storage = &mirror.storage;
-        let is_rival = |other: &Subresources| {
-            !Arc::ptr_eq(storage, &other.storage) && storage.shares_home_with(&other.storage)
+        let is_other_view = |other: &Subresources| {
+            !Arc::ptr_eq(storage, &other.storage) && storage.shares_backing_with(&other.storage)
         };
         self.has_other_writers
-            || self.written.iter().chain(&self.attached).any(is_rival)
-            || matches!(&storage.home, Home::Buffer { buffer, .. } if cx.writes_buffer(buffer.gpu_buffer().id()))
+            || self.written.iter().chain(&self.attached).any(is_other_view)
+            || matches!(&storage.backing, Backing::Buffer { buffer, .. } if cx.writes_buffer(buffer.gpu_buffer().id()))
     }
 
     fn precede(&mut self, step: Step) {

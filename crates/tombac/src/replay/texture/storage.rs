@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::format;
 use crate::gpu::GpuBuffer;
 use crate::replay::Replay;
-use crate::resource::texture::storage::{Area, Home, Storage};
+use crate::resource::texture::storage::{Area, Backing, Storage};
 
 impl Storage {
     /// The corner of an area in the wgpu texture.
@@ -19,7 +19,8 @@ impl Storage {
         Image { raw, texel: stored.memory(aspect), aspect, level, origin }
     }
 
-    /// Fills an area of the wgpu texture, and of no home. `rows` may have any uncompressed layout.
+    /// Fills an area of the wgpu texture, without its backing.
+    /// `rows` may have any uncompressed layout.
     pub fn upload(&self, cx: &mut Replay<'_>, rows: Rows, area: Area) -> Result<()> {
         self.unfold(rows, area).try_for_each(|(rows, area)| {
             transfer::upload(cx, rows, self.image(area), self.blocks(area))
@@ -36,7 +37,7 @@ impl Storage {
     /// Writes an area from rows in Metal's layout. Blocks that need decoding are read back, so
     /// the pass must allow that.
     pub fn write(&self, cx: &mut Replay<'_>, rows: Rows, area: Area) -> Result<()> {
-        if let Home::Blocks(_) = self.home {
+        if let Backing::Blocks(_) = self.backing {
             let bytes = transfer::read_now(cx, rows, self.blocks(area))?;
             return self.write_bytes(cx, &bytes, area);
         }
@@ -47,11 +48,13 @@ impl Storage {
     /// Writes an area from bytes in Metal's layout, without padding.
     pub fn write_bytes(&self, cx: &mut Replay<'_>, bytes: &[u8], area: Area) -> Result<()> {
         let (texel, blocks) = (self.memory(area.aspect), self.blocks(area));
-        let Home::Blocks(buffer) = &self.home else {
+        let Backing::Blocks(buffer) = &self.backing else {
             return transfer::from_host(cx, bytes, texel, blocks, |cx, rows, band| {
                 self.write(cx, rows, self.band(area, band))
             });
         };
+
+        // A compressed texture that is stored decoded gets both its blocks and their pixels.
         let kept = self.kept_blocks(buffer, area);
         transfer::from_host(cx, bytes, texel, blocks, |cx, rows, (y, z, size)| {
             transfer::copy_rows(cx, rows, kept.at(y, z), size)
@@ -71,7 +74,7 @@ impl Storage {
 
     /// Reads an area into rows in Metal's layout.
     pub fn read(&self, cx: &mut Replay<'_>, area: Area, rows: Rows) -> Result<()> {
-        if let Home::Blocks(buffer) = &self.home {
+        if let Backing::Blocks(buffer) = &self.backing {
             return transfer::copy_rows(
                 cx,
                 self.kept_blocks(buffer, area),
@@ -93,7 +96,7 @@ impl Storage {
     ) -> Result<()> {
         let memory = [self.memory(from.aspect), target.memory(to.aspect)];
         let is_plain = |storage: &Self| {
-            matches!(storage.home, Home::Own) && storage.descriptor.folded_width().is_none()
+            matches!(storage.backing, Backing::Own) && storage.descriptor.folded_width().is_none()
         };
         if is_plain(self) && is_plain(target) {
             return transfer::copy(
@@ -110,55 +113,58 @@ impl Storage {
         })
     }
 
-    /// Fills an area of a mirror from its home.
+    /// Fills an area of a mirror from its backing.
     pub fn refresh(&self, cx: &mut Replay<'_>, area: Area) -> Result<()> {
-        match &self.home {
-            Home::Own | Home::Blocks(_) => Ok(()),
-            Home::Texture(home) => self.through_scratch(cx, area, |cx, rows, band| {
+        match &self.backing {
+            Backing::Own | Backing::Blocks(_) => Ok(()),
+            Backing::Texture(backing) => self.through_scratch(cx, area, |cx, rows, band| {
                 let area = self.band(area, band);
-                home.read(cx, area, Rows { texel: home.memory(area.aspect), ..rows })?;
+                backing.read(cx, area, Rows { texel: backing.memory(area.aspect), ..rows })?;
                 self.upload(cx, rows, area)
             }),
-            Home::Buffer { buffer, offset, bytes_per_row } => {
+            Backing::Buffer { buffer, offset, bytes_per_row } => {
                 let rows = self.rows_in(cx.read_buffer(buffer), *offset, *bytes_per_row, 0, area);
                 self.upload(cx, rows, area)
             }
         }
     }
 
-    /// Sends an area of a mirror home.
+    /// Copies an area of a mirror to its backing.
     pub fn write_back(&self, cx: &mut Replay<'_>, area: Area) -> Result<()> {
-        match &self.home {
-            Home::Own | Home::Blocks(_) => Ok(()),
-            Home::Texture(home) => self.through_scratch(cx, area, |cx, rows, band| {
+        match &self.backing {
+            Backing::Own | Backing::Blocks(_) => Ok(()),
+            Backing::Texture(backing) => self.through_scratch(cx, area, |cx, rows, band| {
                 let area = self.band(area, band);
                 self.download(cx, area, rows)?;
-                home.write(cx, Rows { texel: home.memory(area.aspect), ..rows }, area)
+                backing.write(cx, Rows { texel: backing.memory(area.aspect), ..rows }, area)
             }),
-            Home::Buffer { buffer, offset, bytes_per_row } => {
+            Backing::Buffer { buffer, offset, bytes_per_row } => {
                 let rows = self.rows_in(cx.write_buffer(buffer), *offset, *bytes_per_row, 0, area);
                 self.download(cx, area, rows)
             }
         }
     }
 
-    /// Lends `change` the rows that an area of a mirror has in its home. The area is one band.
-    pub fn change_home(
+    /// Lends `change` the rows that an area of a mirror has in its backing. The area is one band.
+    pub fn change_backing(
         &self,
         cx: &mut Replay<'_>,
         area: Area,
         change: impl FnOnce(&mut Replay<'_>, Rows) -> Result<()>,
     ) -> Result<()> {
-        match &self.home {
-            Home::Own | Home::Blocks(_) => Ok(()),
-            Home::Texture(home) => {
-                transfer::with_scratch_rows(cx, home.memory(area.aspect), area.size, |cx, rows| {
-                    home.read(cx, area, rows)?;
+        match &self.backing {
+            Backing::Own | Backing::Blocks(_) => Ok(()),
+            Backing::Texture(backing) => transfer::with_scratch_rows(
+                cx,
+                backing.memory(area.aspect),
+                area.size,
+                |cx, rows| {
+                    backing.read(cx, area, rows)?;
                     change(cx, rows)?;
-                    home.write(cx, rows, area)
-                })
-            }
-            Home::Buffer { buffer, offset, bytes_per_row } => {
+                    backing.write(cx, rows, area)
+                },
+            ),
+            Backing::Buffer { buffer, offset, bytes_per_row } => {
                 let rows = self.rows_in(cx.write_buffer(buffer), *offset, *bytes_per_row, 0, area);
                 change(cx, rows)
             }
@@ -215,7 +221,8 @@ impl Storage {
         rows.at(area.origin.y / block_height as u32, area.origin.z)
     }
 
-    /// Cuts a run of a long texture buffer into rectangles of the wgpu texture.
+    /// Cuts a range of a long texture buffer, which is stored folded into rows, into at most three
+    /// rectangles of the wgpu texture. An area of any other texture is left whole.
     fn unfold<'a>(&self, rows: Rows<'a>, area: Area) -> impl Iterator<Item = (Rows<'a>, Area)> {
         const FOLD: u32 = TextureTraits::FOLD;
         let is_folded = self.descriptor.folded_width().is_some();

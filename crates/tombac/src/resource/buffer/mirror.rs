@@ -2,8 +2,8 @@
 //!
 //! Metal's rule for Shared memory: the GPU sees what the CPU wrote before `commit`, the CPU sees
 //! what the GPU wrote after completion, and neither disturbs bytes that only the other uses.
-//! Where the two can't share memory, a twin of the last agreed contents tells who changed what.
-//! A Managed buffer needs no twin, as the program says what it changed.
+//! Where the two can't share memory, a third copy of the contents that both last agreed on tells
+//! who changed what. A Managed buffer needs none, as the program says what it changed.
 
 use std::ops::Range;
 
@@ -19,10 +19,11 @@ const BLOCK: usize = 4096;
 /// The most bytes of a Managed buffer that are staged at a time.
 const PIECE: usize = 4 << 20;
 
+/// How the CPU's changes to its copy are found.
 pub(super) enum Mirror {
     /// What the GPU's copy holds, but for writes whose read-back is pending. Its length is
     /// rounded up to a word.
-    Twin(Vec<u8>),
+    Agreed(Vec<u8>),
     /// The ranges that the program changed: sorted, and neither empty nor touching.
     Modified(Vec<Range<usize>>),
 }
@@ -40,7 +41,7 @@ impl Mirror {
         if mode == StorageMode::Managed {
             return Ok(Self::Modified(Vec::new()));
         }
-        allocate::zeroed(length.next_multiple_of(WORD), "creating a buffer").map(Self::Twin)
+        allocate::zeroed(length.next_multiple_of(WORD), "creating a buffer").map(Self::Agreed)
     }
 
     pub fn mark_modified(&mut self, mut range: Range<usize>) {
@@ -60,9 +61,9 @@ impl Mirror {
     pub fn is_ahead(&self, cpu: &View<'_>) -> bool {
         match self {
             Self::Modified(ranges) => !ranges.is_empty(),
-            Self::Twin(twin) => {
+            Self::Agreed(agreed) => {
                 let mut block = [0; BLOCK];
-                twin[..cpu.len()].chunks(BLOCK).enumerate().any(|(index, known)| {
+                agreed[..cpu.len()].chunks(BLOCK).enumerate().any(|(index, known)| {
                     cpu.read(index * BLOCK, &mut block[..known.len()]);
                     block[..known.len()] != *known
                 })
@@ -70,8 +71,9 @@ impl Mirror {
         }
     }
 
-    /// Sends the CPU's changes. No read-back may be pending: it would undo them, and without
-    /// one the twin is exact, so unchanged bytes can be sent along.
+    /// Sends the CPU's changes. No read-back may be pending, since it would undo them. With none,
+    /// the agreed copy is exactly the GPU's, so unchanged bytes may be sent along with changed
+    /// ones.
     pub fn upload(
         &mut self,
         cpu: &View<'_>,
@@ -82,9 +84,9 @@ impl Mirror {
         let send =
             |offset: usize, bytes: &[u8]| queue.write_buffer(buffer.raw(), offset as u64, bytes);
         match self {
-            Self::Twin(twin) => {
-                for run in refresh(twin, cpu) {
-                    send(run.start, &twin[run.start..run.end.next_multiple_of(WORD)]);
+            Self::Agreed(agreed) => {
+                for run in refresh(agreed, cpu) {
+                    send(run.start, &agreed[run.start..run.end.next_multiple_of(WORD)]);
                 }
             }
             Self::Modified(ranges) => {
@@ -108,9 +110,9 @@ impl Mirror {
     pub fn receive(&mut self, mut cpu: View<'_>, gpu: &[u8]) {
         let gpu = &gpu[..cpu.len()];
         match self {
-            Self::Twin(twin) => {
+            Self::Agreed(agreed) => {
                 for (index, (known, new)) in
-                    twin.chunks_mut(BLOCK).zip(gpu.chunks(BLOCK)).enumerate()
+                    agreed.chunks_mut(BLOCK).zip(gpu.chunks(BLOCK)).enumerate()
                 {
                     let known = &mut known[..new.len()];
                     if known != new {
@@ -131,11 +133,11 @@ impl Mirror {
     }
 }
 
-/// Copies the blocks that the CPU changed into the twin, and returns their runs.
-fn refresh(twin: &mut [u8], cpu: &View<'_>) -> Vec<Range<usize>> {
+/// Copies the blocks that the CPU changed into the agreed copy, and returns their ranges.
+fn refresh(agreed: &mut [u8], cpu: &View<'_>) -> Vec<Range<usize>> {
     let mut runs: Vec<Range<usize>> = Vec::new();
     let mut block = [0; BLOCK];
-    for (index, known) in twin[..cpu.len()].chunks_mut(BLOCK).enumerate() {
+    for (index, known) in agreed[..cpu.len()].chunks_mut(BLOCK).enumerate() {
         let (start, current) = (index * BLOCK, &mut block[..known.len()]);
         cpu.read(start, current);
         if known != current {

@@ -183,7 +183,8 @@ fn native_descriptor(
     let clamp = state.lod_clamp.map_or([0.0, MAX_LEVEL], |bits| bits.map(f32::from_bits));
     let [least, most] = clamp.map(|level| match state.mip_filter {
         _ if level.is_nan() || level <= 0.0 => 0.0,
-        // The nearest level is then always the first, yet minification is still noticed.
+        // With this clamp the nearest level is always the first, and the minifying filter still
+        // applies.
         None => ConstSampler::WITHIN_LEVEL,
         Some(Filter::Nearest) => {
             let nearest = (level + 1.0 - ConstSampler::NEXT_LEVEL_FROM).floor();

@@ -84,7 +84,7 @@ impl Deref for SharedEvent {
 #[derive(Clone)]
 pub struct SharedEventListener(Arc<ListenerThread>);
 
-/// A listener is one queue of handlers, which so needs no name.
+/// A listener has only one queue of handlers, so the name of that queue is `()`.
 struct ListenerThread(Arc<Handlers<()>>);
 
 impl SharedEventListener {

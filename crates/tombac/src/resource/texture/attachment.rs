@@ -8,7 +8,7 @@ use crate::gpu::{GpuTexture, GpuView};
 /// What a pass needs to know of one attachment.
 #[derive(Clone)]
 pub(crate) struct Attachment {
-    /// Can be copied and bound. Its own format may be the linear twin of `format`.
+    /// The texture, for copies and bindings. Its own format may be the linear form of `format`.
     pub texture: GpuTexture,
     /// The level and the layer in `texture`; for a 3D texture, the layer is the depth plane.
     pub level: u32,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use wgpu::TextureUsages;
 
-use super::storage::{Home, Storage};
+use super::storage::{Backing, Storage};
 use super::subresources::Subresources;
 use super::{Inner, Texture, TextureDescriptor, TextureType, TextureUsage};
 use crate::base::error::{Error, Result, ensure};
@@ -26,7 +26,7 @@ impl Device {
         is_framebuffer_only: bool,
     ) -> Result<Texture> {
         descriptor.check(self.gpu())?;
-        let storage = Storage::new(self.gpu(), descriptor, Home::Own)?;
+        let storage = Storage::new(self.gpu(), descriptor, Backing::Own)?;
         Ok(Texture(Arc::new(Inner { is_framebuffer_only, ..Inner::whole(self, storage) })))
     }
 
@@ -123,8 +123,8 @@ impl Buffer {
 
         let descriptor =
             TextureDescriptor { storage_mode: self.storage_mode(), ..descriptor.clone() };
-        let home = Home::Buffer { buffer: self.clone(), offset, bytes_per_row };
-        let storage = Storage::new(self.device().gpu(), &descriptor, home)?;
+        let backing = Backing::Buffer { buffer: self.clone(), offset, bytes_per_row };
+        let storage = Storage::new(self.device().gpu(), &descriptor, backing)?;
         Ok(Texture(Arc::new(Inner::whole(self.device(), storage))))
     }
 }
@@ -145,7 +145,7 @@ impl Inner {
         Self {
             id: crate::gpu::ResourceId::fresh(),
             device: device.clone(),
-            // The extended-range sRGB formats are stored as linear floats, which have no twin.
+            // The extended-range sRGB formats are stored as linear floats, which have no sRGB form.
             native: match descriptor.pixel_format.is_srgb() {
                 true => native.add_srgb_suffix(),
                 false => native.remove_srgb_suffix(),

@@ -1,5 +1,4 @@
-//! Textures: the handle and its properties. Views, CPU access, copies and bindings each have a
-//! file of their own.
+//! Textures: the handle and its properties. Copies and the CPU's access are in `replay`.
 
 pub(crate) mod attachment;
 mod check;
@@ -30,7 +29,7 @@ use crate::base::label::{Label, label_methods};
 use crate::device::Device;
 use crate::format::PixelFormat;
 use crate::gpu::{GpuTexture, GpuView, ResourceId};
-use storage::{Home, Storage};
+use storage::{Backing, Storage};
 use subresources::Subresources;
 
 /// Formatted images that shaders sample, read and write, and that passes render to.
@@ -39,8 +38,8 @@ use subresources::Subresources;
 /// use tombac::{Device, PixelFormat, Region, TextureDescriptor};
 ///
 /// let device = Device::system_default()?;
-/// let texture = device.new_texture(&TextureDescriptor::texture_2d(PixelFormat::R8Unorm, 3, 2, false))?;
-/// texture.replace_region(Region::new_2d(1, 0, 2, 2), 0, &[1u8, 2, 3, 4], 2)?;
+/// let texture = device.new_texture(&TextureDescriptor::texture_2d(PixelFormat::R8Unorm, 3, 2,
+/// false))?; texture.replace_region(Region::new_2d(1, 0, 2, 2), 0, &[1u8, 2, 3, 4], 2)?;
 /// assert_eq!(texture.to_vec::<u8>(0, 0)?, [0, 1, 2, 0, 3, 4]);
 /// # Ok::<(), tombac::Error>(())
 /// ```
@@ -52,13 +51,14 @@ pub(crate) struct Inner {
     pub id: ResourceId,
     pub device: Device,
     pub descriptor: TextureDescriptor,
-    /// The levels and slices of a storage that it shows.
+    /// The levels and slices of its storage that the texture covers.
     pub part: Subresources,
     /// The format that its wgpu views have.
     pub native: wgpu::TextureFormat,
     pub parent: Option<Texture>,
     pub is_framebuffer_only: bool,
-    /// The first view that a shader read in place, which is nearly always the only one.
+    /// The first view that a shader read it through. It is nearly always the only one, so keeping
+    /// it here spares a lookup.
     pub usual_view: OnceLock<GpuView>,
     /// What framebuffer fetch reads, by colour attachment.
     pub fetch_copies: Mutex<Vec<(usize, Texture)>>,
@@ -218,17 +218,18 @@ impl Texture {
         &self.0.part.storage
     }
 
-    /// The storage that copies use. A view in another format has the same bytes as its parent.
-    pub(crate) fn home(&self) -> &Arc<Storage> {
-        match &self.storage().home {
-            Home::Texture(home) => home,
+    /// The storage that copies use. For a view in another format it is the parent's, which has the
+    /// same bytes.
+    pub(crate) fn backing(&self) -> &Arc<Storage> {
+        match &self.storage().backing {
+            Backing::Texture(backing) => backing,
             _ => self.storage(),
         }
     }
 
     pub(crate) fn place_in_buffer(&self) -> Option<(&Buffer, usize, usize)> {
-        match &self.storage().home {
-            Home::Buffer { buffer, offset, bytes_per_row } => {
+        match &self.storage().backing {
+            Backing::Buffer { buffer, offset, bytes_per_row } => {
                 Some((buffer, *offset, *bytes_per_row))
             }
             _ => None,

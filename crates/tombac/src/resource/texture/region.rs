@@ -45,7 +45,7 @@ impl Texture {
         Ok(self.descriptor().level_size(level))
     }
 
-    /// The area of [`Self::home`] that a copy touches, unless it is empty.
+    /// The area of [`Self::backing`] that a copy touches, unless it is empty.
     pub(crate) fn area(
         &self,
         Region { origin, size }: Region,
@@ -108,8 +108,8 @@ impl Texture {
             !self.texture_type().is_multisample(),
             "a multisample texture can't be copied to or from linear memory"
         );
-        let blocks = self.home().blocks(area);
-        let row = blocks.width as usize * usize::from(self.home().memory(area.aspect).bytes);
+        let blocks = self.backing().blocks(area);
+        let row = blocks.width as usize * usize::from(self.backing().memory(area.aspect).bytes);
         let (rows, images) = (blocks.height as usize, blocks.depth_or_array_layers as usize);
         ensure!(
             bytes_per_row == 0 || bytes_per_row >= row,

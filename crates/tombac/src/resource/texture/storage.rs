@@ -15,18 +15,19 @@ use crate::format::{Needs, PixelFormat, Texel};
 use crate::gpu::{Gpu, GpuBuffer, GpuTexture, Identity};
 use crate::resource::buffer::Buffer;
 
+/// The memory that a texture and its views share.
 pub(crate) struct Storage {
     pub raw: GpuTexture,
     pub descriptor: TextureDescriptor,
-    /// The format that `raw` is viewed in. If it is sRGB, `raw` itself may be its linear twin.
+    /// The format that `raw` is viewed in. If it is sRGB, `raw` itself may have the linear format.
     pub stored: PixelFormat,
     /// What shaders must do to the texels that they read.
     pub reading: Option<TexelConversion>,
     /// What the adapter can do with the format of `raw`.
     pub flags: wgpu::TextureFormatFeatureFlags,
-    /// Whether `raw` can be viewed as its sRGB or linear twin.
-    pub has_twin: bool,
-    pub home: Home,
+    /// Whether `raw` can be viewed both as sRGB and as linear.
+    pub has_srgb_views: bool,
+    pub backing: Backing,
     /// The stencil of a combined format that is stored as depth alone.
     pub stencil: Option<Arc<Storage>>,
     pub allocated_size: usize,
@@ -37,10 +38,11 @@ pub(crate) struct Storage {
 }
 
 /// Where the pixels are kept in Metal's layout.
-pub(crate) enum Home {
+pub(crate) enum Backing {
     /// In the wgpu texture alone.
     Own,
-    /// In a buffer of every level and slice in turn. The wgpu texture has them decoded.
+    /// In a buffer that has the compressed blocks of every level and slice in turn. The wgpu
+    /// texture has them decoded.
     Blocks(GpuBuffer),
     /// In a texture of another format. The wgpu texture is a mirror, filled before each use.
     Texture(Arc<Storage>),
@@ -93,13 +95,14 @@ impl TextureDescriptor {
 }
 
 impl Storage {
-    /// Allocates for a descriptor that has been checked.
-    pub fn new(gpu: &Gpu, descriptor: &TextureDescriptor, mut home: Home) -> Result<Self> {
+    /// Allocates the memory for a descriptor that has been checked.
+    pub fn new(gpu: &Gpu, descriptor: &TextureDescriptor, mut backing: Backing) -> Result<Self> {
         let (format, stored) = (descriptor.pixel_format, descriptor.stored_format(gpu)?);
         let (needs, levels) = (descriptor.needs(), descriptor.mipmap_level_count);
         let native = stored.to_wgpu().expect("a stored format is one of wgpu's");
+        // wgpu has no sRGB storage textures, so a written one is linear and has sRGB views.
         let native = if needs.written { native.remove_srgb_suffix() } else { native };
-        let twin = match native.has_srgb_suffix() {
+        let view_format = match native.has_srgb_suffix() {
             true => native.remove_srgb_suffix(),
             false => native.add_srgb_suffix(),
         };
@@ -107,7 +110,7 @@ impl Storage {
         let mut usage =
             TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         usage.set(TextureUsages::STORAGE_BINDING, needs.written);
-        // Mipmaps, and copies of depth and stencil, are drawn.
+        // Tombac draws mipmaps, and copies of depth and stencil, so those are attachments too.
         let is_drawn = needs.rendered
             || native.is_depth_stencil_format()
             || levels > 1 && format.is_color_renderable();
@@ -129,26 +132,33 @@ impl Storage {
                 },
                 format: native,
                 usage,
-                view_formats: &[twin],
+                view_formats: &[view_format],
                 texture_binding_view_dimension: None,
             },
         )?;
+
+        // A compressed texture that is stored decoded keeps its blocks too, for copies out of it.
         if format.block_size() != stored.block_size() {
             let size = descriptor.bytes_before(levels, format) as u64;
-            home = Home::Blocks(GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?);
+            backing = Backing::Blocks(GpuBuffer::new(gpu, size, GpuBuffer::EVERY_USE)?);
         }
-        let mut storage =
-            Self { has_twin: twin != native, home, ..Self::wrap(gpu, raw, descriptor, stored) };
+        let mut storage = Self {
+            has_srgb_views: view_format != native,
+            backing,
+            ..Self::wrap(gpu, raw, descriptor, stored)
+        };
+        // Where the adapter has no format with both, the stencil gets a texture of its own.
         if format.has_stencil() && !stored.has_stencil() {
             let plane =
                 TextureDescriptor { pixel_format: PixelFormat::Stencil8, ..descriptor.clone() };
-            let stencil = Self::new(gpu, &plane, Home::Own)?;
+            let stencil = Self::new(gpu, &plane, Backing::Own)?;
             storage.allocated_size += stencil.allocated_size;
             storage.stencil = Some(Arc::new(stencil));
         }
         Ok(storage)
     }
 
+    /// A storage whose pixels are all in `raw`, which exists already.
     pub fn wrap(
         gpu: &Gpu,
         raw: GpuTexture,
@@ -162,8 +172,8 @@ impl Storage {
             descriptor: descriptor.clone(),
             stored,
             reading: descriptor.pixel_format.reading_from(stored),
-            has_twin: false,
-            home: Home::Own,
+            has_srgb_views: false,
+            backing: Backing::Own,
             stencil: None,
             allocated_size,
             proxies: Mutex::default(),
@@ -172,7 +182,7 @@ impl Storage {
         }
     }
 
-    /// A texture like `raw`, made on first use.
+    /// The texture for snapshots of `raw`, which is made on first use.
     pub fn snapshot(&self, gpu: &Gpu) -> Result<&GpuTexture> {
         if let Some(snapshot) = self.snapshot.get() {
             return Ok(snapshot);
@@ -196,17 +206,18 @@ impl Storage {
         Ok(self.snapshot.get_or_init(|| made))
     }
 
+    /// Whether the wgpu texture is only a copy of pixels that are kept elsewhere.
     pub fn is_mirror(&self) -> bool {
-        matches!(self.home, Home::Texture(_) | Home::Buffer { .. })
+        matches!(self.backing, Backing::Texture(_) | Backing::Buffer { .. })
     }
 
-    /// Whether the two are one buffer or one texture in Metal.
-    pub fn shares_home_with(&self, other: &Self) -> bool {
+    /// Whether the two have one backing, so that in Metal they are one buffer or one texture.
+    pub fn shares_backing_with(&self, other: &Self) -> bool {
         fn owner(storage: &Storage) -> &Storage {
-            if let Home::Texture(home) = &storage.home { home } else { storage }
+            if let Backing::Texture(backing) = &storage.backing { backing } else { storage }
         }
-        match (&self.home, &other.home) {
-            (Home::Buffer { buffer: ours, .. }, Home::Buffer { buffer: theirs, .. }) => {
+        match (&self.backing, &other.backing) {
+            (Backing::Buffer { buffer: ours, .. }, Backing::Buffer { buffer: theirs, .. }) => {
                 ours.gpu_buffer().id() == theirs.gpu_buffer().id()
             }
             _ => std::ptr::eq(owner(self), owner(other)),

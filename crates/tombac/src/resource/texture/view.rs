@@ -1,13 +1,13 @@
 //! Texture views: another format, type, range or swizzle over the same pixels.
 //!
-//! Metal's rule: a view may have any format of the same size. wgpu allows only the sRGB twin, so
-//! any other view is a mirror, which is filled from its parent before each use and copied back
-//! after each write.
+//! Metal's rule: a view may have any format of the same size. wgpu allows only a change between
+//! sRGB and linear, so any other view is a mirror: a texture of its own, which is filled from its
+//! parent before each use and copied back after each write.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::storage::{Home, Storage};
+use super::storage::{Backing, Storage};
 use super::subresources::Subresources;
 use super::{Inner, Texture, TextureDescriptor, TextureSwizzleChannels, TextureType, TextureUsage};
 use crate::base::error::{Error, Result, ensure};
@@ -138,17 +138,17 @@ impl Texture {
         Ok(descriptor)
     }
 
-    /// A storage that can be viewed as `format`: ours, our home, or a new mirror.
+    /// A storage that can be viewed as `format`: this texture's, its backing, or else a new mirror.
     fn storage_for(&self, format: PixelFormat) -> Result<Arc<Storage>> {
         let serves = |storage: &&Arc<Storage>| {
             let theirs = storage.descriptor.pixel_format;
             format == theirs
                 || format.is_stencil_view()
-                || storage.has_twin && format.to_linear() == theirs.to_linear()
+                || storage.has_srgb_views && format.to_linear() == theirs.to_linear()
         };
-        let home = self.home();
-        let stencil = home.stencil.as_ref().filter(|_| format.is_stencil_view());
-        if let Some(storage) = stencil.into_iter().chain([home, self.storage()]).find(serves) {
+        let backing = self.backing();
+        let stencil = backing.stencil.as_ref().filter(|_| format.is_stencil_view());
+        if let Some(storage) = stencil.into_iter().chain([backing, self.storage()]).find(serves) {
             return Ok(Arc::clone(storage));
         }
         if self.texture_type().is_multisample() || !format.is_color_renderable() {
@@ -160,11 +160,11 @@ impl Texture {
         }
         let mirrored = match self.place_in_buffer() {
             Some((buffer, offset, bytes_per_row)) => {
-                Home::Buffer { buffer: buffer.clone(), offset, bytes_per_row }
+                Backing::Buffer { buffer: buffer.clone(), offset, bytes_per_row }
             }
-            None => Home::Texture(Arc::clone(home)),
+            None => Backing::Texture(Arc::clone(backing)),
         };
-        let descriptor = TextureDescriptor { pixel_format: format, ..home.descriptor.clone() };
+        let descriptor = TextureDescriptor { pixel_format: format, ..backing.descriptor.clone() };
         Storage::new(self.device().gpu(), &descriptor, mirrored).map(Arc::new)
     }
 }

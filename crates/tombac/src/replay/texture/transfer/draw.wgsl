@@ -16,7 +16,7 @@ fn depth(in: Fragment, @builtin(sample_index) sample: u32) -> @builtin(frag_dept
     return f32(shifted(in, sample).x);
 }
 
-// Coat 0 clears the stencil, and coat n keeps the samples that have bit n - 1 set.
+// Draw 0 clears the stencil, and draw n keeps the samples that have bit n - 1 set.
 @fragment
 fn stencil(in: Fragment, @builtin(sample_index) sample: u32) {
     if (((u32(shifted(in, sample).x) * 2u + 1u) >> in.arguments.y) & 1u) == 0u {

@@ -2,7 +2,7 @@
 //!
 //! Metal's rule: any box of any plane can be copied, at any pitch. wgpu copies rows of its own
 //! format at multiples of 256 bytes, and depth and stencil only whole, if at all. The rest goes
-//! through [`repack`], which converts rows, and [`paint`], which draws one texture into another.
+//! through [`repack`], which converts rows, and [`draw`], which draws one texture into another.
 
 mod draw;
 mod merge;
@@ -29,7 +29,7 @@ const BAND_BYTES: u64 = 32 << 20;
 /// The activity that an error names when memory runs out.
 pub(crate) const COPYING: &str = "copying a texture";
 
-/// A piece of a box: its first row, its first image, and its size.
+/// As much of a box as one step of a copy handles: its first row, its first image, and its size.
 pub(crate) type Band = (u32, u32, Extent3d);
 
 /// Rows of texels or blocks in a buffer.
@@ -54,10 +54,11 @@ pub(crate) struct Image<'a> {
 
 /// Copies `size` texels or blocks from rows into a texture, converting them to its format.
 pub(crate) fn upload(cx: &mut Replay<'_>, from: Rows, to: Image, size: Extent3d) -> Result<()> {
+    // Depth and stencil that wgpu can't copy are uploaded as colour, and drawn from there.
     if !to.can_copy(size, Direction::In) {
-        return each_layer(cx, to, size, |cx, z, to, proxy, size| {
-            upload(cx, from.at(0, z), proxy, size)?;
-            draw::copy(cx, proxy, to, size)
+        return each_layer(cx, to, size, |cx, z, to, as_color, size| {
+            upload(cx, from.at(0, z), as_color, size)?;
+            draw::copy(cx, as_color, to, size)
         });
     }
     let copy = |cx: &mut Replay<'_>, from: Rows, to: Image, size| {
@@ -67,6 +68,7 @@ pub(crate) fn upload(cx: &mut Replay<'_>, from: Rows, to: Image, size: Extent3d)
         copy(cx, from, to, size);
         return Ok(());
     }
+    // Rows of another format or pitch are converted first, a band at a time.
     for (y, z, size) in to.bands(from, size) {
         with_scratch_rows(cx, to.texel, size, |cx, scratch| {
             repack::run(cx, from.at(y, z), scratch, size)?;
@@ -79,10 +81,11 @@ pub(crate) fn upload(cx: &mut Replay<'_>, from: Rows, to: Image, size: Extent3d)
 
 /// Copies `size` texels or blocks from a texture into rows, converting them to their format.
 pub(crate) fn download(cx: &mut Replay<'_>, from: Image, to: Rows, size: Extent3d) -> Result<()> {
+    // Depth and stencil that wgpu can't copy are drawn into a colour texture first.
     if !from.can_copy(size, Direction::Out) {
-        return each_layer(cx, from, size, |cx, z, from, proxy, size| {
-            draw::copy(cx, from, proxy, size)?;
-            download(cx, proxy, to.at(0, z), size)
+        return each_layer(cx, from, size, |cx, z, from, as_color, size| {
+            draw::copy(cx, from, as_color, size)?;
+            download(cx, as_color, to.at(0, z), size)
         });
     }
     let copy = |cx: &mut Replay<'_>, from: Image, to: Rows, size| {
@@ -92,6 +95,7 @@ pub(crate) fn download(cx: &mut Replay<'_>, from: Image, to: Rows, size: Extent3
         copy(cx, from, to, size);
         return Ok(());
     }
+    // Rows of another format or pitch are converted afterwards, a band at a time.
     for (y, z, size) in from.bands(to, size) {
         with_scratch_rows(cx, from.texel, size, |cx, scratch| {
             copy(cx, from.at(y, z), scratch, size);
@@ -122,8 +126,10 @@ pub(crate) fn copy(
         && !from.raw.format().is_combined_depth_stencil_format();
 
     if apart && same_bits && (is_plain || is_whole) {
+        // wgpu can do it alone.
         cx.encoder().copy_texture_to_texture(from.info(), to.info(), from.pixels(size));
     } else if is_plain {
+        // Colour goes through scratch rows, which convert between the two layouts.
         // Where the boxes overlap, each band must be read before another is written over it.
         let mut bands = bands(size, padded_row(memory[0], size));
         if (to.origin.z, to.origin.y) > (from.origin.z, from.origin.y) {
@@ -137,14 +143,16 @@ pub(crate) fn copy(
             })?;
         }
     } else if apart {
+        // Parts of depth, stencil and multisample textures can only be drawn.
         for z in 0..size.depth_or_array_layers {
             draw::copy(cx, from.at(0, z), to.at(0, z), size)?;
         }
     } else {
+        // A draw can't read the image that it writes, so the pixels stop in a scratch texture.
         let raw = transit(cx, from.raw.format(), size, from.raw.sample_count())?;
-        let detour = Image { raw: &raw, level: 0, origin: Origin3d::ZERO, ..from };
-        draw::copy(cx, from, detour, size)?;
-        draw::copy(cx, detour, to, size)?;
+        let between = Image { raw: &raw, level: 0, origin: Origin3d::ZERO, ..from };
+        draw::copy(cx, from, between, size)?;
+        draw::copy(cx, between, to, size)?;
     }
     Ok(())
 }
@@ -260,7 +268,7 @@ pub(crate) fn bands(size: Extent3d, bytes_per_row: u64) -> Vec<Band> {
     starts(depth, images).flat_map(|z| starts(height, rows).map(move |y| band(y, z))).collect()
 }
 
-/// A texture that can hold a layer of a box on its way.
+/// A scratch texture that can hold one layer of a box, on its way between two others.
 pub(crate) fn transit(
     cx: &Replay<'_>,
     format: wgpu::TextureFormat,

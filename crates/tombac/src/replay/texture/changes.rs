@@ -1,8 +1,9 @@
-//! Sends home only those bytes of a mirror that a shader or a pass changed.
+//! Writes back to a mirror's backing only the bytes that a shader or a pass changed.
 //!
 //! Metal's rule: a texture over a buffer, or a view in another format, has no memory of its own. So
-//! what one dispatch or pass writes through it, and what it writes to other bytes of the same
-//! memory in another way, both last. A twin of the mirror's earlier contents tells which are which.
+//! if one dispatch or pass writes through it, and also writes other bytes of the same memory in
+//! another way, both writes last. A copy of the mirror's earlier contents tells which bytes were
+//! written through it.
 
 use wgpu::{Extent3d, Origin3d};
 
@@ -10,30 +11,31 @@ use super::transfer::{self, Rows};
 use crate::base::error::Result;
 use crate::gpu::GpuBuffer;
 use crate::replay::Replay;
-use crate::resource::texture::storage::{Area, Home};
+use crate::resource::texture::storage::{Area, Backing};
 use crate::resource::texture::subresources::Subresources;
 
 /// The most texels in a row of one piece. Only a texture buffer is wider.
 const PIECE_WIDTH: u32 = 1 << 19;
 
-pub(crate) struct Twin {
+/// The contents that part of a mirror had before it was written.
+pub(crate) struct OriginalContents {
     pub part: Subresources,
     /// Areas that are small enough for one dispatch, each with its rows in Metal's layout.
     pieces: Vec<(Area, GpuBuffer)>,
 }
 
-impl Twin {
-    /// Copies a part of a mirror that has just been filled from its home.
+impl OriginalContents {
+    /// Copies a part of a mirror that has just been filled from its backing.
     pub fn take(cx: &mut Replay<'_>, part: &Subresources) -> Result<Self> {
         let storage = &part.storage;
-        let home_pitch = match storage.home {
-            Home::Buffer { bytes_per_row, .. } => bytes_per_row as u64,
+        let backing_pitch = match storage.backing {
+            Backing::Buffer { bytes_per_row, .. } => bytes_per_row as u64,
             _ => 0,
         };
         let mut pieces = Vec::new();
         for strip in part.areas().flat_map(strips) {
             let texel = storage.memory(strip.aspect);
-            let pitch = transfer::padded_row(texel, strip.size).max(home_pitch);
+            let pitch = transfer::padded_row(texel, strip.size).max(backing_pitch);
             for band in transfer::bands(strip.size, pitch) {
                 let area = storage.band(strip, band);
                 let buffer = cx.scratch(transfer::padded_bytes(texel, area.size))?;
@@ -44,7 +46,7 @@ impl Twin {
         Ok(Self { part: part.clone(), pieces })
     }
 
-    /// Writes to the home every byte in which the mirror has come to differ from this.
+    /// Writes to the backing every byte in which the mirror has come to differ from this.
     pub fn write_changes_back(self, cx: &mut Replay<'_>) -> Result<()> {
         let storage = &self.part.storage;
         for (area, buffer) in self.pieces {
@@ -52,7 +54,9 @@ impl Twin {
             transfer::with_scratch_rows(cx, texel, size, |cx, after| {
                 storage.download(cx, area, after)?;
                 let versions = [Rows::padded(&buffer, texel, size), after];
-                storage.change_home(cx, area, |cx, home| transfer::merge(cx, versions, home, size))
+                storage.change_backing(cx, area, |cx, backing| {
+                    transfer::merge(cx, versions, backing, size)
+                })
             })?;
             cx.recycle(buffer);
         }
