@@ -3,6 +3,9 @@
 //! A [`scene::Scene`] encodes frames. The [`player::Player`] runs one in a view and draws text
 //! over it, either once for a picture or under the keys and pointer of [`window`].
 
+// Layers, lowest first: camera, content, stage, font, panel, scene, files, overlay, player, scenes,
+// subject, window.
+
 mod camera;
 mod content;
 mod files;

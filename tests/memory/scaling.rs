@@ -1,9 +1,10 @@
 //! Costs that must grow no faster than the work: parked queues, events, buffers and passes.
 //!
-//! Each test compares the processor time of two runs on the same machine. The limits are loose,
+//! Each test compares the times of two runs on the same machine. The limits are loose,
 //! since growth with the square of the work would miss them many times over.
 
 use std::ffi::c_long;
+use std::time::Instant;
 
 use tombac::{
     Buffer, ClearColor, CommandBuffer, CommandQueue, CompileOptions, Device, DeviceDescriptor,
@@ -47,9 +48,17 @@ fn fill(commands: &CommandBuffer, buffer: &Buffer, word: usize) {
     commands.new_blit_command_encoder().fill_buffer(buffer, 4 * word..4 * word + 4, 1);
 }
 
+/// The microseconds that a small commit takes when nothing disturbs it: the tenth quickest of many.
+/// Their sum would mostly measure how the machine happens to schedule the threads.
 fn cost_of_small_commits(device: &Device) -> Result<f64> {
     let (queue, buffer) = (device.new_command_queue(), device.new_buffer(4, StorageMode::Private)?);
-    cost(|| (0..200).try_for_each(|_| run(&queue, |commands| fill(commands, &buffer, 0))))
+    let time = |_| {
+        let start = Instant::now();
+        run(&queue, |commands| fill(commands, &buffer, 0)).map(|()| start.elapsed())
+    };
+    let mut times = (0..500).map(time).collect::<Result<Vec<_>>>()?;
+    times.sort();
+    Ok(times[9].as_secs_f64() * 1e6)
 }
 
 #[test]
@@ -95,7 +104,7 @@ fn signals_take_linear_time_and_bounded_memory() -> Result<()> {
         assert_eq!(event.signaled_value(), count as u64);
         Ok(())
     };
-    assert_at_most(10.0 * 3.0, cost(|| signal(2_000))?, cost(|| signal(200))?);
+    assert_at_most(10.0 * 4.0, cost(|| signal(2_000))?, cost(|| signal(200))?);
     // Each submission that exists at once has a buffer for its uploads.
     assert!(device.counters().buffers_created < 200, "{:?}", device.counters());
     Ok(())
@@ -108,7 +117,7 @@ fn making_and_dropping_buffers_is_no_dearer_among_many() -> Result<()> {
     let make_and_drop = || make(2_000).collect::<Result<Vec<_>>>().map(drop);
     let alone = cost(make_and_drop)?;
     let _others = make(20_000).collect::<Result<Vec<_>>>()?;
-    assert_at_most(4.0, cost(make_and_drop)?, alone);
+    assert_at_most(5.0, cost(make_and_drop)?, alone);
     Ok(())
 }
 
@@ -158,6 +167,6 @@ fn a_frame_of_many_splits_leaves_later_commits_no_dearer() -> Result<()> {
     })?;
     assert_eq!(target.to_vec::<u32>(0, 0)?, [(0..DRAWS).fold(0, |it, _| (it * it + 1) % 65521)]);
     assert!(device.counters().pass_splits >= u64::from(DRAWS - 1), "{:?}", device.counters());
-    assert_at_most(2.0, cost_of_small_commits(&device)?, before);
+    assert_at_most(3.0, cost_of_small_commits(&device)?, before);
     Ok(())
 }

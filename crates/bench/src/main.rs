@@ -1,5 +1,7 @@
 //! Benchmarks of Tombac beside the same work in hand-written wgpu, run as `cargo xtask bench`.
 
+// Layers, lowest first: clock, contest, plain, workload, rows, report.
+
 mod clock;
 mod contest;
 mod plain;

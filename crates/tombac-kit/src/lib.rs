@@ -32,6 +32,8 @@
 #![warn(clippy::exhaustive_enums, clippy::exhaustive_structs)]
 #![warn(missing_debug_implementations, unnameable_types)]
 
+// Layers, lowest first: color, error, layout, mesh, texture, types, view.
+
 pub mod color;
 mod error;
 mod layout;

@@ -42,6 +42,11 @@
 //! it. Items that are hidden from the documentation serve `tombac` and may change in any release.
 //! So may the text of a shader and the wording of a diagnostic.
 
+// Layers, lowest first: files, id, scalar, constants, symbol, source, ast, problem, lex, stack,
+// stdlib, diagnostic, texture, interface, contract, binding, ir, emit, options, passes, preprocess,
+// parse, shader_options, entry_point, types, tree, lower, sema, library, library_file, build,
+// runtime.
+
 mod ast;
 mod binding;
 pub mod build;

@@ -1,5 +1,8 @@
 //! The chores of the workspace, run as `cargo xtask CHORE`.
 
+// Layers, lowest first: download, process, build, rustc, setup, package, pictures, compat, manual,
+// tint, validation, suite, wine, judge, windows.
+
 mod build;
 mod clients;
 mod compat;

@@ -4,6 +4,8 @@
 //! `tombac-metal` exports it as `objc`. A program that doesn't `use metal::*` depends on it as
 //! `objc = { package = "tombac-objc", ... }`.
 
+// Layers, lowest first: opaque, rc, runtime, word, message, __private.
+
 mod message;
 mod opaque;
 pub mod rc;

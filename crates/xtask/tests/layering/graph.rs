@@ -20,11 +20,7 @@ pub fn uses(source: &Source) -> Uses {
     };
     let root = root_names(source);
 
-    // A module that imports all of the root's names may use any of them without a path.
-    let is_root_glob =
-        |(import, name): &&(Mention, String)| name == "*" && from_root(import) == Some(Vec::new());
-    let globbing: BTreeSet<_> =
-        source.imports.iter().filter(is_root_glob).map(|(import, _)| &import.module).collect();
+    let globbing = globbing_modules(source);
     for mention in source.imports.iter().map(|(import, _)| import).chain(&source.paths) {
         let name = match from_root(mention) {
             Some(path) => path.into_iter().next(),
@@ -69,7 +65,7 @@ pub fn uses(source: &Source) -> Uses {
 
 /// The top module that each name in the crate's root comes from.
 fn root_names(source: &Source) -> BTreeMap<String, String> {
-    let mut names = BTreeMap::new();
+    let (mut names, mut globs) = (BTreeMap::new(), BTreeSet::new());
     for (import, name) in source.imports.iter().filter(|(import, _)| import.module.is_empty()) {
         let path = from_root(import).unwrap_or_else(|| import.path.clone());
         let Some(module) = path.first().filter(|it| source.modules.contains(it)) else { continue };
@@ -77,8 +73,23 @@ fn root_names(source: &Source) -> BTreeMap<String, String> {
             names.insert(name.clone(), module.clone());
             continue;
         }
+        globs.insert(module.clone());
         for item in source.items.iter().filter(|item| item.module.first() == Some(module)) {
             names.entry(item.path[0].clone()).or_insert_with(|| module.clone());
+        }
+    }
+    // A macro may define a type too. Of the modules that pass its name to one, it is then from the
+    // one that didn't import it, with a glob of the root as the last resort.
+    let imported: BTreeSet<_> =
+        source.imports.iter().map(|(it, name)| (&it.module, name)).collect();
+    let (globbing, mut words) = (globbing_modules(source), Vec::from_iter(&source.macro_arguments));
+    words.sort_by_key(|word| globbing.contains(&word.module));
+    for Mention { path, module, .. } in words {
+        if let Some(top) = module.first().filter(|top| globs.contains(*top))
+            && path[0].starts_with(char::is_uppercase)
+            && !imported.contains(&(module, &path[0]))
+        {
+            names.entry(path[0].clone()).or_insert_with(|| top.clone());
         }
     }
     // An exported macro is in the root too.
@@ -87,6 +98,26 @@ fn root_names(source: &Source) -> BTreeMap<String, String> {
     }
     names.extend(source.modules.iter().map(|module| (module.clone(), module.clone())));
     names
+}
+
+/// The modules that import all of the root's names, and so may use any of them without a path.
+fn globbing_modules(source: &Source) -> BTreeSet<&Vec<String>> {
+    let is_root_glob =
+        |(import, name): &&(Mention, String)| name == "*" && from_root(import) == Some(Vec::new());
+    source.imports.iter().filter(is_root_glob).map(|(import, _)| &import.module).collect()
+}
+
+/// The imports from the crate's root whose origin can't be told, and which might hide a circle.
+pub fn unresolved(source: &Source) -> Vec<&Mention> {
+    let in_root = |mention: &&Mention| mention.module.is_empty();
+    let mut known = BTreeSet::from_iter(root_names(source).into_keys());
+    known.extend(source.imports.iter().filter(|it| in_root(&&it.0)).map(|it| it.1.clone()));
+    let own = source.items.iter().chain(&source.macros).chain(&source.macro_arguments);
+    known.extend(own.filter(in_root).map(|it| it.path[0].clone()));
+    let is_unknown = |import: &&Mention| {
+        from_root(import).is_some_and(|path| path.first().is_some_and(|it| !known.contains(it)))
+    };
+    source.imports.iter().map(|(import, _)| import).filter(is_unknown).collect()
 }
 
 /// The same path from the crate's root, if it starts with `crate`, `self` or `super`.

@@ -34,6 +34,7 @@ fn a_back_edge_is_found_however_it_is_written() {
         "use super::high as other;",
         "use crate::Renamed;",
         "use crate::Top;",
+        "use crate::Made;",
         "use crate::*; fn f(_: Top) {}",
         "fn f() { let _ = 0..crate::high::LIMIT; }",
         "fn f() { println!(\"{}\", crate::LIMIT); }",
@@ -73,6 +74,7 @@ fn a_declaration_lists_every_module_and_no_other() {
 fn faults_with(declaration: &str, low: &str) -> Vec<String> {
     let root = "#[macro_use] mod high; mod low; pub use high::{Top as Renamed}; pub use high::*;";
     let high = "pub struct Top; pub const LIMIT: u32 = 1; macro_rules! shout { () => {} }
+        define! { Made }
         impl crate::low::Base { pub fn added_later(&self) {} }";
     let folder = tempfile::tempdir().unwrap();
     let write = |name, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
@@ -85,6 +87,12 @@ fn faults_with(declaration: &str, low: &str) -> Vec<String> {
 /// What is wrong with the layers of the crate whose root file is `root`.
 fn faults(root: &Path) -> Vec<String> {
     let source = Source::read(root);
+    if let Some(import) = graph::unresolved(&source).first() {
+        let (place, path) = (&import.place, import.path.join("::"));
+        return vec![format!(
+            "{place}: can't tell which module has `{path}`; import it from there"
+        )];
+    }
     let (uses, file) = (graph::uses(&source), root.display());
     let sorted = graph::sort(&source.modules, &uses);
 

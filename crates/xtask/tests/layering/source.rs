@@ -28,6 +28,8 @@ pub struct Source {
     pub items: Vec<Mention>,
     pub macros: Vec<Mention>,
     pub macro_calls: Vec<Mention>,
+    /// The words of each macro call that are in no inner group. The macro may define them.
+    pub macro_arguments: Vec<Mention>,
     /// Functions that have an owner, as `[owner, name]`. The owner is empty unless it is the type
     /// of an `impl` without a trait.
     pub methods: Vec<Mention>,
@@ -133,6 +135,10 @@ impl Source {
                 }
                 if length == 1 && is_mark(tokens.get(1), '!') && !is_mark(tokens.get(2), '=') {
                     self.macro_calls.push(mention(path.clone()));
+                    if let Some(TokenTree::Group(body)) = tokens.get(2) {
+                        let words = body.stream().into_iter().filter_map(|it| identifier(&it));
+                        self.macro_arguments.extend(words.map(|word| mention(vec![word])));
+                    }
                 }
                 self.paths.push(mention(path));
                 length
