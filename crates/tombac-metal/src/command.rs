@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use log::Level;
 
 use crate::block::Block;
+use crate::device::{OnDevice, on_device};
 use crate::failure::{Outcome, tell};
-use crate::forward::{Lower, OnDevice, Wraps, forward, labelled, on_device};
+use crate::forward::{Lower, Wraps, forward, labelled};
 use crate::message::{Failure, messages};
 use crate::object::{autoreleased, objects};
 use crate::{

@@ -2,8 +2,9 @@
 
 use parking_lot::Mutex;
 
+use crate::device::{OnDevice, on_device};
 use crate::failure::Outcome;
-use crate::forward::{Lower, OnDevice, Wraps, forward, labelled, on_device, properties};
+use crate::forward::{Lower, Wraps, forward, labelled, properties};
 use crate::object::{Held, lend, objects};
 use crate::{DeviceRef, MTLStorageMode, NSRange, NSUInteger};
 

@@ -1,11 +1,12 @@
 //! The device, and what it says about itself. Each object's module has the method that makes it.
 
+use std::fmt;
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
 use crate::failure::Outcome;
-use crate::forward::{OnDevice, Wraps, forward};
+use crate::forward::{Wraps, forward};
 use crate::object::objects;
 use crate::{
     MTLArgumentBuffersTier, MTLCounterSamplingPoint, MTLDeviceLocation, MTLFeatureSet,
@@ -169,3 +170,41 @@ constant_answers! {
     /// False.
     supports_raytracing: bool = false;
 }
+
+/// The state of most classes: an object of `tombac`, and the device to lend as its own.
+pub(crate) struct OnDevice<R> {
+    pub raw: R,
+    pub device: Device,
+}
+
+impl<R: fmt::Debug> fmt::Debug for OnDevice<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.raw.fmt(f)
+    }
+}
+
+/// Gives each class whose state is [`OnDevice`] its `device`, and the way to its `tombac` object.
+macro_rules! on_device {
+    ($($borrowed:ident: $raw:ty;)*) => {$(
+        impl $borrowed {
+            /// The device that made it.
+            pub fn device(&self) -> &$crate::DeviceRef {
+                &self.state().device
+            }
+
+            /// The object underneath. The `metal` crate has no such method.
+            pub fn as_tombac(&self) -> &$raw {
+                &self.state().raw
+            }
+        }
+
+        impl $crate::forward::Wraps for $borrowed {
+            type Raw = $raw;
+
+            fn raw(&self) -> &$raw {
+                self.as_tombac()
+            }
+        }
+    )*};
+}
+pub(crate) use on_device;

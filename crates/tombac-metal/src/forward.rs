@@ -1,10 +1,6 @@
 //! Forwarding to `tombac`: the conversions of arguments and results, and the methods that are
 //! nothing else.
 
-use std::fmt;
-
-use crate::Device;
-
 /// An argument, with its form in `tombac`.
 pub(crate) trait Lower {
     type Raw;
@@ -90,44 +86,6 @@ macro_rules! unchanged {
 pub(crate) use unchanged;
 
 unchanged!(bool, u8, u32, f32, f64);
-
-/// The state of most classes: an object of `tombac`, and the device to lend as its own.
-pub(crate) struct OnDevice<R> {
-    pub raw: R,
-    pub device: Device,
-}
-
-impl<R: fmt::Debug> fmt::Debug for OnDevice<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.raw.fmt(f)
-    }
-}
-
-/// Gives each class whose state is [`OnDevice`] its `device`, and the way to its `tombac` object.
-macro_rules! on_device {
-    ($($borrowed:ident: $raw:ty;)*) => {$(
-        impl $borrowed {
-            /// The device that made it.
-            pub fn device(&self) -> &$crate::DeviceRef {
-                &self.state().device
-            }
-
-            /// The object underneath. The `metal` crate has no such method.
-            pub fn as_tombac(&self) -> &$raw {
-                &self.state().raw
-            }
-        }
-
-        impl $crate::forward::Wraps for $borrowed {
-            type Raw = $raw;
-
-            fn raw(&self) -> &$raw {
-                self.as_tombac()
-            }
-        }
-    )*};
-}
-pub(crate) use on_device;
 
 /// Defines methods that call the same one on `self.$target()`. After `=` comes another name for it,
 /// and then its arguments if they are others too.

@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
+use crate::device::on_device;
 use crate::failure::Outcome;
-use crate::forward::{Lift, Wraps, forward, labelled, on_device, properties};
+use crate::forward::{Lift, Wraps, forward, labelled, properties};
 use crate::object::{Held, lend, objects};
 use crate::{
     Array, Device, FunctionConstantValues, FunctionConstantValuesRef, LibraryRef, MTLDataType,

@@ -2,13 +2,14 @@
 
 use parking_lot::Mutex;
 
+use crate::device::on_device;
 use crate::failure::{Outcome, refuse};
-use crate::forward::{Lift, Lower, Wraps, forward, labelled, on_device, properties};
+use crate::forward::{Lift, Lower, Wraps, forward, properties};
 use crate::object::objects;
-use crate::resource::Origin;
+use crate::resource::{HeapState, Origin};
 use crate::resource_options::Modes;
 use crate::{
-    Buffer, Device, DeviceRef, MTLCPUCacheMode, MTLHazardTrackingMode, MTLHeapType,
+    Buffer, DeviceRef, Heap, HeapRef, MTLCPUCacheMode, MTLHazardTrackingMode, MTLHeapType,
     MTLPurgeableState, MTLResourceOptions, MTLSizeAndAlign, MTLStorageMode, NSUInteger, Texture,
     TextureDescriptorRef,
 };
@@ -16,20 +17,11 @@ use crate::{
 objects! {
     /// Describes a [`Heap`].
     HeapDescriptor, HeapDescriptorRef, MTLHeapDescriptor: Mutex<HeapFields>;
-    /// A budget of memory for buffers and textures.
-    Heap, HeapRef, MTLHeap: HeapState;
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct HeapFields {
     raw: tombac::HeapDescriptor,
-    modes: Modes,
-}
-
-#[derive(Debug)]
-pub(crate) struct HeapState {
-    raw: tombac::Heap,
-    device: Device,
     modes: Modes,
 }
 
@@ -67,7 +59,7 @@ impl DeviceRef {
         let HeapFields { mut raw, modes } = descriptor.state().lock().clone();
         (raw.storage_mode, raw.cpu_cache_mode) = (modes.to_tombac().storage_mode, modes.cache);
         let raw = self.raw().new_heap(&raw).or_panic("new_heap");
-        Heap::wrap(HeapState { raw, device: self.to_owned(), modes })
+        Heap::from_state(HeapState { raw, device: self.to_owned(), modes })
     }
 
     /// The room that a buffer takes in a heap.
@@ -89,8 +81,6 @@ impl DeviceRef {
 }
 
 impl HeapRef {
-    labelled!(raw);
-
     forward! { raw:
         /// Its size in bytes.
         fn size() -> NSUInteger;

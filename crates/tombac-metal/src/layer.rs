@@ -4,8 +4,9 @@ use parking_lot::Mutex;
 use tombac::wgpu::rwh::{HasDisplayHandle, HasWindowHandle};
 
 use crate::block::Block;
+use crate::device::on_device;
 use crate::failure::{Outcome, refuse};
-use crate::forward::{Lower, Wraps, forward, ignored, on_device, properties, unchanged};
+use crate::forward::{Lower, Wraps, forward, ignored, properties, unchanged};
 use crate::object::{Held, autoreleased, lend, objects};
 use crate::resource::Origin;
 use crate::{

@@ -7,12 +7,14 @@ use log::Level;
 use parking_lot::Mutex;
 use tombac::relaxed::{self, metallib::Search};
 
-use crate::absent::NO_DYNAMIC;
+use crate::device::{OnDevice, on_device};
 use crate::failure::{Outcome, tell};
-use crate::forward::{OnDevice, Wraps, forward, labelled, on_device, properties};
+use crate::forward::{Wraps, forward, labelled, properties};
 use crate::message::messages;
 use crate::object::objects;
 use crate::{DeviceRef, MTLLanguageVersion, MTLLibraryType};
+
+pub(crate) const NO_DYNAMIC: &str = "dynamic libraries are not supported; include their source";
 
 objects! {
     /// How source is compiled.

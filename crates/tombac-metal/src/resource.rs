@@ -3,12 +3,12 @@
 use std::fmt;
 
 use crate::failure::refuse;
-use crate::forward::{Lift, Lower};
+use crate::forward::{Lift, Lower, Wraps, labelled};
 use crate::object::objects;
 use crate::resource_options::Modes;
 use crate::{
-    Device, DeviceRef, Heap, HeapRef, MTLCPUCacheMode, MTLHazardTrackingMode, MTLPurgeableState,
-    MTLResourceID, MTLResourceOptions, MTLStorageMode, NSUInteger,
+    Device, DeviceRef, MTLCPUCacheMode, MTLHazardTrackingMode, MTLPurgeableState, MTLResourceID,
+    MTLResourceOptions, MTLStorageMode, NSUInteger,
 };
 
 objects! {
@@ -43,6 +43,25 @@ objects! {
     /// assert_eq!(column, [2, 4]);
     /// ```
     Texture, TextureRef, MTLTexture: Backing as Resource;
+    /// A budget of memory for buffers and textures.
+    Heap, HeapRef, MTLHeap: HeapState;
+}
+
+#[derive(Debug)]
+pub(crate) struct HeapState {
+    pub raw: tombac::Heap,
+    pub device: Device,
+    pub modes: Modes,
+}
+
+impl Heap {
+    pub(crate) fn from_state(state: HeapState) -> Self {
+        Self::wrap(state)
+    }
+}
+
+impl HeapRef {
+    labelled!(raw);
 }
 
 /// The state of a resource.

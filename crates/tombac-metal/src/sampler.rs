@@ -2,8 +2,9 @@
 
 use parking_lot::Mutex;
 
+use crate::device::{OnDevice, on_device};
 use crate::failure::{Outcome, refuse};
-use crate::forward::{OnDevice, Wraps, labelled, on_device, properties};
+use crate::forward::{Wraps, labelled, properties};
 use crate::object::objects;
 use crate::resource::NO_BINDLESS;
 use crate::{

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::block::RcBlock;
-use crate::forward::{OnDevice, Wraps, labelled, on_device};
+use crate::device::{OnDevice, on_device};
+use crate::forward::{Wraps, labelled};
 use crate::message::messages;
 use crate::object::objects;
 use crate::{Device, DeviceRef, dispatch, handler};

@@ -5,6 +5,7 @@ use parking_lot::Mutex;
 
 use super::{absent_classes, refused_methods};
 use crate::forward::ignored;
+use crate::library::NO_DYNAMIC;
 use crate::object::{Held, lend, objects};
 use crate::*;
 
@@ -65,8 +66,6 @@ impl BinaryArchiveDescriptorRef {
         self.state().lock().set(Some(url.to_owned()));
     }
 }
-
-pub(crate) const NO_DYNAMIC: &str = "dynamic libraries are not supported; include their source";
 
 impl DeviceRef {
     /// Fails.

@@ -2,7 +2,8 @@
 
 use parking_lot::Mutex;
 
-use crate::forward::{OnDevice, Wraps, labelled, on_device, properties};
+use crate::device::{OnDevice, on_device};
+use crate::forward::{Wraps, labelled, properties};
 use crate::object::objects;
 use crate::{DeviceRef, MTLCompareFunction, MTLStencilOperation};
 

@@ -4,8 +4,9 @@ use parking_lot::Mutex;
 use tombac::MAX_COLOR_ATTACHMENTS;
 
 use crate::descriptor_array::descriptor_arrays;
+use crate::device::{OnDevice, on_device};
 use crate::failure::Outcome;
-use crate::forward::{Lift, Lower, OnDevice, Wraps, labelled, on_device, properties};
+use crate::forward::{Lift, Lower, Wraps, labelled, properties};
 use crate::object::{Held, lend, objects, replace};
 use crate::{
     DeviceRef, Function, FunctionRef, MTLBlendFactor, MTLBlendOperation, MTLColorWriteMask,

@@ -162,6 +162,10 @@ impl Source {
                 true => Some("*".to_owned()),
                 false => words.skip_while(|word| word != "as").nth(1).or(path.last().cloned()),
             };
+            // A new name for something is an item of this module, as far as others can tell.
+            if name != path.last().cloned() && !is_mark(Some(last), '*') {
+                self.items.push(scope.mention(Vec::from_iter(name.clone()), last));
+            }
             self.imports.push((scope.mention(path, last), name.unwrap_or_default()));
         }
     }
