@@ -85,6 +85,12 @@
     reason = "the signatures are the `metal` crate's"
 )]
 
+// Layers, lowest first: failure, dispatch, forward, handler, object, foundation, array,
+// descriptor_array, enums, buffer_hints, function_constants, geometry, device, counters, message,
+// library, function, reflection, resource_options, resource, buffer, layer, sampler,
+// argument_encoder, sampling_pass, render, stage_in, compute, sync, command, capture, encoder,
+// absent, texture, heap.
+
 mod absent;
 mod argument_encoder;
 mod array;

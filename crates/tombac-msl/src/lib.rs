@@ -43,9 +43,9 @@
 //! So may the text of a shader and the wording of a diagnostic.
 
 // Layers, lowest first: files, id, scalar, constants, symbol, source, ast, problem, lex, stack,
-// stdlib, diagnostic, texture, interface, contract, binding, ir, emit, options, passes, preprocess,
-// parse, shader_options, entry_point, types, tree, lower, sema, library, library_file, build,
-// runtime.
+// stdlib, diagnostic, texture, interface, contract, binding, ir, emit, options, passes, versions,
+// preprocess, parse, shader_options, entry_point, types, tree, lower, sema, library, library_file,
+// build, runtime.
 
 mod ast;
 mod binding;

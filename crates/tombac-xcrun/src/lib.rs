@@ -4,6 +4,8 @@
 //! This library is only the body of two commands: this package's `xcrun`, and the one in the SDK
 //! that `tombac exec` uses.
 
+// Layers, lowest first: air, files, arguments, metal.
+
 mod air;
 mod arguments;
 mod files;
