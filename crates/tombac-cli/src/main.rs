@@ -1,8 +1,8 @@
 //! The `tombac` command: check, compile and run Metal shaders, and build programs that were
 //! written for a Mac.
 
-// Layers, lowest first: data, constant, failure, info, output_name, parallel, spelling, job,
-// sources, check, compile.
+// Layers, lowest first: data, constant, failure, info, output_name, parallel, sdk, native,
+// spelling, job, sources, check, compile.
 
 mod check;
 mod compile;

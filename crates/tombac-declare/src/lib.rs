@@ -5,6 +5,8 @@
 //! convention that converts the arguments, and a record in the linker section from which the
 //! runtime is filled and the headers are written.
 
+// Layers, lowest first: declaration, item, member, class, protocol.
+
 mod class;
 mod declaration;
 mod item;

@@ -1,7 +1,7 @@
 //! The chores of the workspace, run as `cargo xtask CHORE`.
 
 // Layers, lowest first: download, process, build, rustc, setup, package, pictures, compat, manual,
-// tint, validation, suite, wine, judge, windows.
+// tint, validation, suite, clients, wine, judge, windows.
 
 mod build;
 mod clients;
