@@ -71,3 +71,22 @@ fn each_starts_with_nothing_set_and_answers_for_its_own_mistakes() {
     }
     assert_eq!(out.to_vec::<i32>().unwrap(), [0]);
 }
+
+#[test]
+fn a_command_buffer_that_is_never_committed_lets_go_of_what_its_encoders_set() {
+    let device = crate::fixture::fresh_device();
+    let (queue, before) = (device.new_command_queue(), device.current_allocated_size());
+    for encoder_ends_first in [true, false] {
+        let commands = queue.new_command_buffer();
+        commands.new_compute_command_encoder().end_encoding();
+        let mut encoder = commands.new_compute_command_encoder();
+        encoder.set_buffer(0, &device.new_buffer(1 << 20, tombac::StorageMode::Shared).unwrap(), 0);
+        assert_eq!(device.current_allocated_size(), before + (1 << 20));
+        if encoder_ends_first {
+            drop((encoder, commands));
+        } else {
+            drop((commands, encoder));
+        }
+        assert_eq!(device.current_allocated_size(), before);
+    }
+}

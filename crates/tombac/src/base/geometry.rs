@@ -27,12 +27,14 @@ impl Size {
 }
 
 impl From<[usize; 3]> for Size {
+    #[inline]
     fn from([width, height, depth]: [usize; 3]) -> Self {
         Self { width, height, depth }
     }
 }
 
 impl From<Size> for [usize; 3] {
+    #[inline]
     fn from(size: Size) -> Self {
         [size.width, size.height, size.depth]
     }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::command_queue::{CommandQueue, Slot};
+use super::compute::parking::Parking;
 use crate::base::error::{Error, Result, ensure};
 use crate::base::label::{Label, label_methods};
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
-use crate::record::list_pool::append;
 use crate::replay::{self, RecordedPass, Step};
 use crate::scheduler::{
     Callback, CommandBufferStatus, Job, Milestone, Resident, Ticket, in_command_buffer, shield,
@@ -41,11 +41,30 @@ use crate::scheduler::{
 /// ```
 #[doc(alias = "MTLCommandBuffer")]
 #[derive(Clone)]
-pub struct CommandBuffer(Arc<Shared>);
+pub struct CommandBuffer(
+    Arc<Shared>,
+    /// Only the handles of recorders lack it.
+    #[expect(dead_code, reason = "it acts when dropped")]
+    Option<Arc<CloseParking>>,
+);
+
+/// Frees a parked recorder, which retains the command buffer, once the application has let go of that.
+struct CloseParking(Arc<Shared>);
+
+impl Drop for CloseParking {
+    fn drop(&mut self) {
+        if let Some(mut recorder) = self.0.parking.close() {
+            // Nobody can commit it any more.
+            recorder.finish();
+        }
+    }
+}
 
 struct Shared {
     /// `None` once committed.
     recording: Mutex<Option<Recording>>,
+    /// While a recorder is parked, the recording still has its encoder open.
+    parking: Parking,
     ticket: Arc<Ticket>,
     label: Label,
     queue: CommandQueue,
@@ -84,12 +103,14 @@ impl CommandQueue {
             residents: Vec::new(),
             slot: self.take_slot(),
         };
-        CommandBuffer(Arc::new(Shared {
+        let shared = Arc::new(Shared {
+            parking: Parking::default(),
             recording: Mutex::new(Some(recording)),
             ticket: Arc::default(),
             label: Label::default(),
             queue: self.clone(),
-        }))
+        });
+        CommandBuffer(Arc::clone(&shared), Some(Arc::new(CloseParking(shared))))
     }
 }
 
@@ -111,6 +132,9 @@ impl CommandBuffer {
     pub fn commit(&self) {
         let mut guard = self.0.recording.lock();
         let Some(mut recording) = guard.take() else { return self.misuse_after_commit("commit") };
+        if let Some(parked) = self.0.parking.close().and_then(|mut it| it.finish()) {
+            recording.close_encoder(parked);
+        }
         if let Some(kind) = recording.open_encoder {
             let error =
                 Error::invalid(format!("the {kind} has not ended; call end_encoding first"));
@@ -233,39 +257,32 @@ impl CommandBuffer {
         self.0.ticket.fail_late(in_command_buffer(error, self.label().as_deref()));
     }
 
-    /// Starts an encoder and lets it `look` at the steps so far. If the command buffer can't take
-    /// one, it fails instead.
-    #[inline]
-    pub(crate) fn open_encoder<T>(
-        &self,
-        kind: &'static str,
-        look: impl FnOnce(&mut Vec<Step>) -> T,
-    ) -> Option<T> {
-        let mut seen = None;
-        self.record(format_args!("creating a {kind}"), |recording| {
-            recording.ensure_between_encoders()?;
-            recording.open_encoder = Some(kind);
-            seen = Some(look(&mut recording.steps));
-            Ok(())
-        });
-        seen
+    /// A handle that a parked recorder can hold without keeping itself alive.
+    pub(super) fn for_recorder(&self) -> Self {
+        Self(Arc::clone(&self.0), None)
     }
 
     #[inline]
-    pub(crate) fn close_encoder(&self, mut recorded: RecordedPass) {
+    pub(super) fn parking(&self) -> &Parking {
+        &self.0.parking
+    }
+
+    /// Notes that an encoder of `kind` begins, and says whether the command buffer can take it.
+    pub(crate) fn open_encoder(&self, kind: &'static str) -> bool {
+        let mut is_open = false;
+        self.record(format_args!("creating a {kind}"), |recording| {
+            recording.ensure_between_encoders()?;
+            (recording.open_encoder, is_open) = (Some(kind), true);
+            Ok(())
+        });
+        is_open
+    }
+
+    pub(crate) fn close_encoder(&self, recorded: RecordedPass) {
         // A commit with the encoder open has already failed the command buffer.
-        let Some(recording) = &mut *self.0.recording.lock() else { return };
-        recording.open_encoder = None;
-        // An encoder that went on with an earlier pass, and was then given a label or timestamps,
-        // needs a pass of its own after all.
-        if !recorded.is_shareable()
-            && let Some(latest) = recorded.pass.split_latest()
-        {
-            let pass = std::mem::replace(&mut recorded.pass, latest);
-            let earlier = RecordedPass { pass, kind: recorded.kind, label: None, boundaries: None };
-            recording.steps.push(Step::Pass(earlier));
+        if let Some(recording) = &mut *self.0.recording.lock() {
+            recording.close_encoder(recorded);
         }
-        append(&mut recording.steps, || Step::Pass(recorded));
     }
 
     /// Keeps an object alive until the command buffer has completed.
@@ -299,6 +316,9 @@ impl CommandBuffer {
         let Some(recording) = &mut *self.0.recording.lock() else {
             return self.misuse_after_commit(call);
         };
+        if let Some(parked) = self.0.parking.take().and_then(|mut it| it.finish()) {
+            recording.close_encoder(parked);
+        }
         if let Err(error) = body(recording) {
             self.fail(error.context(call));
         }
@@ -322,6 +342,19 @@ impl CommandBuffer {
 }
 
 impl Recording {
+    fn close_encoder(&mut self, mut recorded: RecordedPass) {
+        self.open_encoder = None;
+        // A label or timestamps apply to the last encoder alone, so it leaves a pass that it shares.
+        if !recorded.is_shareable()
+            && let Some(latest) = recorded.pass.split_latest()
+        {
+            let pass = std::mem::replace(&mut recorded.pass, latest);
+            let earlier = RecordedPass { pass, kind: recorded.kind, label: None, boundaries: None };
+            self.steps.push(Step::Pass(earlier));
+        }
+        self.steps.push(Step::Pass(recorded));
+    }
+
     #[inline]
     fn ensure_between_encoders(&self) -> Result<()> {
         match self.open_encoder {

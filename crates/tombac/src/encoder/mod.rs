@@ -9,14 +9,12 @@ pub(crate) mod compute;
 mod events;
 pub(crate) mod render;
 
-use std::any::Any;
-
 use crate::base::error::{Error, Result};
 use crate::base::label::describe;
 use crate::device::Device;
 use crate::record::debug::DebugCommand;
 use crate::record::timestamps::Boundaries;
-use crate::replay::{Pass, RecordedPass, Step};
+use crate::replay::{Pass, RecordedPass};
 use crate::resource::sync::Fence;
 use crate::scheduler::Resident;
 use command_buffer::CommandBuffer;
@@ -53,32 +51,7 @@ pub(crate) struct Recorder<P: Pass> {
 impl<P: Pass> Recorder<P> {
     /// Starts an encoder. If the command buffer can't take one, it fails.
     pub fn begin(commands: &CommandBuffer, kind: &'static str, pass: P) -> Self {
-        Self::new(commands, kind, Box::new(pass), commands.open_encoder(kind, |_| ()).is_some())
-    }
-
-    /// Like [`Self::begin`], but goes on with the pass of the encoder before if that can be shared.
-    #[inline(always)]
-    pub fn resume(
-        commands: &CommandBuffer,
-        kind: &'static str,
-        make: impl FnOnce(&Device) -> P,
-        resume: impl FnOnce(&mut P),
-    ) -> Self {
-        let opened = commands.open_encoder(kind, |steps| {
-            let is_shareable =
-                |step: &mut Step| matches!(step, Step::Pass(it) if it.is_shareable() && it.kind == kind);
-            let Some(Step::Pass(last)) = steps.pop_if(is_shareable) else { return None };
-            Some((last.pass as Box<dyn Any>).downcast::<P>().expect("a kind has one type of pass"))
-        });
-        let open = opened.is_some();
-        let pass = match opened.flatten() {
-            Some(mut pass) => {
-                resume(&mut pass);
-                pass
-            }
-            None => Box::new(make(commands.device())),
-        };
-        Self::new(commands, kind, pass, open)
+        Self::new(commands, kind, Box::new(pass), commands.open_encoder(kind))
     }
 
     /// An encoder within this one. Its mistakes fail the command buffer, but its pass is not
@@ -89,7 +62,7 @@ impl<P: Pass> Recorder<P> {
 
     #[inline(always)]
     fn new(commands: &CommandBuffer, kind: &'static str, pass: Box<P>, open: bool) -> Self {
-        let (commands, pass) = (commands.clone(), Some(pass));
+        let (commands, pass) = (commands.for_recorder(), Some(pass));
         Self { commands, pass, kind, label: None, boundaries: None, debug_depth: 0, open }
     }
 
@@ -156,19 +129,33 @@ impl<P: Pass> Recorder<P> {
             Err(error) => self.fail("pop_debug_group", error),
         }
     }
-}
 
-impl<P: Pass> Drop for Recorder<P> {
-    fn drop(&mut self) {
-        let Some(mut pass) = self.pass.take().filter(|_| self.open) else { return };
-        if std::thread::panicking() {
-            self.fail("end_encoding", Error::invalid("the encoding thread panicked"));
-        }
+    /// Whether nothing sets its encoder apart, so that the next may go on recording into its pass.
+    #[inline]
+    fn can_serve_another(&self) -> bool {
+        let is_anonymous = self.label.is_none() && self.boundaries.is_none();
+        self.open && is_anonymous && self.debug_depth == 0 && !std::thread::panicking()
+    }
+
+    /// Takes the pass for the command buffer, if that accepted the encoder.
+    fn finish(&mut self) -> Option<RecordedPass> {
+        let mut pass = self.pass.take().filter(|_| self.open)?;
         for _ in 0..self.debug_depth {
             pass.debug(DebugCommand::Pop);
         }
         let (label, boundaries) = (self.label.take(), self.boundaries.take());
-        self.commands.close_encoder(RecordedPass { pass, kind: self.kind, label, boundaries });
+        Some(RecordedPass { pass, kind: self.kind, label, boundaries })
+    }
+}
+
+impl<P: Pass> Drop for Recorder<P> {
+    fn drop(&mut self) {
+        if self.open && self.pass.is_some() && std::thread::panicking() {
+            self.fail("end_encoding", Error::invalid("the encoding thread panicked"));
+        }
+        if let Some(recorded) = self.finish() {
+            self.commands.close_encoder(recorded);
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use tombac_msl::Stage;
 use tombac_msl::runtime::Layout;
 
 use crate::base::cache::Cache;
@@ -38,6 +39,7 @@ pub(crate) struct GroupLayout {
 
 pub(crate) struct BindGroups {
     layouts: Mutex<Cache<Vec<wgpu::BindGroupLayoutEntry>, GroupLayout>>,
+    shader_ids: Mutex<Cache<(Stage, Layout), ResourceId>>,
     pipeline_layouts: Mutex<Cache<PipelineKey, wgpu::PipelineLayout>>,
     /// The newer generation, then the older, which is dropped whole when the newer is full.
     generations: Arc<Mutex<[Generation; 2]>>,
@@ -63,10 +65,23 @@ impl BindGroups {
             });
             Self {
                 layouts: Mutex::new(Cache::new(LAYOUTS)),
+                shader_ids: Mutex::new(Cache::new(LAYOUTS)),
                 pipeline_layouts: Mutex::new(Cache::new(LAYOUTS)),
                 generations,
             }
         })
+    }
+
+    /// An id that shaders share if they take their arguments in the same way, as the same function
+    /// does in two pipeline states. Going from one to the other then makes no entry dirty.
+    pub fn shader_id(&self, stage: Stage, layout: &Layout) -> ResourceId {
+        // The status buffer is bound in a function's name, and tables are its own buffer.
+        if layout.status || !layout.tables.is_empty() {
+            return ResourceId::fresh();
+        }
+        let fresh = || Ok::<_, std::convert::Infallible>(ResourceId::fresh());
+        let Ok(id) = self.shader_ids.lock().get_or_try_insert((stage, layout.clone()), fresh);
+        id
     }
 
     /// The layout with these entries, or `None` if there are none.

@@ -72,7 +72,6 @@ impl EntrySet {
 
     /// The buffers that an encoder can set, with bit `n` for index `n`.
     #[inline]
-    #[allow(dead_code)]
     pub fn buffer_indices(self) -> u32 {
         self.0 as u32 & ((1 << MAX_BUFFERS) - 1)
     }

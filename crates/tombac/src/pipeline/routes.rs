@@ -10,6 +10,9 @@ use super::entries::{EntrySet, buffer_entry, member_entry};
 pub(crate) struct Routes {
     /// Every entry that the shader's bindings and immediate data depend on.
     pub entries: EntrySet,
+    /// A bit for each index of the buffer table whose offset or bytes matter to one argument, and to
+    /// nothing else.
+    pub linkable: u32,
     /// The arguments of each buffer binding in turn, and then the inlined ones.
     pub arguments: Vec<ArgumentRoute>,
     /// One for each of [`Layout::buffers`].
@@ -30,7 +33,7 @@ pub(crate) struct ArgumentRoute {
 
 pub(crate) enum Route {
     /// The argument's bytes are these words of the immediate data.
-    Inlined(Range<u32>),
+    Inlined { words: Range<u32>, min_size: u32 },
     /// The argument is at an offset in one of [`Routes::bindings`].
     Bound { binding: usize, offset: Offset },
 }
@@ -106,9 +109,12 @@ impl Routes {
             ranges += binding.numbers().count();
         }
         let inlined = layout.inlined_buffers.iter();
-        arguments.extend(
-            inlined.map(|it| ArgumentRoute::new(&it.argument, Route::Inlined(it.words.clone()))),
-        );
+        arguments.extend(inlined.map(|it| {
+            ArgumentRoute::new(
+                &it.argument,
+                Route::Inlined { words: it.words.clone(), min_size: it.argument.min_size },
+            )
+        }));
 
         let parameters =
             layout.parameters.iter().enumerate().filter_map(|(position, &it)| {
@@ -119,15 +125,38 @@ impl Routes {
             (None, Word::Immediate(end)) => end,
             (None, Word::Uniform(_)) => 0,
         };
+        let parameters: Vec<_> = parameters.collect();
         Self {
+            linkable: linkable(layout, &arguments, &parameters),
             entries: arguments.iter().map(|it| it.dirty_bit).collect(),
             arguments,
             bindings,
             argument_ranges: ranges,
-            parameters: parameters.collect(),
+            parameters,
             immediate_end,
         }
     }
+}
+
+/// The value of [`Routes::linkable`].
+fn linkable(
+    layout: &Layout,
+    arguments: &[ArgumentRoute],
+    parameters: &[(Word, ParameterSource)],
+) -> u32 {
+    use ParameterSource::{Address, Distance};
+
+    // Addresses follow the offsets, and strides select a variant by offsets and bytes.
+    let has_addresses =
+        parameters.iter().any(|it| matches!(it.1, Address { .. } | Distance { .. }));
+    if has_addresses || !layout.strides.is_empty() {
+        return 0;
+    }
+    let is_alone = |argument: &&ArgumentRoute| {
+        arguments.iter().filter(|other| other.entry == argument.entry).count() == 1
+            && layout.members.iter().all(|member| member.buffer_index as usize != argument.entry)
+    };
+    arguments.iter().filter(is_alone).map(|it| it.dirty_bit).collect::<EntrySet>().buffer_indices()
 }
 
 impl ArgumentRoute {

@@ -10,6 +10,7 @@ use tombac_msl::runtime::{
     Specialization, Stride, TextureChoices,
 };
 
+use super::bind_groups::BindGroups;
 use super::entries::{EntrySet, buffer_entry, sampler_entry, texture_entry};
 use crate::base::error::Error;
 use crate::base::per_stage;
@@ -51,6 +52,7 @@ impl ArgumentChoices {
 
 /// What one function of a pipeline state takes.
 pub(crate) struct Signature {
+    /// From [`BindGroups::shader_id`].
     pub id: ResourceId,
     pub stage: Stage,
     /// As in messages: "kernel function `blur`".
@@ -95,7 +97,7 @@ pub(crate) struct BufferRule {
 
 impl Signature {
     /// `layout` is that of the function compiled with the default [`ArgumentChoices`].
-    pub fn new(name: &str, stage: Stage, layout: Layout) -> Self {
+    pub fn new(device: &Device, name: &str, stage: Stage, layout: Layout) -> Self {
         let bound = layout.buffers.iter().flat_map(|binding| {
             binding.arguments.iter().map(|it| BufferRule::new(&layout, it, Some(binding.space)))
         });
@@ -121,7 +123,7 @@ impl Signature {
             Arc::new(choices)
         });
         Self {
-            id: ResourceId::fresh(),
+            id: BindGroups::of(device).shader_id(stage, &layout),
             stage,
             subject: format!("{} function `{name}`", stage.name()),
             entries,

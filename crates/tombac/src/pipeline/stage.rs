@@ -18,6 +18,7 @@ use crate::resource::options::StorageMode;
 
 /// A shader module with one entry point, and all that binding its arguments needs.
 pub(crate) struct CompiledStage {
+    /// From [`BindGroups::shader_id`].
     pub id: ResourceId,
     pub name: String,
     /// That of the module, which an emulation may have changed from the function's.
@@ -85,7 +86,7 @@ impl CompiledStage {
         let groups = BindGroups::of(device);
         let texture_entries = texture_layout::entries(&layout, visibility, device)?;
         Ok(Self {
-            id: ResourceId::fresh(),
+            id: groups.shader_id(stage, &layout),
             name: name.clone(),
             stage,
             function_stage: function.stage,

@@ -1,7 +1,6 @@
 //! The changes to an argument table that encoders record.
 
-use std::ops::Range;
-
+use super::retained::{ObjectId, Retained};
 use crate::base::error::{Result, ensure};
 use crate::device::Device;
 use crate::pipeline::entries::{MAX_BUFFERS, MAX_SAMPLERS, MAX_TEXTURES};
@@ -13,82 +12,49 @@ use crate::resource::texture::Texture;
 /// The most that `setBytes` takes on Apple's GPUs.
 const MAX_INLINE_BYTES: usize = 32 << 10;
 
-/// One change to an argument table. Its constructors make the checks that need no table.
+/// One change to an argument table. Its constructors make the checks that need no table, and put its
+/// object or its bytes in the encoder's [`ArgumentStore`].
 pub(crate) enum Change {
-    Buffer {
-        index: u8,
-        buffer: Option<Buffer>,
-        offset: u64,
-    },
-    BufferOffset {
-        index: u8,
-        offset: u64,
-    },
-    /// The range is in the pass's [`InlineBytes`].
-    Bytes {
-        index: u8,
-        range: Range<usize>,
-    },
-    Texture {
-        index: u8,
-        texture: Option<Texture>,
-    },
-    Sampler {
-        index: u8,
-        sampler: Option<SamplerState>,
-    },
+    Buffer { index: u8, buffer: Option<ObjectId>, offset: u64 },
+    BufferOffset { index: u8, offset: u64 },
+    Bytes { index: u8, length: u32, start: usize },
+    Texture { index: u8, texture: Option<ObjectId> },
+    Sampler { index: u8, sampler: Option<ObjectId> },
 }
 
-/// All the data that one encoder was given by `set_bytes`.
-#[derive(Default)]
-pub(crate) struct InlineBytes(Vec<u8>);
-
-impl InlineBytes {
-    /// The bytes of a [`Change::Bytes`].
-    #[inline]
-    pub fn get(&self, range: &Range<usize>) -> &[u8] {
-        &self.0[range.clone()]
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Takes the bytes from `start` on. The changes that have them must be
-    /// [rebased](Change::rebase).
-    pub fn split_off(&mut self, start: usize) -> Self {
-        Self(self.0.split_off(start))
-    }
+/// All that an encoder's changes refer to.
+#[derive(Clone, Default)]
+pub(crate) struct ArgumentStore {
+    pub bytes: Vec<u8>,
+    pub buffers: Retained<Buffer>,
+    pub textures: Retained<Texture>,
+    pub samplers: Retained<SamplerState>,
 }
 
-impl Reusable for InlineBytes {
+impl Reusable for ArgumentStore {
     fn empty(&mut self) {
-        self.0.clear();
-        self.0.shrink_to(16 * MOST_ENTRIES);
+        self.bytes.clear();
+        self.bytes.shrink_to(16 * MOST_ENTRIES);
+        self.buffers.empty();
+        self.textures.empty();
+        self.samplers.empty();
     }
 }
 
 impl Change {
-    /// Notes that its bytes, if it has any, are now in a store that began at `start`.
-    pub fn rebase(&mut self, start: usize) {
-        if let Self::Bytes { range, .. } = self {
-            *range = range.start - start..range.end - start;
-        }
-    }
-
     #[inline(always)]
     pub fn buffer(
+        store: &mut ArgumentStore,
         device: &Device,
         index: usize,
         buffer: Option<&Buffer>,
         offset: usize,
     ) -> Result<Self> {
-        let index = table_index("buffer", index, MAX_BUFFERS)?;
-        if let Some(buffer) = buffer {
-            device.ensure_owns(buffer.device(), "buffer")?;
-            ensure_offset(offset as u64, buffer.length() as u64)?;
-        }
-        Ok(Self::Buffer { index, buffer: buffer.cloned(), offset: offset as u64 })
+        let (index, offset) = (table_index("buffer", index, MAX_BUFFERS)?, offset as u64);
+        let Some(buffer) = buffer else { return Ok(Self::Buffer { index, buffer: None, offset }) };
+        let id = store.buffers.add(buffer, || device.ensure_owns(buffer.device(), "buffer"))?;
+        ensure_offset(offset, buffer.length() as u64)?;
+        Ok(Self::Buffer { index, buffer: Some(id), offset })
     }
 
     #[inline(always)]
@@ -98,34 +64,43 @@ impl Change {
     }
 
     #[inline(always)]
-    pub fn bytes(store: &mut InlineBytes, index: usize, bytes: &[u8]) -> Result<Self> {
+    pub fn bytes(store: &mut ArgumentStore, index: usize, bytes: &[u8]) -> Result<Self> {
         let index = table_index("buffer", index, MAX_BUFFERS)?;
         let length = bytes.len();
         ensure!(
             length <= MAX_INLINE_BYTES,
             "length({length}) must be <= {MAX_INLINE_BYTES}; use a buffer for more"
         );
-        let start = store.0.len();
-        store.0.extend_from_slice(bytes);
-        Ok(Self::Bytes { index, range: start..start + length })
+        let start = store.bytes.len();
+        store.bytes.extend_from_slice(bytes);
+        Ok(Self::Bytes { index, length: length as u32, start })
     }
 
     #[inline(always)]
-    pub fn texture(device: &Device, index: usize, texture: Option<&Texture>) -> Result<Self> {
+    pub fn texture(
+        store: &mut ArgumentStore,
+        device: &Device,
+        index: usize,
+        texture: Option<&Texture>,
+    ) -> Result<Self> {
         let index = table_index("texture", index, MAX_TEXTURES)?;
-        if let Some(texture) = texture {
-            device.ensure_owns(texture.device(), "texture")?;
-        }
-        Ok(Self::Texture { index, texture: texture.cloned() })
+        let add =
+            |it: &Texture| store.textures.add(it, || device.ensure_owns(it.device(), "texture"));
+        Ok(Self::Texture { index, texture: texture.map(add).transpose()? })
     }
 
     #[inline(always)]
-    pub fn sampler(device: &Device, index: usize, sampler: Option<&SamplerState>) -> Result<Self> {
+    pub fn sampler(
+        store: &mut ArgumentStore,
+        device: &Device,
+        index: usize,
+        sampler: Option<&SamplerState>,
+    ) -> Result<Self> {
         let index = table_index("sampler", index, MAX_SAMPLERS)?;
-        if let Some(sampler) = sampler {
-            device.ensure_owns(sampler.device(), "sampler")?;
-        }
-        Ok(Self::Sampler { index, sampler: sampler.cloned() })
+        let add = |it: &SamplerState| {
+            store.samplers.add(it, || device.ensure_owns(it.device(), "sampler"))
+        };
+        Ok(Self::Sampler { index, sampler: sampler.map(add).transpose()? })
     }
 }
 

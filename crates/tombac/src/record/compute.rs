@@ -1,8 +1,9 @@
 //! What compute encoders record.
 
-use super::argument::{Change, InlineBytes};
+use super::argument::{ArgumentStore, Change};
 use super::debug::DebugCommand;
 use super::list_pool::{Pooled, Reusable, append};
+use super::retained::{ObjectId, Retained};
 use crate::device::Device;
 use crate::pipeline::compute::ComputePipelineState;
 use crate::resource::buffer::Buffer;
@@ -12,8 +13,8 @@ use crate::resource::sample_buffer::Sample;
 /// at their ends. Sharing a pass spares each its own memory.
 pub(crate) struct ComputePass {
     pub list: Pooled<CommandList>,
-    /// Where the commands and the bytes of the latest encoder begin.
-    latest: (usize, usize),
+    /// Where the commands of the latest encoder begin.
+    latest: usize,
     /// Whether a kernel has an argument buffer with handles in it, which replay reads.
     pub has_members: bool,
 }
@@ -21,20 +22,22 @@ pub(crate) struct ComputePass {
 #[derive(Default)]
 pub(crate) struct CommandList {
     pub commands: Vec<Command>,
-    pub bytes: InlineBytes,
+    pub arguments: ArgumentStore,
+    pub pipelines: Retained<ComputePipelineState>,
 }
 
 impl Reusable for CommandList {
     fn empty(&mut self) {
         self.commands.empty();
-        self.bytes.empty();
+        self.arguments.empty();
+        self.pipelines.empty();
     }
 }
 
 pub(crate) enum Command {
     /// Another encoder begins, with nothing set.
     NextEncoder,
-    Pipeline(ComputePipelineState),
+    Pipeline(ObjectId),
     Argument(Change),
     ThreadgroupMemory {
         index: u8,
@@ -61,28 +64,25 @@ pub(crate) enum Extent {
 
 impl ComputePass {
     pub fn new(device: &Device) -> Self {
-        Self { list: Pooled::new(device), latest: (0, 0), has_members: false }
+        Self { list: Pooled::new(device), latest: 0, has_members: false }
     }
 
     /// Makes it the pass of one more encoder.
     #[inline]
     pub fn resume(&mut self) {
         append(&mut self.list.commands, || Command::NextEncoder);
-        self.latest = (self.list.commands.len(), self.list.bytes.len());
+        self.latest = self.list.commands.len();
     }
 
     /// Takes out the commands of the latest encoder, if there were others before it.
     pub fn take_latest(&mut self) -> Option<Self> {
-        let (commands, bytes) = std::mem::take(&mut self.latest);
+        let boundary = std::mem::take(&mut self.latest).checked_sub(1)?;
         let mut list = Pooled::<CommandList>::default();
-        list.commands = self.list.commands.drain(commands.checked_sub(1)?..).skip(1).collect();
-        list.bytes = self.list.bytes.split_off(bytes);
-        for command in &mut list.commands {
-            if let Command::Argument(change) = command {
-                change.rebase(bytes);
-            }
-        }
-        Some(Self { list, latest: (0, 0), has_members: self.has_members })
+        list.commands = self.list.commands.drain(boundary..).skip(1).collect();
+        // Both parts keep all objects, so that the ids in the commands stay valid.
+        list.arguments = self.list.arguments.clone();
+        list.pipelines = self.list.pipelines.clone();
+        Some(Self { list, latest: 0, has_members: self.has_members })
     }
 }
 

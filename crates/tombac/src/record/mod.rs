@@ -6,4 +6,5 @@ pub(crate) mod compute;
 pub(crate) mod debug;
 pub(crate) mod list_pool;
 pub(crate) mod render;
+pub(crate) mod retained;
 pub(crate) mod timestamps;

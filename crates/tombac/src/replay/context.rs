@@ -208,6 +208,11 @@ impl<'a> Replay<'a> {
         self.held.arena.push(self.device.gpu(), &self.pool, bytes, alignment)
     }
 
+    /// The buffer of an earlier [`Upload::chunk`] of this submission.
+    pub fn upload_chunk(&self, chunk: u32) -> &GpuBuffer {
+        self.held.arena.chunk(chunk)
+    }
+
     /// At least `size` bytes of pooled GPU memory for every use, with undefined contents. It is
     /// this submission's until that completes.
     pub fn scratch(&mut self, size: u64) -> Result<GpuBuffer> {

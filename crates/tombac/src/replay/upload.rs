@@ -19,6 +19,8 @@ const ACTIVITY: &str = "uploading data";
 pub(crate) struct Upload<'a> {
     pub buffer: &'a GpuBuffer,
     pub offset: u64,
+    /// The number of the buffer among those of its submission.
+    pub chunk: u32,
 }
 
 /// A bump allocator over pooled buffers.
@@ -55,6 +57,7 @@ impl Arena {
             self.chunks.push(Chunk { lease, used: 0, staged: Vec::new() });
         }
         let offset = room.unwrap_or(0);
+        let number = self.chunks.len() as u32 - 1;
         let chunk = self.chunks.last_mut().expect("a chunk was found or added");
 
         // Mapped memory is written at once. Otherwise the bytes are staged until `flush`.
@@ -76,7 +79,12 @@ impl Arena {
                 chunk.staged.resize((chunk.used - flushed) as usize, 0);
             }
         }
-        Ok(Upload { buffer: chunk.lease.buffer(), offset })
+        Ok(Upload { buffer: chunk.lease.buffer(), offset, chunk: number })
+    }
+
+    /// The buffer of an earlier [`Upload::chunk`].
+    pub fn chunk(&self, number: u32) -> &GpuBuffer {
+        self.chunks[number as usize].lease.buffer()
     }
 
     /// Sends what isn't in GPU memory yet, ahead of the next submission.

@@ -1,6 +1,7 @@
 //! The compute encoder.
 
 pub(crate) mod descriptor;
+pub(super) mod parking;
 
 use std::fmt;
 
@@ -14,7 +15,7 @@ use crate::device::Device;
 use crate::encoder::{BarrierScope, Recorder, command_encoder_methods};
 use crate::pipeline::compute::ComputePipelineState;
 use crate::pipeline::entries::MAX_BUFFERS;
-use crate::record::argument::{Change, InlineBytes};
+use crate::record::argument::{ArgumentStore, Change};
 use crate::record::compute::{Command, ComputePass, Extent};
 use crate::record::list_pool::try_append;
 use crate::record::timestamps::Boundaries;
@@ -31,7 +32,7 @@ const KIND: &str = "compute encoder";
 /// What is bound stays bound for the later dispatches of this encoder.
 #[doc(alias = "MTLComputeCommandEncoder")]
 pub struct ComputeCommandEncoder {
-    pub(crate) recorder: Recorder<ComputePass>,
+    pub(crate) recorder: parking::ParkOnDrop,
     dispatch_type: DispatchType,
 }
 
@@ -50,8 +51,18 @@ impl CommandBuffer {
         &self,
         dispatch_type: DispatchType,
     ) -> ComputeCommandEncoder {
-        let recorder = Recorder::resume(self, KIND, ComputePass::new, ComputePass::resume);
-        ComputeCommandEncoder { recorder, dispatch_type }
+        let recorder = match self.parking().take() {
+            Some(mut recorder) => {
+                recorder.pass().resume();
+                recorder
+            }
+            None => self.open_compute_recorder(),
+        };
+        ComputeCommandEncoder { recorder: recorder.into(), dispatch_type }
+    }
+
+    fn open_compute_recorder(&self) -> Box<Recorder<ComputePass>> {
+        Box::new(Recorder::begin(self, KIND, ComputePass::new(self.device())))
     }
 
     /// Starts an encoder for kernels, which may take timestamps at its start and end.
@@ -88,10 +99,13 @@ impl ComputeCommandEncoder {
     /// Chooses the kernel of later dispatches.
     #[inline]
     pub fn set_compute_pipeline_state(&mut self, pipeline: &ComputePipelineState) {
-        self.recorder.pass().has_members |= pipeline.0.signature.has_members();
-        self.push("set_compute_pipeline_state", |_, device| {
-            device.ensure_owns(pipeline.device(), "compute pipeline state")?;
-            Ok(Command::Pipeline(pipeline.clone()))
+        self.recorder.record("set_compute_pipeline_state", |pass, device| {
+            pass.has_members |= pipeline.0.signature.has_members();
+            let list = &mut *pass.list;
+            let check = || device.ensure_owns(pipeline.device(), "compute pipeline state");
+            try_append(&mut list.commands, || {
+                list.pipelines.add(pipeline, check).map(Command::Pipeline)
+            })
         });
     }
 
@@ -104,7 +118,9 @@ impl ComputeCommandEncoder {
         buffer: impl Into<Option<&'a Buffer>>,
         offset: usize,
     ) {
-        self.change("set_buffer", |_, device| Change::buffer(device, index, buffer.into(), offset));
+        self.change("set_buffer", |store, device| {
+            Change::buffer(store, device, index, buffer.into(), offset)
+        });
     }
 
     /// Binds buffers, each with its offset, from `first_index` on.
@@ -135,7 +151,9 @@ impl ComputeCommandEncoder {
     /// Binds a texture to `[[texture(index)]]`, or with `None` unbinds it.
     #[inline]
     pub fn set_texture<'a>(&mut self, index: usize, texture: impl Into<Option<&'a Texture>>) {
-        self.change("set_texture", |_, device| Change::texture(device, index, texture.into()));
+        self.change("set_texture", |store, device| {
+            Change::texture(store, device, index, texture.into())
+        });
     }
 
     /// Binds textures from `first_index` on.
@@ -155,8 +173,8 @@ impl ComputeCommandEncoder {
         index: usize,
         sampler: impl Into<Option<&'a SamplerState>>,
     ) {
-        self.change("set_sampler_state", |_, device| {
-            Change::sampler(device, index, sampler.into())
+        self.change("set_sampler_state", |store, device| {
+            Change::sampler(store, device, index, sampler.into())
         });
     }
 
@@ -179,9 +197,9 @@ impl ComputeCommandEncoder {
         lod_min_clamp: f32,
         lod_max_clamp: f32,
     ) {
-        self.change("set_sampler_state_with_lod_clamp", |_, device| {
+        self.change("set_sampler_state_with_lod_clamp", |store, device| {
             let clamped = sampler.with_lod_clamp(lod_min_clamp, lod_max_clamp)?;
-            Change::sampler(device, index, Some(&clamped))
+            Change::sampler(store, device, index, Some(&clamped))
         });
     }
 
@@ -261,11 +279,11 @@ impl ComputeCommandEncoder {
     fn push(
         &mut self,
         call: &str,
-        make: impl FnOnce(&mut InlineBytes, &Device) -> Result<Command>,
+        make: impl FnOnce(&mut ArgumentStore, &Device) -> Result<Command>,
     ) {
         self.recorder.record(call, |pass, device| {
             let list = &mut *pass.list;
-            try_append(&mut list.commands, || make(&mut list.bytes, device))
+            try_append(&mut list.commands, || make(&mut list.arguments, device))
         });
     }
 
@@ -273,7 +291,7 @@ impl ComputeCommandEncoder {
     fn change(
         &mut self,
         call: &str,
-        make: impl FnOnce(&mut InlineBytes, &Device) -> Result<Change>,
+        make: impl FnOnce(&mut ArgumentStore, &Device) -> Result<Change>,
     ) {
         self.push(call, |store, device| make(store, device).map(Command::Argument));
     }

@@ -6,7 +6,7 @@ use tombac_msl::Stage;
 use super::RenderCommandEncoder;
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::record::argument::{Change, InlineBytes};
+use crate::record::argument::{ArgumentStore, Change};
 use crate::record::list_pool::try_append;
 use crate::record::render::Command;
 use crate::resource::buffer::Buffer;
@@ -23,8 +23,8 @@ macro_rules! argument_methods {
         /// or with `None` unbinds it.
         #[inline]
         pub fn $buffer<'a>(&mut self, index: usize, buffer: impl Into<Option<&'a Buffer>>, offset: usize) {
-            self.change(stringify!($buffer), $stage, |_, device| {
-                Change::buffer(device, index, buffer.into(), offset)
+            self.change(stringify!($buffer), $stage, |store, device| {
+                Change::buffer(store, device, index, buffer.into(), offset)
             });
         }
 
@@ -59,8 +59,8 @@ macro_rules! argument_methods {
         /// or with `None` unbinds it.
         #[inline]
         pub fn $texture<'a>(&mut self, index: usize, texture: impl Into<Option<&'a Texture>>) {
-            self.change(stringify!($texture), $stage, |_, device| {
-                Change::texture(device, index, texture.into())
+            self.change(stringify!($texture), $stage, |store, device| {
+                Change::texture(store, device, index, texture.into())
             });
         }
 
@@ -79,8 +79,8 @@ macro_rules! argument_methods {
         /// or with `None` unbinds it.
         #[inline]
         pub fn $sampler<'a>(&mut self, index: usize, sampler: impl Into<Option<&'a SamplerState>>) {
-            self.change(stringify!($sampler), $stage, |_, device| {
-                Change::sampler(device, index, sampler.into())
+            self.change(stringify!($sampler), $stage, |store, device| {
+                Change::sampler(store, device, index, sampler.into())
             });
         }
 
@@ -104,9 +104,9 @@ macro_rules! argument_methods {
             lod_min_clamp: f32,
             lod_max_clamp: f32,
         ) {
-            self.change(stringify!($clamped), $stage, |_, device| {
+            self.change(stringify!($clamped), $stage, |store, device| {
                 let clamped = sampler.with_lod_clamp(lod_min_clamp, lod_max_clamp)?;
-                Change::sampler(device, index, Some(&clamped))
+                Change::sampler(store, device, index, Some(&clamped))
             });
         }
     };
@@ -132,12 +132,12 @@ impl RenderCommandEncoder {
         &mut self,
         call: &str,
         stage: Stage,
-        make: impl FnOnce(&mut InlineBytes, &Device) -> Result<Change>,
+        make: impl FnOnce(&mut ArgumentStore, &Device) -> Result<Change>,
     ) {
         self.recorder.record(call, |pass, device| {
             let list = &mut *pass.list;
             try_append(&mut list.commands, || {
-                Ok(Command::Argument(stage, make(&mut list.bytes, device)?))
+                Ok(Command::Argument(stage, make(&mut list.arguments, device)?))
             })
         });
     }

@@ -114,7 +114,7 @@ impl RenderCommandEncoder {
     ) {
         let arguments = indirect::<DrawPrimitivesIndirectArguments>(self.device(), buffer, offset);
         let kind = DrawKind { primitive: primitive_type, indices: None, counts: Counts::Indirect };
-        self.draw(kind, None, arguments);
+        self.draw(kind, None, arguments.map(|it| Some(|| it)));
     }
 
     /// Draws as the [`DrawIndexedPrimitivesIndirectArguments`] at `offset` say when the draw runs.
@@ -135,7 +135,7 @@ impl RenderCommandEncoder {
         };
         let kind =
             DrawKind { primitive: primitive_type, indices: Some(indices.index_type), counts };
-        self.draw(kind, Some(indices), arguments);
+        self.draw(kind, Some(indices), arguments.map(|it| Some(|| it)));
     }
 
     #[inline(always)]
@@ -150,26 +150,34 @@ impl RenderCommandEncoder {
             _ => Counts::Many,
         };
         let kind = DrawKind { primitive, indices: indices.map(|it| it.index_type), counts };
-        self.draw(kind, indices, range.map(Arguments::Direct));
+        let arguments = |it: VertexRange| (!it.is_empty()).then_some(move || Arguments::Direct(it));
+        self.draw(kind, indices, range.map(arguments));
     }
 
+    /// `arguments` is `None` for an empty draw. It is a closure, so that they are built in their place.
     #[inline(always)]
-    fn draw(&mut self, kind: DrawKind, indices: Option<Indices<'_>>, arguments: Result<Arguments>) {
+    fn draw(
+        &mut self,
+        kind: DrawKind,
+        indices: Option<Indices<'_>>,
+        arguments: Result<Option<impl FnOnce() -> Arguments>>,
+    ) {
         let state = &mut self.state;
-        self.recorder.record(kind.call_name(), |pass, device| {
-            let pipeline = state.pipeline.ok_or_else(no_pipeline)?;
-            let arguments = arguments?;
-            if matches!(arguments, Arguments::Direct(range) if range.is_empty()) {
-                return Ok(());
-            }
-            let setup = match state.last_setup {
-                Some((last, setup)) if last == kind => setup,
-                _ => state.find_setup(pass, device, pipeline, kind)?,
-            };
-            state.record_indices(&mut pass.list, indices);
-            pass.list.push_with(|| Command::Draw(setup, arguments));
-            Ok(())
-        });
+        self.recorder.record(
+            kind.call_name(),
+            #[inline(always)]
+            |pass, device| {
+                let pipeline = state.pipeline.ok_or_else(no_pipeline)?;
+                let Some(arguments) = arguments? else { return Ok(()) };
+                let setup = match state.last_setup {
+                    Some((last, setup)) if last == kind => setup,
+                    _ => state.find_setup(pass, device, pipeline, kind)?,
+                };
+                state.record_indices(&mut pass.list, indices);
+                pass.list.push_with(|| Command::Draw(setup, arguments()));
+                Ok(())
+            },
+        );
     }
 }
 

@@ -145,7 +145,7 @@ impl ComputePipelineState {
     ) -> Result<()> {
         let kernel = &self.0;
         let size = threads_per_threadgroup.into();
-        kernel.check_threadgroup_size(size)?;
+        kernel.explain_threadgroup_size(size)?;
         let size = <[usize; 3]>::from(size).map(|extent| extent as u32);
         let length_at = |index: u32| {
             let given = threadgroup_memory.iter().rfind(|&&(at, _)| at == index as usize);

@@ -135,7 +135,7 @@ impl Kernel {
             max_threads: probe.size[0],
             simd_width,
             static_memory: memory.saturating_sub(lent),
-            signature: Signature::new(function.name(), Stage::Kernel, layout),
+            signature: Signature::new(device, function.name(), Stage::Kernel, layout),
             entry_point,
             fixed,
             whole_simdgroups: descriptor.thread_group_size_is_multiple_of_thread_execution_width,
@@ -145,8 +145,21 @@ impl Kernel {
     }
 
     /// Checks the size of a threadgroup.
-    #[inline]
-    pub fn check_threadgroup_size(&self, size: Size) -> Result<()> {
+    #[inline(always)]
+    pub fn check_threadgroup_size(&self, size: [u32; 3]) -> Result<()> {
+        let [width, height, depth] = size.map(u64::from);
+        let threads = (width * height).saturating_mul(depth);
+        // The width of SIMD-groups is a power of two.
+        let is_whole = !self.whole_simdgroups || threads & u64::from(self.simd_width - 1) == 0;
+        if is_whole && (1..=self.max_threads.into()).contains(&threads) {
+            return Ok(());
+        }
+        self.explain_threadgroup_size(size.map(|extent| extent as usize).into())
+    }
+
+    /// The same check, with the reason for a failure.
+    #[cold]
+    pub fn explain_threadgroup_size(&self, size: Size) -> Result<()> {
         let threads = size.width.saturating_mul(size.height).saturating_mul(size.depth);
         let (most, width) = (self.max_threads as usize, self.simd_width as usize);
         ensure!(threads != 0, "threads_per_threadgroup({size}) must not be 0 along any axis");

@@ -283,7 +283,8 @@ impl Specialized {
     fn new(device: &Device, function: &Arc<EntryPoint>, choices: Choices) -> Result<Self> {
         let usual = choices.compile(device, function, &ArgumentChoices::default())?;
         let interface = function.interface();
-        let signature = Signature::new(&interface.name, interface.stage, usual.layout.clone());
+        let signature =
+            Signature::new(device, &interface.name, interface.stage, usual.layout.clone());
         let record_size = usual.layout.prepass.map_or(0, |prepass| 16 * u64::from(prepass.rows));
         let mut compiled = Cache::new(COMPILATIONS);
         compiled.insert(ArgumentChoices::default(), usual);

@@ -9,12 +9,13 @@ use std::sync::Arc;
 
 use tombac_msl::Stage;
 
-use super::argument::{Change, InlineBytes};
+use super::argument::{ArgumentStore, Change};
 use super::debug::DebugCommand;
 use crate::pipeline::render::VertexRange;
 use crate::pipeline::render::descriptor::{IndexType, VisibilityResultMode};
 use crate::record::list_pool::{Pooled, Reusable, append};
 use crate::resource::buffer::Buffer;
+use crate::resource::texture::Texture;
 use framebuffer::{Framebuffer, TARGETS};
 use pass_descriptor::StoreAction;
 use setup::{SetupId, Setups};
@@ -37,13 +38,18 @@ impl RenderPass {
     pub(crate) fn lists(&self) -> impl Iterator<Item = &CommandList> {
         [&self.list].into_iter().chain(&self.children).map(|list| &**list)
     }
+
+    /// The textures that are set in an argument table at any time.
+    pub(crate) fn bound_textures(&self) -> impl Iterator<Item = &Texture> {
+        self.lists().flat_map(|list| list.arguments.textures.iter())
+    }
 }
 
 /// The commands of one encoder, with what replay must know ahead of them.
 #[derive(Default)]
 pub(crate) struct CommandList {
     pub commands: Vec<Command>,
-    pub bytes: InlineBytes,
+    pub arguments: ArgumentStore,
     pub setups: Setups,
     /// The label of a parallel encoder's child.
     pub label: Option<String>,
@@ -65,7 +71,7 @@ impl CommandList {
 impl Reusable for CommandList {
     fn empty(&mut self) {
         self.commands.empty();
-        self.bytes.empty();
+        self.arguments.empty();
         self.setups.empty();
         self.label = None;
         (self.reads_back, self.writes, self.has_visibility) = (false, false, false);

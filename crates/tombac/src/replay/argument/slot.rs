@@ -21,8 +21,8 @@ pub(crate) struct BufferSlot<'p> {
 #[derive(Clone)]
 enum Memory<'p> {
     Buffer(Cow<'p, Buffer>),
-    /// From `set_bytes`, and where they were uploaded once they have been.
-    Bytes(&'p [u8], Option<(GpuBuffer, u64)>),
+    /// From `set_bytes`, and once they have been uploaded, the chunk and the offset that they are at.
+    Bytes(&'p [u8], Option<(u32, u32)>),
     /// Memory of an emulation.
     Internal(GpuBuffer),
 }
@@ -86,14 +86,15 @@ impl<'p> BufferSlot<'p> {
 
     /// Where the argument's first byte is on the GPU. Bytes are uploaded the first time.
     #[inline]
-    pub(super) fn locate(&mut self, cx: &mut Replay<'_>) -> Result<(&GpuBuffer, u64)> {
+    pub(super) fn locate<'a>(&'a mut self, cx: &'a mut Replay<'_>) -> Result<(&'a GpuBuffer, u64)> {
         let (buffer, start) = match &mut self.memory {
             Memory::Buffer(buffer) => (buffer.gpu_buffer(), 0),
             Memory::Internal(buffer) => (&*buffer, 0),
-            Memory::Bytes(_, Some((buffer, start))) => (&*buffer, *start),
+            &mut Memory::Bytes(_, Some((chunk, start))) => (cx.upload_chunk(chunk), start.into()),
             Memory::Bytes(bytes, uploaded) => {
                 let upload = cx.upload(bytes, binding_alignment(&cx.gpu().caps))?;
-                (&uploaded.insert((upload.buffer.clone(), upload.offset)).0, upload.offset)
+                *uploaded = Some((upload.chunk, upload.offset as u32));
+                (upload.buffer, upload.offset)
             }
         };
         Ok((buffer, start + self.offset))

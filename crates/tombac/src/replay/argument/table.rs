@@ -7,8 +7,8 @@ use tombac_msl::runtime::{BufferArgument, Parameter};
 use super::slot::BufferSlot;
 use crate::base::error::{Error, Result};
 use crate::gpu::GpuBuffer;
-use crate::pipeline::entries::{EntrySet, buffer_entry};
-use crate::record::argument::{Change, InlineBytes, ensure_offset};
+use crate::pipeline::entries::{EntrySet, MAX_BUFFERS, MAX_SAMPLERS, MAX_TEXTURES, buffer_entry};
+use crate::record::argument::{ArgumentStore, Change, ensure_offset};
 use crate::replay::Replay;
 use crate::resource::sampler::SamplerState;
 use crate::resource::texture::Texture;
@@ -22,57 +22,79 @@ pub(crate) struct Table<'p> {
     samplers: Vec<Option<Cow<'p, SamplerState>>>,
     /// The entries that were set since [`Binder::choose`](super::Binder::choose) last looked.
     pub(super) dirty: EntrySet,
+    /// A bit for each index that the fixed functions read. Every change to one makes it dirty.
+    pub attribute_buffers: u32,
 }
 
 impl Default for Table<'_> {
     fn default() -> Self {
         let (buffers, textures, samplers) = Default::default();
-        Self { buffers, textures, samplers, dirty: EntrySet::ALL }
+        Self { buffers, textures, samplers, dirty: EntrySet::ALL, attribute_buffers: 0 }
     }
 }
 
 impl<'p> Table<'p> {
-    /// Makes a recorded change. `bytes` is of the pass that recorded it.
+    /// Makes a recorded change. `store` is of the encoder that recorded it. If that leaves something
+    /// in an entry of the buffer table, this gives the entry's index and what it holds.
     #[inline(always)]
-    pub fn apply(&mut self, change: &'p Change, bytes: &'p InlineBytes) -> Result<()> {
-        match *change {
-            Change::Buffer { index, ref buffer, offset } => {
-                let slot = || buffer.as_ref().map(|it| BufferSlot::user(Cow::Borrowed(it), offset));
-                self.set_buffer(index.into(), slot);
+    pub fn apply(
+        &mut self,
+        change: &Change,
+        store: &'p ArgumentStore,
+    ) -> Result<Option<(u8, &BufferSlot<'p>)>> {
+        Ok(match *change {
+            Change::Buffer { index, buffer, offset } => {
+                let slot = |id| BufferSlot::user(Cow::Borrowed(&store.buffers[id]), offset);
+                self.set_buffer(index.into(), || buffer.map(slot)).map(|slot| (index, slot))
             }
-            Change::BufferOffset { index, offset } => self.move_buffer(index, offset)?,
-            Change::Bytes { index, ref range } => {
-                let bytes = bytes.get(range);
-                self.set_buffer(index.into(), || Some(BufferSlot::of_bytes(bytes)));
+            Change::BufferOffset { index, offset } => {
+                self.dirty |= EntrySet::buffer(index.into());
+                let slot = self.buffer_mut(index.into()).ok_or_else(|| no_buffer(index))?;
+                ensure_offset(offset, slot.length()).map_err(|it| it.context("buffer offset"))?;
+                slot.offset = offset;
+                Some((index, slot))
             }
-            Change::Texture { index, ref texture } => {
-                self.set_texture(index.into(), texture.as_ref().map(Cow::Borrowed));
+            Change::Bytes { index, length, start } => {
+                let bytes = &store.bytes[start..start + length as usize];
+                let slot = self.set_buffer(index.into(), || Some(BufferSlot::of_bytes(bytes)));
+                slot.map(|slot| (index, slot))
             }
-            Change::Sampler { index, ref sampler } => {
-                self.set_sampler(index.into(), sampler.as_ref().map(Cow::Borrowed));
+            Change::Texture { index, texture } => {
+                let texture = texture.map(|id| Cow::Borrowed(&store.textures[id]));
+                self.set_texture(index.into(), texture);
+                None
             }
-        }
-        Ok(())
+            Change::Sampler { index, sampler } => {
+                let sampler = sampler.map(|id| Cow::Borrowed(&store.samplers[id]));
+                self.set_sampler(index.into(), sampler);
+                None
+            }
+        })
     }
 
-    /// Changes the offset of an entry.
-    #[inline(always)]
-    pub fn move_buffer(&mut self, index: u8, offset: u64) -> Result<()> {
-        match self.buffer_mut(index.into()) {
-            Some(slot) if offset <= slot.length() => slot.offset = offset,
-            slot => return refuse_offset(slot.as_deref(), index, offset),
-        }
-        self.dirty |= EntrySet::buffer(index.into());
-        Ok(())
-    }
-
-    /// Empties it, for another encoder.
+    /// A bit for each index of the buffer table that may hold something.
     #[inline]
-    pub fn clear(&mut self) {
-        self.buffers.iter_mut().for_each(|entry| *entry = None);
-        self.textures.clear();
-        self.samplers.clear();
-        self.dirty = EntrySet::ALL;
+    pub fn used_buffers(&self) -> u32 {
+        (1 << self.buffers.len().min(MAX_BUFFERS)) - 1
+    }
+
+    /// Empties the entries of the buffer table that have a bit in `indices`.
+    pub fn unset_buffers(&mut self, indices: u32) {
+        for (index, entry) in self.buffers.iter_mut().take(MAX_BUFFERS).enumerate() {
+            if indices >> index & 1 != 0 && entry.take().is_some() {
+                self.dirty |= EntrySet::buffer(index);
+            }
+        }
+    }
+
+    /// Empties the entries that an encoder can set in the tables of textures and samplers.
+    #[inline]
+    pub fn unset_textures(&mut self) {
+        if !(self.textures.is_empty() && self.samplers.is_empty()) {
+            self.textures.iter_mut().take(MAX_TEXTURES).for_each(|entry| *entry = None);
+            self.samplers.iter_mut().take(MAX_SAMPLERS).for_each(|entry| *entry = None);
+            self.dirty |= EntrySet::TEXTURES;
+        }
     }
 
     /// Takes a closure, so that the slot is built in its place and not copied there.
@@ -81,11 +103,12 @@ impl<'p> Table<'p> {
         &mut self,
         entry: usize,
         slot: impl FnOnce() -> Option<BufferSlot<'p>>,
-    ) {
+    ) -> Option<&BufferSlot<'p>> {
         self.dirty |= EntrySet::buffer(entry);
         let entry = entry_mut(&mut self.buffers, entry);
         *entry = None;
         *entry = slot();
+        entry.as_ref()
     }
 
     #[inline(always)]
@@ -103,9 +126,14 @@ impl<'p> Table<'p> {
     /// A bit for each index of the buffer table that was set since the last
     /// [`Binder::choose`](super::Binder::choose).
     #[inline]
-    #[allow(dead_code)]
     pub fn changed_buffers(&self) -> u32 {
         self.dirty.buffer_indices()
+    }
+
+    /// Whether any entry was set since then.
+    #[inline]
+    pub fn is_dirty(&self) -> bool {
+        self.dirty != EntrySet::NONE
     }
 
     #[inline]
@@ -195,10 +223,6 @@ fn lengthen<T>(entries: &mut Vec<Option<T>>, length: usize) {
 }
 
 #[cold]
-fn refuse_offset(slot: Option<&BufferSlot>, index: u8, offset: u64) -> Result<()> {
-    let refusal = match slot {
-        Some(slot) => ensure_offset(offset, slot.length()),
-        None => Err(Error::invalid(format!("index({index}) must have an existing buffer"))),
-    };
-    refusal.map_err(|error| error.context("buffer offset"))
+fn no_buffer(index: u8) -> Error {
+    Error::invalid(format!("index({index}) must have an existing buffer")).context("buffer offset")
 }

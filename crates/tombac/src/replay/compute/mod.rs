@@ -11,7 +11,6 @@ use super::argument::{Binder, Detours};
 use super::{Pass, Replay};
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::record::argument::InlineBytes;
 use crate::record::compute::{Command, CommandList, ComputePass, Extent};
 use crate::record::debug::DebugCommand;
 use crate::resource::sample_buffer::Sample;
@@ -35,7 +34,7 @@ impl Pass for ComputePass {
         let (mut state, mut variant) = (EncoderState::default(), LastVariant::default());
         let mut binder = Binder::new(device);
         for command in &self.list.commands {
-            state.apply(command, &self.list.bytes)?;
+            state.apply(command, &self.list, &mut binder)?;
             if let Command::Dispatch { extent, threads_per_threadgroup } = command {
                 let mut check = || {
                     let dispatch = state.dispatch(extent, *threads_per_threadgroup, longest)?;
@@ -65,7 +64,7 @@ fn replay_to_sample<'p>(
     label: Option<&str>,
     cx: &mut Replay<'_>,
 ) -> Result<Option<(usize, &'p Sample)>> {
-    let CommandList { commands, bytes } = list;
+    let commands = &list.commands;
     let mut applied = cx.take_state().unwrap_or_else(|| Box::new(AppliedState::new(cx)));
     // Other work has ended the wgpu pass since the last compute encoder, and may have read or
     // written what that had bound.
@@ -81,7 +80,7 @@ fn replay_to_sample<'p>(
     // A timestamp ends the submission, so what the encoder set before it is set again.
     let earlier = commands[..start].rsplit(|it| matches!(it, Command::NextEncoder)).next();
     for command in earlier.into_iter().flatten().filter(|command| command.sets_state()) {
-        player.play(command, bytes)?;
+        player.play(command, list)?;
     }
     let mut end = None;
     for (index, command) in (start..).zip(&commands[start..]) {
@@ -89,7 +88,7 @@ fn replay_to_sample<'p>(
             end = Some((index, sample));
             break;
         }
-        player.play(command, bytes)?;
+        player.play(command, list)?;
     }
 
     player.suspend_debug_groups();
@@ -149,7 +148,7 @@ struct Player<'p, 'r, 'd> {
 
 impl<'p> Player<'p, '_, '_> {
     #[inline(always)]
-    fn play(&mut self, command: &'p Command, bytes: &'p InlineBytes) -> Result<()> {
+    fn play(&mut self, command: &'p Command, list: &'p CommandList) -> Result<()> {
         match command {
             Command::Dispatch { extent, threads_per_threadgroup } => {
                 let dispatched = self.dispatch(extent, *threads_per_threadgroup);
@@ -161,7 +160,7 @@ impl<'p> Player<'p, '_, '_> {
                 self.cx.compute_pass().pop_debug_group();
             }
             Command::Debug(signpost) => signpost.apply(self.cx.compute_pass()),
-            _ => self.state.apply(command, bytes)?,
+            _ => self.state.apply(command, list, &mut self.applied.binder)?,
         }
         Ok(())
     }

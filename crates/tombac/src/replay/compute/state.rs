@@ -5,15 +5,16 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use tombac_msl::Stage;
 
 use super::grid::DispatchGrid;
 use crate::base::error::{Error, Result};
 use crate::gpu::ResourceId;
 use crate::pipeline::compute::variant::{Kernel, Variant, VariantKey, whole_granules};
 use crate::pipeline::signature::ArgumentChoices;
-use crate::record::argument::InlineBytes;
-use crate::record::compute::{Command, Extent, StageInRegion};
-use crate::replay::argument::Table;
+use crate::record::argument::Change;
+use crate::record::compute::{Command, CommandList, Extent, StageInRegion};
+use crate::replay::argument::{Binder, Table};
 
 /// What an encoder has set. The wgpu pass gets it only when a dispatch needs it.
 #[derive(Default)]
@@ -23,6 +24,9 @@ pub(super) struct EncoderState<'p> {
     /// The index and the length of the threadgroup memory that has been set.
     memory: SmallVec<[(u32, u32); 4]>,
     region: Option<StageInRegion>,
+    /// A bit for each buffer of the encoder before that this one hasn't set. They stay in the table
+    /// until they would be noticed, so that setting the same buffer again changes nothing.
+    left_over: u32,
 }
 
 /// A dispatch whose kernel and grid are valid.
@@ -37,17 +41,32 @@ pub(super) struct Dispatch<'p> {
 pub(super) struct LastVariant(Option<(ResourceId, VariantKey, Arc<Variant>)>);
 
 impl<'p> EncoderState<'p> {
-    /// Applies a command that sets state, and ignores any other. `bytes` is of its pass.
+    /// Applies a command that sets state, and ignores any other.
     #[inline(always)]
-    pub fn apply(&mut self, command: &'p Command, bytes: &'p InlineBytes) -> Result<()> {
+    pub fn apply(
+        &mut self,
+        command: &Command,
+        list: &'p CommandList,
+        binder: &mut Binder,
+    ) -> Result<()> {
         match *command {
             Command::NextEncoder => {
                 (self.kernel, self.region) = (None, None);
                 self.memory.clear();
-                self.table.clear();
+                self.table.unset_textures();
+                self.left_over = self.table.used_buffers();
             }
-            Command::Pipeline(ref pipeline) => self.kernel = Some(&pipeline.0),
-            Command::Argument(ref change) => self.table.apply(change, bytes)?,
+            Command::Pipeline(id) => self.kernel = Some(&list.pipelines[id].0),
+            Command::Argument(ref change) => {
+                match *change {
+                    Change::Buffer { index, .. } | Change::Bytes { index, .. } => {
+                        self.left_over &= !(1 << index)
+                    }
+                    Change::BufferOffset { .. } => self.unset_left_over(),
+                    Change::Texture { .. } | Change::Sampler { .. } => {}
+                }
+                binder.apply(Stage::Kernel, &mut self.table, change, &list.arguments)?;
+            }
             Command::ThreadgroupMemory { index, length } => {
                 self.memory.retain(|(known, _)| *known != u32::from(index));
                 self.memory.push((index.into(), length));
@@ -61,13 +80,26 @@ impl<'p> EncoderState<'p> {
     /// Validates the kernel and the grid of a dispatch. `longest` is the adapter's limit on the
     /// workgroups along an axis.
     #[inline(always)]
-    pub fn dispatch(&self, extent: &Extent, size: [u32; 3], longest: u32) -> Result<Dispatch<'p>> {
+    pub fn dispatch(
+        &mut self,
+        extent: &Extent,
+        size: [u32; 3],
+        longest: u32,
+    ) -> Result<Dispatch<'p>> {
+        self.unset_left_over();
         let kernel =
             self.kernel.ok_or_else(|| Error::invalid("no compute pipeline state is set"))?;
-        kernel.check_threadgroup_size(size.map(|extent| extent as usize).into())?;
+        kernel.check_threadgroup_size(size)?;
         let mut grid = DispatchGrid::new(extent, size, self.region);
         grid.fold(longest)?;
         Ok(Dispatch { kernel, threadgroup_size: size, grid })
+    }
+
+    #[inline(always)]
+    fn unset_left_over(&mut self) {
+        if self.left_over != 0 {
+            self.table.unset_buffers(std::mem::take(&mut self.left_over));
+        }
     }
 
     #[inline]

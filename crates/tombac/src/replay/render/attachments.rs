@@ -19,11 +19,10 @@ use crate::pipeline::render::formats::{
     AttachmentFormats, ColorFormat, PassFormats, SEPARATE_STENCIL,
 };
 use crate::pipeline::render::plan::DrawPlan;
-use crate::record::argument::Change;
 use crate::record::debug::DebugCommand;
+use crate::record::render::RenderPass;
 use crate::record::render::framebuffer::{DEPTH, Framebuffer, STENCIL, TARGETS, Target};
 use crate::record::render::pass_descriptor::{LoadAction, StoreAction};
-use crate::record::render::{Command, RenderPass};
 use crate::replay::Replay;
 use crate::replay::texture::scratch::Purpose;
 use crate::replay::texture::staging::Staging;
@@ -414,17 +413,11 @@ fn images(cx: &Replay<'_>, framebuffer: &Framebuffer) -> Result<[Option<TargetIm
 /// split, and no function can see a resolve texture.
 fn may_resolve_as_it_goes(pass: &RenderPass, framebuffer: &Framebuffer) -> bool {
     let resolves = || framebuffer.targets.iter().flatten().filter_map(|it| it.resolve.as_ref());
-    let allows = |command: &Command| match command {
-        Command::Argument(_, Change::Texture { texture: Some(texture), .. }) => {
-            !resolves().any(|(_, image)| image.is_part_of(texture))
-        }
-        _ => true,
-    };
+    let is_unresolved = |texture| !resolves().any(|(_, image)| image.is_part_of(texture));
     let stays = |plan: &DrawPlan| !plan.splits_pass();
     resolves().next().is_some()
         && framebuffer.formats.groups.len() == 1
         && framebuffer.formats.stencil_groups.is_empty()
-        && pass
-            .lists()
-            .all(|list| list.setups.plans().all(stays) && list.commands.iter().all(allows))
+        && pass.lists().all(|list| list.setups.plans().all(stays))
+        && pass.bound_textures().all(is_unresolved)
 }

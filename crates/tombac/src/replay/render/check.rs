@@ -35,7 +35,9 @@ pub(super) fn check_list(
     };
     checker.variants.reset(list.setups.draw_steps());
     list.commands.iter().try_for_each(|command| match command {
-        Command::Argument(stage, change) => checker.state.tables[*stage].apply(change, &list.bytes),
+        Command::Argument(stage, change) => {
+            checker.state.tables[*stage].apply(change, &list.arguments).map(drop)
+        }
         Command::Draw(setup, arguments) => {
             let call = DrawCall::new(&list.setups[*setup], arguments);
             let checked = checker.check_steps(&call.setup.plan.steps, &call);

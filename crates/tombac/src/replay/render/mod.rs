@@ -27,11 +27,10 @@ use crate::base::error::{Error, Result};
 use crate::base::label::describe;
 use crate::device::Device;
 use crate::pipeline::render::descriptor::VisibilityResultMode;
-use crate::record::argument::Change;
 use crate::record::debug::DebugCommand;
 use crate::record::render::{Command, CommandList, RenderPass};
 use attachments::Attachments;
-use state::RequestedState;
+use state::{Dirty, RequestedState};
 use steps::DrawCall;
 use variant_cache::VariantCache;
 
@@ -70,6 +69,7 @@ impl Pass for RenderPass {
                 attachments: Attachments::begin(cx, self, layer, label)?,
                 binder: Binder::new(cx.device()),
                 detours,
+                cleanup: None,
                 has_writes: self.lists().any(|list| list.writes),
                 state: RequestedState::new(framebuffer.size),
                 variants: VariantCache::default(),
@@ -102,6 +102,8 @@ struct PassReplay<'p, 'r, 'd> {
     attachments: Attachments<'p>,
     binder: Binder,
     detours: Detours,
+    /// What the draw in hand has left to do once it is made.
+    cleanup: Option<draw::Cleanup<'p>>,
     /// Whether any draw of the pass writes to its arguments. If none does, none can conflict.
     has_writes: bool,
     state: RequestedState<'p>,
@@ -113,10 +115,8 @@ impl<'p> PassReplay<'p, '_, '_> {
     /// without the clear. This was measured on Apple's GPUs by steelbrain/metal2vulkan.
     fn snapshot_bound_attachments(&mut self, pass: &RenderPass) -> Result<()> {
         let targets = &self.attachments.framebuffer.targets;
-        for command in pass.lists().flat_map(|list| &list.commands) {
-            if let Command::Argument(_, Change::Texture { texture: Some(texture), .. }) = command
-                && targets.iter().flatten().any(|target| target.image.is_part_of(texture))
-            {
+        for texture in pass.bound_textures() {
+            if targets.iter().flatten().any(|target| target.image.is_part_of(texture)) {
                 texture.snapshot_early(&mut self.detours.textures);
             }
         }
@@ -135,7 +135,8 @@ impl<'p> PassReplay<'p, '_, '_> {
         for command in &list.commands {
             match command {
                 Command::Argument(stage, change) => {
-                    self.state.tables[*stage].apply(change, &list.bytes)?;
+                    let table = &mut self.state.tables[*stage];
+                    self.binder.apply(*stage, table, change, &list.arguments)?;
                 }
                 Command::Draw(setup, arguments) => {
                     let setup = &list.setups[*setup];
@@ -159,6 +160,7 @@ impl<'p> PassReplay<'p, '_, '_> {
                     self.attachments.write_back_all(self.cx)?;
                     self.detours.textures.forget_snapshots();
                     self.binder.forget_pass();
+                    self.state.dirty |= Dirty::ARGUMENTS;
                 }
                 Command::Debug(DebugCommand::Push(name)) => self.attachments.push_debug_group(name),
                 Command::Debug(DebugCommand::Pop) => self.attachments.pop_debug_group(),

@@ -14,7 +14,7 @@ use crate::replay::argument::Table;
 bitflags::bitflags! {
     /// What the next wgpu draw must compare with its pass. Argument tables have bits of their own.
     #[derive(Clone, Copy, PartialEq, Eq)]
-    pub(super) struct Dirty: u8 {
+    pub(super) struct Dirty: u16 {
         const VARIANT = 1;
         const STENCIL_REFERENCE = 1 << 1;
         const BLEND_COLOR = 1 << 2;
@@ -23,6 +23,8 @@ bitflags::bitflags! {
         const VERTEX_BUFFERS = 1 << 5;
         const INDICES = 1 << 6;
         const QUERY = 1 << 7;
+        /// The stages must be bound even if their tables are clean.
+        const ARGUMENTS = 1 << 8;
     }
 }
 
@@ -33,6 +35,8 @@ pub(super) struct RequestedState<'p> {
     pub indices: Option<&'p IndexBuffer>,
     pub visibility_offset: u32,
     pub dirty: Dirty,
+    /// That of the last wgpu draw.
+    pub range: VertexRange,
 }
 
 /// The state that shaders may be given as parameters.
@@ -53,7 +57,13 @@ impl<'p> RequestedState<'p> {
             indices: None,
             visibility_offset: 0,
             dirty: Dirty::all(),
+            range: VertexRange::EMPTY,
         }
+    }
+
+    #[inline(always)]
+    pub fn has_dirty_tables(&self) -> bool {
+        self.tables.values().any(Table::is_dirty)
     }
 
     pub fn set_viewport(&mut self, viewport: [f32; 6], size: [u32; 2], caps: &Capabilities) {

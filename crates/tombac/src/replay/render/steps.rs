@@ -74,7 +74,10 @@ impl PassReplay<'_, '_, '_> {
         for step in steps {
             match step.action {
                 Action::Draw(number) => self.draw(number, call)?,
-                _ => self.run_step(step, call)?,
+                _ => {
+                    self.run_step(step, call)?;
+                    self.state.dirty |= Dirty::ARGUMENTS;
+                }
             }
         }
         Ok(())
@@ -86,6 +89,8 @@ impl PassReplay<'_, '_, '_> {
 
     #[inline(never)]
     fn run_step(&mut self, Step { action, body }: &Step, call: &DrawCall) -> Result<()> {
+        // A step may change what the parameters of a draw depend on, or make the binder forget.
+        self.state.dirty |= Dirty::ARGUMENTS;
         match (action, call.vertices) {
             (&Action::Draw(number), _) => self.draw(number, call),
             (Action::Split, _) => {

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::per_stage::{PerStage, RENDER_STAGES};
 use crate::device::Device;
 use crate::pipeline::render::plan::DrawStep;
-use crate::pipeline::render::{Program, Variant, VariantKey, VertexRange};
+use crate::pipeline::render::{Program, Variant, VariantKey};
 use crate::pipeline::signature::ArgumentChoices;
 use crate::record::render::setup::Setup;
 use crate::replay::argument::Binder;
@@ -31,8 +31,6 @@ pub(super) struct Selection {
     is_misaligned: bool,
     /// A bit for each index of the vertex table that the draw reads attributes from.
     pub attribute_buffers: u32,
-    /// The range that those were last checked for.
-    pub checked_range: VertexRange,
     /// The one in use is first.
     variants: SmallVec<[(PerStage<ArgumentChoices>, Arc<Variant>); 1]>,
 }
@@ -43,6 +41,12 @@ impl VariantCache {
         self.selections.clear();
         self.selections.resize_with(steps, || None);
         self.latest = None;
+    }
+
+    /// Whether the last wgpu draw was the one that has `number` in the plan of `setup`.
+    #[inline(always)]
+    pub fn is_latest(&self, setup: &Setup, number: usize) -> bool {
+        self.latest == Some(setup.first_draw_step + number)
     }
 
     /// The selection for the draw that has `number` in the plan of `setup`. Also says whether the
@@ -66,8 +70,8 @@ impl Selection {
             Some(_) => 0,
             None => setup.pipeline.checked().input.index_bits(),
         };
-        let (checked_range, variants) = (VertexRange::EMPTY, SmallVec::new());
-        Ok(Self { program, is_misaligned, attribute_buffers, checked_range, variants })
+        let variants = SmallVec::new();
+        Ok(Self { program, is_misaligned, attribute_buffers, variants })
     }
 
     /// Goes to the program that reads attributes at any offset, or back from it.
@@ -79,8 +83,7 @@ impl Selection {
         step: &DrawStep,
     ) -> Result<()> {
         if is_misaligned != self.is_misaligned {
-            let checked_range = self.checked_range;
-            *self = Self { checked_range, ..Self::new(setup, step, is_misaligned)? };
+            *self = Self::new(setup, step, is_misaligned)?;
         }
         Ok(())
     }

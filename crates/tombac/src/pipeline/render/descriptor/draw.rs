@@ -43,6 +43,7 @@ impl PrimitiveType {
     }
 
     /// The number of vertices of one primitive.
+    #[inline]
     pub(crate) const fn corners(self) -> u32 {
         match self {
             Self::Point => 1,

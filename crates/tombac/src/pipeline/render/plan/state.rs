@@ -47,6 +47,7 @@ impl DrawKind {
     }
 
     /// The name of the encoder's method, for messages.
+    #[inline]
     pub fn call_name(self) -> &'static str {
         match (self.indices.is_some(), self.is_indirect()) {
             (false, false) => "draw_primitives",

@@ -4,8 +4,11 @@
 //! word and no bind group. A buffer that is longer than the largest binding takes several. If there
 //! are too few for all of it, they start near the argument's offset.
 
+use std::rc::Rc;
+
 use tombac_msl::runtime::{BufferBinding, BufferSpace, Layout, Parameter, ParameterBlock};
 
+use super::link::{Link, Target};
 use super::pass_bindings::PassBindings;
 use crate::base::error::{Error, Result};
 use crate::gpu::{GpuBuffer, ResourceId, Window, binding_alignment};
@@ -29,6 +32,8 @@ pub(super) struct BufferGroup {
     /// The parameters, unless they are immediate data.
     parameter_block: Vec<u32>,
     unfinished: Unfinished,
+    /// By index in the table. Only those of the shader's linkable entries are up to date.
+    pub links: Vec<Link>,
 }
 
 bitflags::bitflags! {
@@ -49,6 +54,8 @@ impl BufferGroup {
     pub fn begin_shader(&mut self, compiled: &CompiledStage, pass: &mut PassBindings) {
         let index = compiled.layout.buffer_group();
         pass.use_words(compiled.routes.immediate_end);
+        self.links
+            .resize((u32::BITS - compiled.routes.linkable.leading_zeros()) as usize, Link::None);
         let Some(layout) = &compiled.buffer_group else {
             self.unfinished = Unfinished::empty();
             return pass.clear_group(index);
@@ -107,7 +114,8 @@ impl BufferGroup {
             }
             let slot = table.buffer_at(argument.entry).ok_or_else(unvalidated)?;
             match argument.route {
-                Route::Inlined(ref words) => {
+                Route::Inlined { ref words, min_size } => {
+                    self.set_link(argument, Link::Bytes { min_size, words: words.clone() });
                     pass.fill_words(words.clone(), slot.bytes().unwrap_or_default());
                 }
                 Route::Bound { binding, offset }
@@ -142,10 +150,11 @@ impl BufferGroup {
         let (number, position) = (binding.binding, route.first_range);
         declare_uses(cx, table, binding);
         self.whole_buffers[index] = None;
+        arguments.iter().for_each(|argument| self.set_link(argument, Link::None));
 
         if binding.space == BufferSpace::Pool {
             let packed = detours.pack(cx, table, binding)?;
-            self.set_range(position, Window::storage(caps, number, packed.buffer, 0));
+            self.set_range(position, Window::storage(caps, number, &packed.buffer, 0));
             for (argument, offset) in arguments.iter().zip(packed.offsets) {
                 self.set_argument_offset(compiled, argument, offset, pass);
             }
@@ -161,17 +170,17 @@ impl BufferGroup {
             offset_of(table, argument).map(|offset| offset.min(lowest))
         })?;
         let slot = table.buffer_mut(arguments[0].entry).ok_or_else(unvalidated)?;
-        let (id, first_offset) = (slot.id(), slot.offset);
+        let (id, length, first_offset) = (slot.id(), slot.length(), slot.offset);
         let (buffer, first_byte) = slot.locate(cx)?;
         // Uploaded bytes start somewhere in their buffer.
         let base = first_byte - first_offset;
 
         let reach = if let BufferSpace::Uniform { size } = binding.space {
-            let range = Window::dynamic(number, buffer.clone(), first_byte, size.into());
+            let range = Window::dynamic(number, buffer, first_byte, size.into());
             self.set_range(position, range);
             u32::MAX.into()
         } else if binding.continuations.is_empty() {
-            self.set_range(position, Window::storage(caps, number, buffer.clone(), base + lowest));
+            self.set_range(position, Window::storage(caps, number, buffer, base + lowest));
             self.ranges[position].size
         } else {
             let numbers: Vec<u32> = binding.numbers().collect();
@@ -183,6 +192,12 @@ impl BufferGroup {
         let start = self.ranges[position].start;
         let is_whole = start == 0 && buffer.size() <= reach.min(u32::MAX.into());
         self.whole_buffers[index] = id.filter(|_| is_whole);
+        if let ([argument], Some(_)) = (arguments, self.whole_buffers[index])
+            && let Some(target) = link_target(compiled, argument)
+        {
+            let declared = (&binding.arguments[0], binding.space);
+            self.set_link(argument, Link::for_offset(caps, declared, (buffer, length), target));
+        }
 
         for (argument, declared) in arguments.iter().zip(&binding.arguments) {
             let offset = base + offset_of(table, argument)? - start;
@@ -215,7 +230,7 @@ impl BufferGroup {
             let bytes: &[u8] = bytemuck::cast_slice(&self.parameter_block);
             let size = (bytes.len() as u64).next_multiple_of(GpuBuffer::GRANULE);
             let upload = cx.upload(bytes, binding_alignment(caps))?;
-            let (buffer, offset) = (upload.buffer.clone(), upload.offset);
+            let (buffer, offset) = (upload.buffer, upload.offset);
             // Its binding has a higher number than the arguments', so its offset is the last.
             let last = group_layout.dynamic_offsets - 1;
             pass.set_dynamic_offset(layout.buffer_group(), last, offset as u32);
@@ -227,12 +242,12 @@ impl BufferGroup {
         position += usize::from(layout.parameter_block == Some(ParameterBlock::Uniform));
         if self.unfinished.contains(Unfinished::OWN_BUFFERS) {
             if let Some(tables) = &compiled.tables {
-                let tables = cx.read_buffer(tables).clone();
+                let tables = cx.read_buffer(tables);
                 self.set_range(position, Window::storage(caps, Layout::TABLE_BINDING, tables, 0));
                 position += 1;
             }
             if layout.status {
-                let status = cx.status_buffer(&compiled.name)?.clone();
+                let status = cx.status_buffer(&compiled.name)?;
                 self.set_range(position, Window::storage(caps, Layout::STATUS_BINDING, status, 0));
             }
         }
@@ -241,7 +256,7 @@ impl BufferGroup {
             key.extend(self.ranges.iter().map(Window::key));
             let entries = || self.ranges.iter().map(Window::entry).collect();
             let group = bind_groups.group(cx.gpu(), group_layout, &key, entries)?;
-            pass.set_group(layout.buffer_group(), &group);
+            pass.set_group(layout.buffer_group(), &Rc::new(group));
         }
         Ok(())
     }
@@ -260,13 +275,20 @@ impl BufferGroup {
     }
 
     /// With a new layout the ranges are empty, and are then set in order.
-    fn set_range(&mut self, position: usize, range: Window) {
+    fn set_range(&mut self, position: usize, range: Window<&GpuBuffer>) {
         match self.ranges.get_mut(position) {
             Some(known) if known.key() == range.key() => return,
-            Some(known) => *known = range,
-            None => self.ranges.push(range),
+            Some(known) => *known = range.cloned(),
+            None => self.ranges.push(range.cloned()),
         }
         self.unfinished |= Unfinished::BIND_GROUP;
+    }
+
+    #[inline]
+    fn set_link(&mut self, argument: &ArgumentRoute, link: Link) {
+        if let Some(known) = self.links.get_mut(argument.entry) {
+            *known = link;
+        }
     }
 
     fn set_argument_offset(
@@ -308,6 +330,19 @@ impl BufferGroup {
                 }
             }
         }
+    }
+}
+
+/// Where the offset of `argument` goes, if setting it takes no upload.
+fn link_target(compiled: &CompiledStage, argument: &ArgumentRoute) -> Option<Target> {
+    let Route::Bound { offset, .. } = argument.route else { return None };
+    match offset {
+        Offset::Parameter(Word::Immediate(word)) => Some(Target::Immediate(word as u8)),
+        Offset::Dynamic(position) => {
+            let group = compiled.layout.buffer_group() as u8;
+            Some(Target::Dynamic { group, position: position.try_into().ok()? })
+        }
+        Offset::Parameter(Word::Uniform(_)) | Offset::Unused => None,
     }
 }
 

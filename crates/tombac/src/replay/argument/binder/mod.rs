@@ -7,12 +7,14 @@
 //! 3. [`Binder::flush`] sets on the pass whichever of those it lacks.
 //!
 //! Each step remembers its last result, and redoes only the part that depends on a dirty entry. With
-//! another function, every entry counts as dirty.
+//! another function, every entry counts as dirty. [`Binder::apply`] makes the changes in between.
 
 mod buffer_group;
+mod link;
 mod pass_bindings;
 mod texture_cache;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use tombac_msl::Stage;
@@ -35,6 +37,7 @@ use crate::pipeline::bind_groups::{BindGroups, GroupKey};
 use crate::pipeline::entries::EntrySet;
 use crate::pipeline::signature::{ArgumentChoices, Signature};
 use crate::pipeline::stage::CompiledStage;
+use crate::record::argument::{ArgumentStore, Change};
 use crate::replay::Replay;
 
 /// The bindings that the next draw or dispatch needs, and which of them its pass lacks.
@@ -62,6 +65,9 @@ struct StageState {
     compiled: Option<ResourceId>,
     dirty: EntrySet,
     buffers: BufferGroup,
+    /// A bit for each index whose [link] is in force. None is from a change of function or of facts
+    /// until the stage is bound again.
+    linked: u32,
 }
 
 impl Binder {
@@ -73,6 +79,26 @@ impl Binder {
             bind_groups: BindGroups::of(device),
             is_uncached: device.caps().uncached,
         }
+    }
+
+    /// Makes a recorded change to the table of `stage`. The entry becomes dirty, unless its [link]
+    /// holds for the new value.
+    #[inline(always)]
+    pub fn apply<'p>(
+        &mut self,
+        stage: Stage,
+        table: &mut Table<'p>,
+        change: &Change,
+        store: &'p ArgumentStore,
+    ) -> Result<()> {
+        let (state, dirty_before) = (&self.stages[stage], table.dirty);
+        if let Some((index, slot)) = table.apply(change, store)?
+            && state.linked >> index & 1 != 0
+            && state.buffers.links[usize::from(index)].write_through(slot, &mut self.pass)
+        {
+            table.dirty = dirty_before;
+        }
+        Ok(())
     }
 
     /// Validates `table` for a function, and says whether its [`Self::choices`] may have changed.
@@ -135,7 +161,7 @@ impl Binder {
             state.signature = Some(signature.id).filter(|_| !self.is_uncached);
             state.facts.resize(signature.buffer_rules.len(), Facts::default());
             (state.texture_set, state.choices.textures) = (None, None);
-            table.dirty = EntrySet::ALL;
+            (table.dirty, state.linked) = (EntrySet::ALL, 0);
         }
         is_new
     }
@@ -155,10 +181,10 @@ impl Binder {
         if !is_new && !dirty.intersects(signature.entries) {
             return Ok(false);
         }
-        let mut may_differ = is_new;
-        may_differ |= validation::update_facts(caps, signature, table, dirty, &mut state.facts)?;
+        let mut may_differ =
+            is_new || validation::update_facts(caps, signature, table, dirty, &mut state.facts)?;
         if may_differ {
-            state.choose_for_buffers(caps, signature, table);
+            state.choose_for_buffers(caps, signature, table)?;
         }
         if dirty.intersects(EntrySet::TEXTURES) && signature.entries.intersects(EntrySet::TEXTURES)
         {
@@ -211,6 +237,10 @@ impl Binder {
             let finished = buffers.finish(cx, compiled, pass, &self.bind_groups);
             finished.map_err(|error| compiled.blame(error))?;
         }
+        // Choices about buffers may depend on their offsets, and attributes are not the binder's.
+        let can_link = state.choices.buffers.is_none() && !self.is_uncached;
+        state.linked =
+            if can_link { compiled.routes.linkable & !table.attribute_buffers } else { 0 };
         if dirty.intersects(EntrySet::TEXTURES) {
             self.bind_textures(cx, compiled, table, detours)?;
         }
@@ -257,7 +287,7 @@ impl Binder {
         let mut key = GroupKey::from_slice(&[(layout.id, 0)]);
         key.extend(handles.iter().map(|handle| (handle.id, 0)));
         let entries = || handles.iter().map(|handle| handle.entry()).collect();
-        let group = self.bind_groups.group(cx.gpu(), layout, &key, entries)?;
+        let group = Rc::new(self.bind_groups.group(cx.gpu(), layout, &key, entries)?);
         self.pass.set_group(compiled.layout.texture_group(), &group);
         // Copies are good for one use, since their source may change.
         if !detours.textures.is_empty() {
@@ -284,7 +314,7 @@ impl Binder {
     /// textures need may have changed. Every stage must be bound again before the next flush.
     pub fn forget_pass(&mut self) {
         for (_, state) in self.stages.iter_mut() {
-            (state.compiled, state.buffers) = (None, BufferGroup::default());
+            (state.compiled, state.linked, state.buffers) = (None, 0, BufferGroup::default());
         }
         self.pass.clear();
         self.texture_cache.forget_groups();
@@ -293,7 +323,7 @@ impl Binder {
     /// Notes that the next draw doesn't run a function of `stage`.
     #[inline]
     pub fn unbind(&mut self, stage: Stage) {
-        self.stages[stage].compiled = None;
+        (self.stages[stage].compiled, self.stages[stage].linked) = (None, 0);
         self.pass.clear_stage(stage);
     }
 
@@ -307,7 +337,16 @@ impl Binder {
 impl StageState {
     /// Kept out of line, as most changes to an entry leave its facts as they were.
     #[inline(never)]
-    fn choose_for_buffers(&mut self, caps: &Capabilities, signature: &Signature, table: &Table) {
+    fn choose_for_buffers(
+        &mut self,
+        caps: &Capabilities,
+        signature: &Signature,
+        table: &Table,
+    ) -> Result<()> {
+        // A link keeps an entry right for one variant, but not its facts for the choice of another.
+        self.linked = 0;
+        validation::update_facts(caps, signature, table, EntrySet::ALL, &mut self.facts)?;
         validation::choose_for_buffers(caps, signature, table, &self.facts, &mut self.choices);
+        Ok(())
     }
 }

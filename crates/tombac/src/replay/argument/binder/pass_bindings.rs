@@ -1,6 +1,7 @@
 //! The bind groups and the immediate data that a wgpu pass should have, and which of them it lacks.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use tombac_msl::Stage;
 use tombac_msl::runtime::Layout;
@@ -48,16 +49,17 @@ const _: () = assert!(IMMEDIATE_WORDS <= u32::BITS as usize);
 
 #[derive(Default)]
 struct Group {
-    raw: Option<wgpu::BindGroup>,
+    /// In an `Rc`, since cloning wgpu's own handle is an atomic operation.
+    raw: Option<Rc<wgpu::BindGroup>>,
     dynamic_offsets: Vec<u32>,
 }
 
 impl PassBindings {
     #[inline]
-    pub fn set_group(&mut self, index: u32, raw: &wgpu::BindGroup) {
+    pub fn set_group(&mut self, index: u32, raw: &Rc<wgpu::BindGroup>) {
         let group = &mut self.groups[index as usize];
         if group.raw.as_ref() != Some(raw) {
-            group.raw = Some(raw.clone());
+            group.raw = Some(Rc::clone(raw));
             self.missing_groups |= 1 << index;
         }
     }

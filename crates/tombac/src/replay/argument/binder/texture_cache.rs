@@ -3,9 +3,12 @@
 //! A frame goes back and forth between its materials. Finding a set again spares validating its
 //! textures, asking each for its view, and looking up the bind group in the device's cache.
 
+use std::hash::Hasher;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
 use tombac_msl::runtime::TextureChoices;
 
 use crate::base::error::Result;
@@ -18,13 +21,11 @@ use crate::replay::argument::texture_choices;
 
 #[derive(Default)]
 pub(super) struct TextureCache {
-    /// By the id of the function, followed by those of its textures and samplers.
-    ids: FxHashMap<Box<[u64]>, TextureSetId>,
+    /// By the hash of their keys. Of two sets with one hash, only the later is found.
+    ids: FxHashMap<u64, TextureSetId>,
     sets: Vec<TextureSet>,
     /// Counts the calls to [`Self::forget_groups`].
     generation: u64,
-    /// Room to build a key in.
-    key: Vec<u64>,
 }
 
 /// The position of a set in its [`TextureCache`].
@@ -32,9 +33,11 @@ pub(super) struct TextureCache {
 pub(super) struct TextureSetId(u32);
 
 struct TextureSet {
+    /// What [`visit_key`] gives.
+    key: SmallVec<[u64; 4]>,
     choices: Option<Arc<TextureChoices>>,
     /// Its bind group, with the compiled stage and the generation that it was made for.
-    group: Option<((ResourceId, u64), wgpu::BindGroup)>,
+    group: Option<((ResourceId, u64), Rc<wgpu::BindGroup>)>,
 }
 
 impl TextureCache {
@@ -46,17 +49,16 @@ impl TextureCache {
         signature: &Signature,
         table: &Table,
     ) -> Result<(TextureSetId, &Option<Arc<TextureChoices>>)> {
-        self.key.clear();
-        self.key.push(signature.id.number());
-        for &entry in &signature.texture_entries {
-            self.key.push(table.texture(entry).map_or(0, |texture| texture.id().number()));
-        }
-        for &entry in &signature.sampler_entries {
-            self.key.push(table.sampler(entry).map_or(0, |sampler| sampler.id().number()));
-        }
-        let id = match self.ids.get(&self.key[..]) {
+        let mut hasher = FxHasher::default();
+        visit_key(signature, table, |id| hasher.write_u64(id));
+        let has_key = |id: &&TextureSetId| {
+            let (mut key, mut is_same) = (self.sets[id.0 as usize].key.iter(), true);
+            visit_key(signature, table, |id| is_same &= key.next() == Some(&id));
+            is_same
+        };
+        let id = match self.ids.get(&hasher.finish()).filter(has_key) {
             Some(&id) => id,
-            None => self.add(device, signature, table)?,
+            None => self.add(device, signature, table, hasher.finish())?,
         };
         Ok((id, &self.sets[id.0 as usize].choices))
     }
@@ -67,23 +69,35 @@ impl TextureCache {
         device: &Device,
         signature: &Signature,
         table: &Table,
+        hash: u64,
     ) -> Result<TextureSetId> {
         let choices = texture_choices::choose(&signature.layout, table, device)?;
         let choices = (choices != TextureChoices::default()).then(|| Arc::new(choices));
         let id = TextureSetId(self.sets.len() as u32);
-        self.sets.push(TextureSet { choices, group: None });
-        self.ids.insert(self.key[..].into(), id);
+        let mut key = SmallVec::new();
+        visit_key(signature, table, |id| key.push(id));
+        self.sets.push(TextureSet { key, choices, group: None });
+        self.ids.insert(hash, id);
         Ok(id)
     }
 
     /// The bind group that was kept for a set and `compiled`.
     #[inline]
-    pub fn group(&self, id: TextureSetId, compiled: &CompiledStage) -> Option<&wgpu::BindGroup> {
+    pub fn group(
+        &self,
+        id: TextureSetId,
+        compiled: &CompiledStage,
+    ) -> Option<&Rc<wgpu::BindGroup>> {
         let (made_for, group) = self.sets[id.0 as usize].group.as_ref()?;
         (*made_for == (compiled.id, self.generation)).then_some(group)
     }
 
-    pub fn keep_group(&mut self, id: TextureSetId, compiled: &CompiledStage, raw: wgpu::BindGroup) {
+    pub fn keep_group(
+        &mut self,
+        id: TextureSetId,
+        compiled: &CompiledStage,
+        raw: Rc<wgpu::BindGroup>,
+    ) {
         self.sets[id.0 as usize].group = Some(((compiled.id, self.generation), raw));
     }
 
@@ -95,5 +109,17 @@ impl TextureCache {
     /// Has every set validated anew.
     pub fn forget_keys(&mut self) {
         self.ids.clear();
+    }
+}
+
+/// Visits the id of the function, and then those of its textures and samplers, with 0 for none.
+#[inline(always)]
+fn visit_key(signature: &Signature, table: &Table, mut visit: impl FnMut(u64)) {
+    visit(signature.id.number());
+    for &entry in &signature.texture_entries {
+        visit(table.texture(entry).map_or(0, |texture| texture.id().number()));
+    }
+    for &entry in &signature.sampler_entries {
+        visit(table.sampler(entry).map_or(0, |sampler| sampler.id().number()));
     }
 }
