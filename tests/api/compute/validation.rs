@@ -152,3 +152,39 @@ fn static_and_dynamic_threadgroup_memory_share_the_limit() {
     with_length(limit - fixed).unwrap();
     assert_eq!(out.to_vec::<i32>().unwrap(), [1, 1]);
 }
+
+#[test]
+fn a_mistake_is_found_however_many_good_dispatches_came_before_it() {
+    let pipeline = kernel("kernel void k(device int2* out, constant int2& add) { *out += add; }");
+    let out = zeroed::<i32>(4);
+    type Mistake = fn(&mut tombac::ComputeCommandEncoder);
+    let cases: [(bool, Mistake, &str); 6] = [
+        (false, |it| it.set_buffer_offset(0, 4), "must be a multiple of 8"),
+        (false, |it| it.set_buffer_offset(0, 16), "space for 0 bytes"),
+        (false, |it| it.set_bytes(1, &[1]), "space for 4 bytes"),
+        (false, |it| it.set_bytes(0, &[1, 1]), "which the function writes"),
+        // Nothing stays bound from the encoder before.
+        (true, |it| it.set_bytes(1, &[1, 1]), "missing buffer binding at index 0"),
+        (true, |it| it.set_buffer_offset(0, 8), "must have an existing buffer"),
+    ];
+    for (is_in_next_encoder, mistake, message) in cases {
+        let error = run_failing(|commands| {
+            let mut encoder = commands.new_compute_command_encoder();
+            encoder.set_compute_pipeline_state(&pipeline);
+            for offset in [0, 8, 0] {
+                encoder.set_buffer(0, &out, offset);
+                encoder.set_bytes(1, &[1, 1]);
+                encoder.dispatch_threads(ONE, ONE);
+            }
+            if is_in_next_encoder {
+                encoder.end_encoding();
+                encoder = commands.new_compute_command_encoder();
+                encoder.set_compute_pipeline_state(&pipeline);
+            }
+            mistake(&mut encoder);
+            encoder.dispatch_threads(ONE, ONE);
+        });
+        assert_mentions(&error, &[message]);
+        assert_eq!(out.to_vec::<i32>().unwrap(), [0; 4]);
+    }
+}

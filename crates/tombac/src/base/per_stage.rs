@@ -18,16 +18,10 @@ pub(crate) fn position(stage: Stage) -> usize {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct PerStage<T>([T; RENDER_STAGES.len()]);
 
-#[allow(dead_code)]
 impl<T> PerStage<T> {
     #[inline]
     pub fn from_fn(make: impl FnMut(Stage) -> T) -> Self {
         Self(RENDER_STAGES.map(make))
-    }
-
-    #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = (Stage, &T)> {
-        RENDER_STAGES.into_iter().zip(&self.0)
     }
 
     #[inline]
@@ -38,10 +32,6 @@ impl<T> PerStage<T> {
     #[inline]
     pub fn values(&self) -> impl Iterator<Item = &T> {
         self.0.iter()
-    }
-
-    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> PerStage<U> {
-        PerStage(self.0.map(convert))
     }
 }
 

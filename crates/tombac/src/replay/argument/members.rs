@@ -5,13 +5,15 @@
 //! buffer, or the CPU has never seen its contents, does it wait for the GPU.
 
 use std::borrow::Cow;
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tombac_msl::runtime::{Member, MemberKind};
 
 use super::slot::BufferSlot;
-use super::table::Table;
+use super::table::{Held, Table};
 use crate::base::error::{Error, Result, ensure};
 use crate::device::Device;
 use crate::gpu::ResourceId;
@@ -20,10 +22,13 @@ use crate::pipeline::signature::Signature;
 use crate::replay::Replay;
 use crate::resource::buffer::Buffer;
 use crate::resource::handles::Handles;
-use crate::resource::sampler::SamplerDescriptor;
+use crate::resource::sampler::{SamplerDescriptor, SamplerState};
+use crate::resource::texture::Texture;
 
 /// The bytes of a buffer that are read from the GPU at a time.
 const PAGE: u64 = 16 << 10;
+/// The same for the CPU's view, where each read takes the buffer's lock.
+const LINE: u64 = 512;
 const HANDLE_SIZE: u64 = 8;
 const NULL: u64 = 0;
 
@@ -35,6 +40,22 @@ pub(super) struct Members {
     /// [`Replay::declared_writes`] at that time.
     declared_writes: u64,
     handles: Option<Arc<Handles>>,
+    objects: Objects,
+    line: Line,
+}
+
+/// The textures and samplers that have been looked up so far, by handle.
+#[derive(Default)]
+struct Objects {
+    textures: FxHashMap<u64, Rc<Texture>>,
+    samplers: FxHashMap<u64, Rc<SamplerState>>,
+}
+
+/// The bytes that were read last from the CPU's view of a buffer, with that buffer and their offset.
+#[derive(Default)]
+struct Line {
+    source: Option<(ResourceId, u64)>,
+    bytes: Vec<u8>,
 }
 
 /// The pages that this submission has read from the GPU, by buffer and offset. Each has the number of
@@ -73,18 +94,26 @@ impl Members {
             self.resolved.resize(members.len(), None);
         }
         let device = cx.device();
+        if device.caps().uncached {
+            (self.objects, self.line) = Default::default();
+        }
         let handles = self.handles.get_or_insert_with(|| Handles::of(device));
         let mut reader = Reader { cx, end_pass, has_waited: false };
         for (member, resolved) in members.iter().zip(&mut self.resolved) {
             let outermost = outermost(member, table)?;
-            let mut handle = reader.handle(member, outermost, member.offsets[0])?;
+            let mut handle = reader.handle(&mut self.line, member, outermost, member.offsets[0])?;
             for &offset in &member.offsets[1..] {
                 if handle != NULL {
-                    handle = reader.handle(member, &buffer_at(handles, member, handle)?, offset)?;
+                    handle = reader.handle(
+                        &mut self.line,
+                        member,
+                        &buffer_at(handles, member, handle)?,
+                        offset,
+                    )?;
                 }
             }
             if resolved.replace(handle) != Some(handle) {
-                resolve(device, handles, member, handle, table)?;
+                self.objects.resolve(device, handles, member, handle, table)?;
             }
         }
         Ok(reader.has_waited)
@@ -97,10 +126,10 @@ pub(super) fn leave_unset(device: &Device, signature: &Signature, table: &mut Ta
     if !table.dirty.intersects(signature.argument_buffers) {
         return Ok(());
     }
-    let handles = Handles::of(device);
+    let (handles, mut objects) = (Handles::of(device), Objects::default());
     signature.layout.members.iter().try_for_each(|member| {
         position(member, outermost(member, table)?, member.offsets[0])?;
-        resolve(device, &handles, member, NULL, table)
+        objects.resolve(device, &handles, member, NULL, table)
     })
 }
 
@@ -124,35 +153,52 @@ fn position(member: &Member, slot: &BufferSlot, offset: u32) -> Result<u64> {
     Ok(start)
 }
 
-/// Puts the object that `handle` stands for in the member's entry.
-fn resolve(
-    device: &Device,
-    handles: &Handles,
-    member: &Member,
-    handle: u64,
-    table: &mut Table,
-) -> Result<()> {
-    let (entry, handle) = (member_entry(member), Some(handle).filter(|&it| it != NULL));
-    match member.kind {
-        MemberKind::Buffer => {
-            let slot = handle.map(|handle| buffer_at(handles, member, handle)).transpose()?;
-            table.set_buffer(entry, || slot);
+impl Objects {
+    /// Puts the object that `handle` stands for in the member's entry.
+    #[inline]
+    fn resolve(
+        &mut self,
+        device: &Device,
+        handles: &Handles,
+        member: &Member,
+        handle: u64,
+        table: &mut Table,
+    ) -> Result<()> {
+        let entry = member_entry(member);
+        match member.kind {
+            MemberKind::Buffer if handle == NULL => _ = table.set_buffer(entry, || None),
+            MemberKind::Buffer => {
+                let slot = buffer_at(handles, member, handle)?;
+                table.set_buffer(entry, || Some(slot));
+            }
+            MemberKind::Texture if handle == NULL => table.hold_texture(entry, None),
+            MemberKind::Texture => {
+                let find = || Ok(handles.textures.resolve(handle).ok_or_else(|| stale(member))?.0);
+                table.hold_texture(entry, Some(cached(&mut self.textures, handle, find)?));
+            }
+            MemberKind::Sampler => {
+                let find = || match handle {
+                    // A member may be left unset while the function doesn't come to it.
+                    NULL => device.new_sampler_state(&SamplerDescriptor::default()),
+                    _ => Ok(handles.samplers.resolve(handle).ok_or_else(|| stale(member))?.0),
+                };
+                table.hold_sampler(entry, Some(cached(&mut self.samplers, handle, find)?));
+            }
         }
-        MemberKind::Texture => {
-            let find = |handle| handles.textures.resolve(handle).ok_or_else(|| stale(member));
-            let texture = handle.map(find).transpose()?;
-            table.set_texture(entry as u32, texture.map(|(texture, _)| Cow::Owned(texture)));
-        }
-        MemberKind::Sampler => {
-            let sampler = match handle {
-                Some(handle) => handles.samplers.resolve(handle).ok_or_else(|| stale(member))?.0,
-                // A member may be left unset while the function doesn't come to it.
-                None => device.new_sampler_state(&SamplerDescriptor::default())?,
-            };
-            table.set_sampler(entry as u32, Some(Cow::Owned(sampler)));
-        }
+        Ok(())
     }
-    Ok(())
+}
+
+#[inline]
+fn cached<'p, T>(
+    objects: &mut FxHashMap<u64, Rc<T>>,
+    handle: u64,
+    find: impl FnOnce() -> Result<T>,
+) -> Result<Held<'p, T>> {
+    Ok(Held::Found(Rc::clone(match objects.entry(handle) {
+        Entry::Occupied(known) => known.into_mut(),
+        Entry::Vacant(unknown) => unknown.insert(Rc::new(find()?)),
+    })))
 }
 
 fn buffer_at<'p>(handles: &Handles, member: &Member, handle: u64) -> Result<BufferSlot<'p>> {
@@ -168,15 +214,26 @@ fn stale(member: &Member) -> Error {
 impl Reader<'_, '_> {
     /// The handle at `offset` of the argument buffer in `slot`.
     #[inline]
-    fn handle(&mut self, member: &Member, slot: &BufferSlot, offset: u32) -> Result<u64> {
+    fn handle(
+        &mut self,
+        line: &mut Line,
+        member: &Member,
+        slot: &BufferSlot,
+        offset: u32,
+    ) -> Result<u64> {
         let start = position(member, slot, offset)?;
         let handle_at = |bytes: &[u8], start: u64| {
             bytemuck::pod_read_unaligned(&bytes[start as usize..][..HANDLE_SIZE as usize])
         };
         match (slot.buffer(), slot.bytes()) {
             (Some(buffer), _) if buffer.is_current_on_cpu() => {
-                let mut handle = [0_u64];
-                buffer.read(start as usize, &mut handle).map(|()| handle[0])
+                let first = start - start % LINE;
+                let source = slot.id().map(|id| (id, first));
+                if std::mem::replace(&mut line.source, source) != source {
+                    line.bytes.resize((LINE + HANDLE_SIZE).min(slot.length() - first) as usize, 0);
+                    buffer.read(first as usize, &mut line.bytes)?;
+                }
+                Ok(handle_at(&line.bytes, start % LINE))
             }
             (Some(buffer), _) => {
                 Ok(handle_at(&self.page(buffer, start - start % PAGE)?, start % PAGE))

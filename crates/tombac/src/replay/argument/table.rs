@@ -1,6 +1,8 @@
 //! One stage's argument tables during replay, with a dirty bit for each entry that has changed.
 
 use std::borrow::Cow;
+use std::ops::Deref;
+use std::rc::Rc;
 
 use tombac_msl::runtime::{BufferArgument, Parameter};
 
@@ -18,12 +20,33 @@ use crate::resource::texture::Texture;
 #[derive(Clone)]
 pub(crate) struct Table<'p> {
     buffers: Vec<Option<BufferSlot<'p>>>,
-    textures: Vec<Option<Cow<'p, Texture>>>,
-    samplers: Vec<Option<Cow<'p, SamplerState>>>,
+    textures: Vec<Option<Held<'p, Texture>>>,
+    samplers: Vec<Option<Held<'p, SamplerState>>>,
     /// The entries that were set since [`Binder::choose`](super::Binder::choose) last looked.
     pub(super) dirty: EntrySet,
     /// A bit for each index that the fixed functions read. Every change to one makes it dirty.
     pub attribute_buffers: u32,
+}
+
+/// An object in a table. Neither kind takes an atomic operation to set.
+#[derive(Clone)]
+pub(super) enum Held<'p, T> {
+    /// The encoder retains it.
+    Recorded(&'p T),
+    /// Replay has found or made it.
+    Found(Rc<T>),
+}
+
+impl<T> Deref for Held<'_, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        match self {
+            Self::Recorded(object) => object,
+            Self::Found(object) => object,
+        }
+    }
 }
 
 impl Default for Table<'_> {
@@ -60,13 +83,13 @@ impl<'p> Table<'p> {
                 slot.map(|slot| (index, slot))
             }
             Change::Texture { index, texture } => {
-                let texture = texture.map(|id| Cow::Borrowed(&store.textures[id]));
-                self.set_texture(index.into(), texture);
+                let texture = texture.map(|id| Held::Recorded(&store.textures[id]));
+                self.hold_texture(index.into(), texture);
                 None
             }
             Change::Sampler { index, sampler } => {
-                let sampler = sampler.map(|id| Cow::Borrowed(&store.samplers[id]));
-                self.set_sampler(index.into(), sampler);
+                let sampler = sampler.map(|id| Held::Recorded(&store.samplers[id]));
+                self.hold_sampler(index.into(), sampler);
                 None
             }
         })
@@ -111,16 +134,21 @@ impl<'p> Table<'p> {
         entry.as_ref()
     }
 
-    #[inline(always)]
+    /// Sets a texture of an emulation's.
     pub fn set_texture(&mut self, entry: u32, texture: Option<Cow<'p, Texture>>) {
-        self.dirty |= EntrySet::TEXTURES;
-        *entry_mut(&mut self.textures, entry as usize) = texture;
+        self.hold_texture(entry as usize, texture.map(|it| Held::Found(Rc::new(it.into_owned()))));
     }
 
     #[inline(always)]
-    pub(super) fn set_sampler(&mut self, entry: u32, sampler: Option<Cow<'p, SamplerState>>) {
+    pub(super) fn hold_texture(&mut self, entry: usize, texture: Option<Held<'p, Texture>>) {
         self.dirty |= EntrySet::TEXTURES;
-        *entry_mut(&mut self.samplers, entry as usize) = sampler;
+        *entry_mut(&mut self.textures, entry) = texture;
+    }
+
+    #[inline(always)]
+    pub(super) fn hold_sampler(&mut self, entry: usize, sampler: Option<Held<'p, SamplerState>>) {
+        self.dirty |= EntrySet::TEXTURES;
+        *entry_mut(&mut self.samplers, entry) = sampler;
     }
 
     /// A bit for each index of the buffer table that was set since the last
