@@ -15,4 +15,4 @@ mod metal;
 mod metalkit;
 mod quartz;
 
-pub use tombac_foundation::headers;
+pub use tombac_foundation::{headers, type_check};

@@ -3,6 +3,10 @@
 #![cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 
 mod build_tools;
+#[path = "../../../../examples/viewer/tests/display.rs"]
+mod display;
+mod metal;
 mod project;
 mod sdk_folder;
 mod simd;
+mod windows;

@@ -14,6 +14,11 @@ pub fn source(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/native/programs").join(name)
 }
 
+/// The path of a file in `examples/native`, which serves wherever a name in `programs` does.
+pub fn example(name: &str) -> String {
+    format!("{}/../../examples/native/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
 /// Builds a file of the folder `programs`, with ARC, and runs it. It must succeed.
 pub fn run(name: &str) -> String {
     succeeds(&mut Project::new().build(name, &["-fobjc-arc"]))

@@ -10,7 +10,7 @@ structure!(mach_timebase_info_data_t(mach_timebase_info) { numer: u32, denom: u3
 header_text!(
     "
 typedef int kern_return_t, boolean_t;
-typedef unsigned mach_port_t, vm_map_t, task_t;
+typedef unsigned mach_port_t, vm_map_t, task_t, task_id_token_t;
 typedef uintptr_t vm_address_t, vm_size_t, vm_offset_t;
 typedef mach_timebase_info_data_t *mach_timebase_info_t;
 #define KERN_SUCCESS 0

@@ -18,7 +18,7 @@ const FRAMES: &str = "TOMBAC_FRAMES";
 const SCREENSHOT: &str = "TOMBAC_SCREENSHOT";
 const DEFAULT_FRAMES: u64 = 3;
 const DEFAULT_SCREENSHOT: &str = "frame.png";
-/// How long a program with no display may take to begin its first frame.
+/// How long a program with no display may take to present its first frame.
 const FIRST_FRAME_WAIT: Duration = Duration::from_secs(60);
 /// A program that draws only when something changes gets no events, so it has finished after this.
 const NEXT_FRAME_WAIT: Duration = Duration::from_secs(2);
@@ -57,7 +57,7 @@ impl FrameLimit {
     /// Whether the program must end. `layer` is the one that its first window shows, if any.
     pub fn is_reached(&mut self, layer: Option<&Instance<MetalLayer>>) -> Result<bool> {
         let Some(frames) = self.frames else { return Ok(false) };
-        let drawn = layer.map_or(0, |layer| layer.drawables_lent());
+        let drawn = layer.map_or(0, |layer| layer.frames_presented());
         if drawn != self.progress.0 {
             self.progress = (drawn, Instant::now());
         }

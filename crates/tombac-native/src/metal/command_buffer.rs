@@ -167,13 +167,13 @@ impl CommandBuffer {
     fn present(&self, drawable: Option<&Drawable>) {
         // Programs pass a view's `currentDrawable` unchecked, which is nil when a frame is dropped.
         if let Some(drawable) = drawable {
-            self.raw.present_drawable(&drawable.raw);
+            self.raw.present_drawable(drawable.presented_by(Some(&self.raw)));
         }
     }
 
     #[objc("- (void)presentDrawable:(id<MTLDrawable>)drawable atTime:(CFTimeInterval)time")]
     fn present_at_time(&self, drawable: &Drawable, time: f64) {
-        self.raw.present_drawable_at_time(&drawable.raw, time);
+        self.raw.present_drawable_at_time(drawable.presented_by(Some(&self.raw)), time);
     }
 
     #[objc(
@@ -181,7 +181,10 @@ impl CommandBuffer {
          afterMinimumDuration:(CFTimeInterval)duration"
     )]
     fn present_after(&self, drawable: &Drawable, duration: f64) {
-        self.raw.present_drawable_after_minimum_duration(&drawable.raw, duration);
+        self.raw.present_drawable_after_minimum_duration(
+            drawable.presented_by(Some(&self.raw)),
+            duration,
+        );
     }
 
     #[objc("- (void)useResidencySet:(id<MTLResidencySet>)set")]

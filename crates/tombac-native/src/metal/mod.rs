@@ -26,13 +26,13 @@ use tombac_foundation::prelude::*;
 
 pub(crate) use self::{
     device::Device,
-    drawable::Drawable,
+    drawable::{Drawable, Presentations},
     failure::{Result, object_and_error, warn},
     render::{Attachment, RenderPassDescriptor},
     resource::Texture,
 };
 
-framework!("Metal", imports ["Foundation/Foundation.h", "CoreGraphics/CoreGraphics.h"]);
+framework!("Metal", imports ["Foundation/Foundation.h", "IOSurface/IOSurfaceRef.h"]);
 
 /// Defines the `label` property of a class whose `raw` object keeps a label for its error messages.
 macro_rules! forward_label {

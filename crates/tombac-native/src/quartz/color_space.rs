@@ -7,7 +7,13 @@ use tombac_foundation::prelude::*;
 
 use crate::metal::{Result, warn};
 
-header_text!("typedef void *CGColorSpaceRef;");
+/// The type has a header of its own, which C++ can include.
+mod header {
+    use tombac_foundation::prelude::*;
+
+    framework!("CoreGraphics/CGColorSpace.h");
+    header_text!("typedef void *CGColorSpaceRef;");
+}
 
 /// A `CGColorSpaceRef`. It is the address of an object, since programs may give it to `CFRelease`.
 pub type Handle = *mut c_void;

@@ -8,7 +8,7 @@ use tombac_kit::winit::window::Window;
 
 use super::{Layer, color_space};
 use crate::metal::types::MTLPixelFormat;
-use crate::metal::{Device, Drawable, Result, Texture, warn};
+use crate::metal::{Device, Drawable, Presentations, Result, Texture, warn};
 
 #[objc("@interface CAMetalLayer : CALayer")]
 pub struct MetalLayer {
@@ -32,6 +32,7 @@ pub struct MetalLayer {
     /// The size that the program has set. Until then it follows the bounds.
     drawable_size: Property<Option<CGSize>>,
     output: Mutex<Output>,
+    presentations: Arc<Mutex<Presentations>>,
 }
 
 /// Where the drawables go.
@@ -41,7 +42,6 @@ struct Output {
     window: Option<Arc<Window>>,
     /// It is made for the first drawable, and again when the device or the window changes.
     raw: Option<tombac::Layer>,
-    drawables_lent: u64,
 }
 
 #[objc("@protocol CAMetalDrawable <MTLDrawable>")]
@@ -104,9 +104,9 @@ impl MetalLayer {
             Err(error) if error.kind() == tombac::ErrorKind::Timeout => return Ok(None),
             raw => raw?,
         };
-        this.output.lock().drawables_lent += 1;
-        let texture = Texture::adopt(&device, raw.texture().clone());
-        Ok(Some(Ref::new(MetalDrawable { texture, layer: this.retain() }).with(Drawable { raw })))
+        let drawable = Drawable { raw, presentations: this.presentations.clone() };
+        let texture = Texture::adopt(&device, drawable.raw.texture().clone());
+        Ok(Some(Ref::new(MetalDrawable { texture, layer: this.retain() }).with(drawable)))
     }
 
     /// The layer of `tombac` for the present device and window, with the present settings.
@@ -139,12 +139,14 @@ impl MetalLayer {
         }
     }
 
-    pub fn drawables_lent(&self) -> u64 {
-        self.output.lock().drawables_lent
+    pub fn frames_presented(&self) -> u64 {
+        self.presentations.lock().count
     }
 
     /// What a window would show of a layer that is offscreen.
     pub fn picture(this: &Instance<Self>) -> Result<Picture> {
+        let latest = this.presentations.lock().latest.clone();
+        latest.map_or(Ok(()), |commands| commands.wait_until_completed())?;
         let layer = this.output.lock().raw.clone();
         let texture = layer.and_then(|layer| layer.presented_texture());
         let picture = Picture::from_texture(&texture.ok_or("no drawable was presented")?)?;

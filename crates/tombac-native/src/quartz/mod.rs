@@ -9,7 +9,7 @@ use tombac_foundation::prelude::*;
 pub(crate) use self::metal_layer::{MetalDrawable, MetalLayer};
 use crate::metal::types::uint32_t;
 
-framework!("QuartzCore", imports["Metal/Metal.h"]);
+framework!("QuartzCore", imports["CoreGraphics/CGColorSpace.h", "Metal/Metal.h"]);
 
 options!(CAAutoresizingMask: uint32_t, prefix kCALayer {
     NotSizable = 0, MinXMargin = 1, WidthSizable = 2, MaxXMargin = 4, MinYMargin = 8,

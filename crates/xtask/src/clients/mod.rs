@@ -2,7 +2,9 @@
 //! built unchanged under `tombac exec`, and run on the current lavapipe.
 
 mod candle;
+mod imgui;
 mod llama;
+mod metal_cpp;
 mod suites;
 mod tally;
 mod tinygrad;
@@ -27,6 +29,8 @@ const CLIENTS: &[Client] = &[
     Client { name: "ggml", run: llama::backend_ops, exceptions: llama::EXCEPTIONS },
     Client { name: "llama", run: llama::model, exceptions: &[] },
     Client { name: "candle", run: candle::run, exceptions: candle::EXCEPTIONS },
+    Client { name: "imgui", run: imgui::run, exceptions: &[] },
+    Client { name: "metal-cpp", run: metal_cpp::run, exceptions: metal_cpp::EXCEPTIONS },
     Client { name: "tinygrad", run: tinygrad::run, exceptions: &[] },
 ];
 

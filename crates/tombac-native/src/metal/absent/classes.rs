@@ -85,4 +85,11 @@ enumeration!(MTLTessellationFactorStepFunction: NSUInteger {
 });
 enumeration!(MTLTessellationFactorFormat: NSUInteger { Half = 0 });
 enumeration!(MTLTessellationControlPointIndexType: NSUInteger { None = 0, UInt16 = 1, UInt32 = 2 });
-header_text!("typedef struct __IOSurface *IOSurfaceRef;");
+
+/// metal-cpp includes this header for the one type.
+mod io_surface {
+    use tombac_foundation::prelude::*;
+
+    framework!("IOSurface/IOSurfaceRef.h");
+    header_text!("typedef struct __IOSurface *IOSurfaceRef;");
+}

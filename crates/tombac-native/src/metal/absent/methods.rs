@@ -4,7 +4,7 @@ use tombac_foundation::prelude::*;
 
 use super::*;
 use crate::metal::argument_encoder::ArgumentEncoder;
-use crate::metal::command_buffer::CommandBuffer;
+use crate::metal::command_buffer::{CommandBuffer, CommandBufferDescriptor};
 use crate::metal::compute::{
     ComputePipelineDescriptor, ComputePipelineState, IndirectCommandBuffer,
 };
@@ -115,14 +115,7 @@ refuse! { CommandBuffer, PLACEMENT, [
     "- (id<MTLResourceStateCommandEncoder>)resourceStateCommandEncoder",
 ]}
 
-refuse! { ComputePipelineDescriptor, ARCHIVES, [
-    "@property (copy) NSArray<id<MTLBinaryArchive>> *binaryArchives",
-]}
-refuse! { ComputePipelineDescriptor, DYNAMIC_LIBRARIES, [
-    "@property (copy) NSArray<id<MTLDynamicLibrary>> *preloadedLibraries",
-]}
 refuse! { ComputePipelineDescriptor, FUNCTION_POINTERS, [
-    "@property (copy) MTLLinkedFunctions *linkedFunctions",
     "@property NSUInteger maxCallStackDepth",
     "@property BOOL supportAddingBinaryFunctions",
 ]}
@@ -140,13 +133,6 @@ refuse! { ComputePipelineState, TILE_SHADERS, [
     "- (NSUInteger)imageblockMemoryLengthForDimensions:(MTLSize)dimensions",
 ]}
 
-refuse! { RenderPipelineDescriptor, ARCHIVES, [
-    "@property (copy) NSArray<id<MTLBinaryArchive>> *binaryArchives",
-]}
-refuse! { RenderPipelineDescriptor, FUNCTION_POINTERS, [
-    "@property (copy) MTLLinkedFunctions *vertexLinkedFunctions",
-    "@property (copy) MTLLinkedFunctions *fragmentLinkedFunctions",
-]}
 refuse! { RenderPipelineDescriptor, TESSELLATION, [
     "@property NSUInteger maxTessellationFactor",
     "@property (getter=isTessellationFactorScaleEnabled) BOOL tessellationFactorScaleEnabled",
@@ -157,9 +143,6 @@ refuse! { RenderPipelineDescriptor, TESSELLATION, [
     "@property MTLTessellationPartitionMode tessellationPartitionMode",
 ]}
 
-refuse! { RenderPassDescriptor, RATE_MAPS, [
-    "@property (strong) id<MTLRasterizationRateMap> rasterizationRateMap",
-]}
 refuse! { RenderPassDescriptor, SAMPLE_POSITIONS, [
     "- (void)setSamplePositions:(const MTLSamplePosition *)positions count:(NSUInteger)count",
 ]}
@@ -228,15 +211,6 @@ refuse! { RenderEncoder, INDIRECT_DRAWS, [
      indirectBuffer:(id<MTLBuffer>)buffer indirectBufferOffset:(NSUInteger)offset",
 ]}
 refuse! { RenderEncoder, MESH_SHADERS, [
-    "- (void)setObjectBuffer:(id<MTLBuffer>)buffer offset:(NSUInteger)offset \
-     atIndex:(NSUInteger)index",
-    "- (void)setObjectBytes:(const void *)bytes length:(NSUInteger)length \
-     atIndex:(NSUInteger)index",
-    "- (void)setObjectTexture:(id<MTLTexture>)texture atIndex:(NSUInteger)index",
-    "- (void)setMeshBuffer:(id<MTLBuffer>)buffer offset:(NSUInteger)offset \
-     atIndex:(NSUInteger)index",
-    "- (void)setMeshBytes:(const void *)bytes length:(NSUInteger)length atIndex:(NSUInteger)index",
-    "- (void)setMeshTexture:(id<MTLTexture>)texture atIndex:(NSUInteger)index",
     "- (void)drawMeshThreadgroups:(MTLSize)threadgroups \
      threadsPerObjectThreadgroup:(MTLSize)object threadsPerMeshThreadgroup:(MTLSize)mesh",
     "- (void)drawMeshThreads:(MTLSize)threads threadsPerObjectThreadgroup:(MTLSize)object \
@@ -247,6 +221,11 @@ refuse! { RenderEncoder, RAY_TRACING, [
      atBufferIndex:(NSUInteger)index",
     "- (void)setFragmentAccelerationStructure:(id<MTLAccelerationStructure>)structure \
      atBufferIndex:(NSUInteger)index",
+]}
+refuse! { RenderEncoder, SAMPLE_POSITIONS, [
+    "- (void)setColorStoreActionOptions:(MTLStoreActionOptions)options atIndex:(NSUInteger)index",
+    "- (void)setDepthStoreActionOptions:(MTLStoreActionOptions)options",
+    "- (void)setStencilStoreActionOptions:(MTLStoreActionOptions)options",
 ]}
 refuse! { RenderEncoder, TESSELLATION, [
     "- (void)setTessellationFactorBuffer:(id<MTLBuffer>)buffer offset:(NSUInteger)offset \
@@ -266,10 +245,6 @@ refuse! { RenderEncoder, TESSELLATION, [
 refuse! { RenderEncoder, TILE_SHADERS, [
     "@property (readonly) NSUInteger tileWidth",
     "@property (readonly) NSUInteger tileHeight",
-    "- (void)setTileBuffer:(id<MTLBuffer>)buffer offset:(NSUInteger)offset \
-     atIndex:(NSUInteger)index",
-    "- (void)setTileBytes:(const void *)bytes length:(NSUInteger)length atIndex:(NSUInteger)index",
-    "- (void)setTileTexture:(id<MTLTexture>)texture atIndex:(NSUInteger)index",
     "- (void)setThreadgroupMemoryLength:(NSUInteger)length offset:(NSUInteger)offset \
      atIndex:(NSUInteger)index",
     "- (void)dispatchThreadsPerTile:(MTLSize)threads",
@@ -278,3 +253,66 @@ refuse! { RenderEncoder, VIEWPORTS, [
     "- (void)setVertexAmplificationCount:(NSUInteger)count \
      viewMappings:(const MTLVertexAmplificationViewMapping *)mappings",
 ]}
+
+/// Refuses the methods that bind the arguments of a stage that Tombac lacks.
+macro_rules! refuse_stage {
+    ($stage:literal, $reason:ident) => {
+        refuse! { RenderEncoder, $reason, [
+            "- (void)set" $stage "Buffer:(id<MTLBuffer>)buffer offset:(NSUInteger)offset \
+             atIndex:(NSUInteger)index",
+            "- (void)set" $stage "BufferOffset:(NSUInteger)offset atIndex:(NSUInteger)index",
+            "- (void)set" $stage "Buffers:(const id<MTLBuffer> *)buffers \
+             offsets:(const NSUInteger *)offsets withRange:(NSRange)range",
+            "- (void)set" $stage "Bytes:(const void *)bytes length:(NSUInteger)length \
+             atIndex:(NSUInteger)index",
+            "- (void)set" $stage "Texture:(id<MTLTexture>)texture atIndex:(NSUInteger)index",
+            "- (void)set" $stage "Textures:(const id<MTLTexture> *)textures withRange:(NSRange)range",
+            "- (void)set" $stage "SamplerState:(id<MTLSamplerState>)sampler atIndex:(NSUInteger)index",
+            "- (void)set" $stage "SamplerStates:(const id<MTLSamplerState> *)samplers \
+             withRange:(NSRange)range",
+        ]}
+    };
+}
+refuse_stage!("Object", MESH_SHADERS);
+refuse_stage!("Mesh", MESH_SHADERS);
+refuse_stage!("Tile", TILE_SHADERS);
+
+/// Defines properties that are always nil. Engines set every property of a descriptor, so nil and
+/// an empty array are accepted, and anything else is refused.
+macro_rules! always_nil {
+    ($class:ident: $($declaration:literal $getter:ident, $setter:ident: $reason:ident;)*) => {
+        #[objc]
+        impl $class {$(
+            #[objc("@property (strong) " $declaration)]
+            fn $getter(&self) -> Option<Id> {
+                None
+            }
+
+            #[objc(setter)]
+            fn $setter(&self, value: Option<&Object>) -> Result<(), &'static str> {
+                let is_empty = |it: &Object| it.convert::<Vec<Id>>().is_ok_and(|all| all.is_empty());
+                if value.is_none_or(is_empty) { Ok(()) } else { Err($reason) }
+            }
+        )*}
+    };
+}
+
+always_nil! { ComputePipelineDescriptor:
+    "NSArray<id<MTLBinaryArchive>> *binaryArchives" archives, set_archives: ARCHIVES;
+    "NSArray<id<MTLDynamicLibrary>> *preloadedLibraries" libraries, set_libraries: DYNAMIC_LIBRARIES;
+    "MTLLinkedFunctions *linkedFunctions" linked, set_linked: FUNCTION_POINTERS;
+}
+
+always_nil! { RenderPipelineDescriptor:
+    "NSArray<id<MTLBinaryArchive>> *binaryArchives" archives, set_archives: ARCHIVES;
+    "MTLLinkedFunctions *vertexLinkedFunctions" vertex_linked, set_vertex_linked: FUNCTION_POINTERS;
+    "MTLLinkedFunctions *fragmentLinkedFunctions" linked, set_linked: FUNCTION_POINTERS;
+}
+
+always_nil! { RenderPassDescriptor:
+    "id<MTLRasterizationRateMap> rasterizationRateMap" rate_map, set_rate_map: RATE_MAPS;
+}
+
+always_nil! { CommandBufferDescriptor:
+    "id<MTLLogState> logState" log_state, set_log_state: LOGGING;
+}
