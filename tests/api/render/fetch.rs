@@ -5,9 +5,9 @@ use tombac::*;
 use super::scene::*;
 use crate::fixture::{device, fresh_device, try_run_on};
 
-/// Appends a digit, which is 8 times the fragment's depth.
+/// Appends a digit, which is 8 times the fragment's depth. The `abs` keeps it from becoming a blend.
 const APPEND: &str = "fragment float append(float before [[color(0)]], float4 at [[position]]) {
-    return 10 * before + round(8 * at.z);
+    return 10 * abs(before) + round(8 * at.z);
 }";
 
 #[test]
@@ -52,7 +52,7 @@ fn points_and_lines_are_ordered_too() {
 #[test]
 fn random_triangles_come_out_as_with_blending() {
     let shaders = Shaders::new(
-        "fragment half4 over(half4 before [[color(0)]], float4 at [[position]]) { return before / 2 + half(at.z); }
+        "fragment half4 over(half4 before [[color(0)]], float4 at [[position]]) { return abs(before) / 2 + half(at.z); }
         fragment half4 plain(float4 at [[position]]) { return half4(half3(at.z), 0.5); }",
     );
     let format = PixelFormat::R16Float;

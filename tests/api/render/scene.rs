@@ -32,6 +32,10 @@ impl Shaders {
         Self(device.new_library_with_source(&source, &CompileOptions::default()).unwrap())
     }
 
+    pub fn function(&self, name: &str) -> Function {
+        self.0.new_function(name).unwrap()
+    }
+
     /// The two functions, the second of which may be "", drawing into one `R32Float` attachment.
     pub fn descriptor(&self, vertex: &str, fragment: &str) -> RenderPipelineDescriptor {
         let mut descriptor = RenderPipelineDescriptor::default();

@@ -61,6 +61,10 @@ pub(crate) struct Quirks {
     pub centred_w: bool,
     /// With several samples, `z` and the varyings of the pixel's centre are taken elsewhere.
     pub faulty_centres: bool,
+    /// Blending into half floats rounds toward zero.
+    pub truncates_half_blends: bool,
+    /// Blending into 10-bit fractions may err by most of a step.
+    pub faulty_10_bit_blends: bool,
     /// Wireframe triangles all face the front, and get no depth bias.
     pub faulty_wireframe: bool,
     /// With several samples, the scissor rectangle is half a pixel off.
@@ -107,6 +111,8 @@ impl Quirks {
             flat_anisotropy: true,
             centred_w: true,
             faulty_multisample_scissor: true,
+            truncates_half_blends: true,
+            faulty_10_bit_blends: true,
             indirect_draws_drop_index_offset: true,
             ..Self::default()
         }

@@ -13,9 +13,9 @@ use crate::gpu::buffer_pool::{Lease, Pool, Purpose};
 use crate::gpu::{Gpu, GpuBuffer};
 
 /// The words of the status buffer. Any change from [`NO_REPORT`] is a report.
-type Words = [u32; 4];
+type Words = [u32; 8];
 const NO_REPORT: Words = {
-    let mut words = [0; 4];
+    let mut words = [0; 8];
     words[StatusWord::ALWAYS_ONE as usize] = 1;
     words
 };

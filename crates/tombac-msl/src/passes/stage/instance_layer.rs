@@ -32,6 +32,7 @@ pub struct LayerFunction {
     /// The function's own, and then the buffers of its attributes.
     resources: Vec<Resource>,
     reads_instance: bool,
+    reads_buffers: bool,
 }
 
 /// What a [`LayerFunction`] is run for.
@@ -60,11 +61,12 @@ impl LayerFunction {
         simplify::all_functions(&mut program).ok()?;
 
         let Program { main, functions, globals, interface, .. } = &program;
-        let (mut is_exact, mut reads_instance) = (true, false);
+        let (mut is_exact, mut reads_instance, mut reads_buffers) = (true, false, false);
         let reached = functions.iter().zip(program.reachable_functions()).filter(|(_, it)| *it);
         for function in reached.map(|(function, _)| function).chain([main]) {
             for_each_op(&function.body, &mut |op, value, _| {
                 reads_instance |= matches!(op, Op::Input(_));
+                reads_buffers |= matches!(op, Op::Resource(_));
                 is_exact &= match *op {
                     Op::Resource(id) => interface.resources[id.index()].parent.is_none(),
                     _ => is_the_same_on_the_cpu(op, value.map(|value| function.ty(value))),
@@ -77,12 +79,18 @@ impl LayerFunction {
             globals: globals.clone(),
             resources: interface.resources.clone(),
             reads_instance,
+            reads_buffers,
         })
     }
 
     /// Whether two instances of a draw may have different layers.
     pub fn reads_instance(&self) -> bool {
         self.reads_instance
+    }
+
+    /// Whether it calls [`Instance::read`].
+    pub fn reads_buffers(&self) -> bool {
+        self.reads_buffers
     }
 
     /// The layer that an instance names. It is `None` if the function does what Metal leaves

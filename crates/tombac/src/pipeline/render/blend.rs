@@ -107,6 +107,11 @@ impl Blend {
         factors.any(|factor| factor.row().0 == BlendOperand::SecondSource)
     }
 
+    pub fn uses_constant(self) -> bool {
+        let mut factors = [self.color.factors, self.alpha.factors].into_iter().flatten();
+        factors.any(|factor| factor.row().0 == BlendOperand::Constant)
+    }
+
     /// Whether red, green and blue are weighted by the blend colour's alpha (`true`), or by its
     /// own red, green and blue (`false`).
     pub fn weighs_by_constant(self, alpha: bool) -> bool {

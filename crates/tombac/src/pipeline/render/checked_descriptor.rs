@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use tombac_msl::runtime::LayerFunction;
 use tombac_msl::{Builtin, EntryPoint, Scalar, Slot, Variable};
 use wgpu::Features;
 
 use super::blend::Blend;
 use super::descriptor::{MAX_COLOR_ATTACHMENTS, RenderPipelineDescriptor};
+use super::fetch::Fetches;
 use super::formats::{PixelFormats, bits};
-use super::plan::{BlendConstant, PipelineTraits};
+use super::plan::{BlendConstant, Components, LayerSource, PipelineTraits};
+use super::program::VertexFeed;
 use super::vertex_input::VertexInput;
+use super::vertex_prepass::Shape;
 use crate::base::error::{Error, Result, ensure};
 use crate::device::Device;
 use crate::format::{ComponentType, PixelFormat};
@@ -22,6 +26,9 @@ pub(crate) struct CheckedDescriptor {
     pub input: VertexInput,
     pub formats: PixelFormats,
     pub traits: PipelineTraits,
+    /// The part of the vertex function that gives the layer, if that follows from the instance.
+    pub layer_function: Option<LayerFunction>,
+    pub(super) fetches: Fetches,
     pub(super) colors: [Color; MAX_COLOR_ATTACHMENTS],
     pub(super) alpha_to_one: bool,
 }
@@ -82,14 +89,26 @@ impl CheckedDescriptor {
             });
         }
 
+        // Fetches become write masks and blends where they can. Blending in the shader fetches too.
+        let analyse = |function| Fetches::new(device.caps(), descriptor, function, &mut colors);
+        let fetches = fragment.as_deref().map(analyse).unwrap_or_default();
+        let (mut fetch, mut written) = (fetches.cost(false), Components::default());
+        fetch.ordered |= bits(colors.map(|color| color.blends_in_shader));
+        for (index, color) in colors.iter().enumerate() {
+            written |= Components::of(index, color.writes.bits() as u8);
+        }
+
         // The rest is what planning must know of the functions.
         let is_blended = colors.iter().any(|color| color.blend.is_some());
         let input = VertexInput::new(&vertex, descriptor.vertex_descriptor.as_ref())?;
         let fragment_reads = |slot: Slot| fragment.as_deref().is_some_and(|f| reads(f, &slot));
-        let is_fetched = |index: usize| {
-            colors[index].blends_in_shader
-                || fragment_reads(Slot::Color { attachment: index as u32, index: 0 })
-        };
+        // With the feed of a pre-pass, every attribute is read from its buffer, as the CPU must too.
+        let feed = VertexFeed::Prepass { indices: None, shape: Shape::Triangle };
+        let picks_layer =
+            has(&vertex.interface().outputs, &Slot::Builtin(Builtin::RenderTargetArrayIndex));
+        let layer_function = picks_layer
+            .then(|| vertex.layer_function(&input.divide(&device.caps().limits, feed, false).0))
+            .flatten();
         let fragment_writes = fragment.as_deref().is_some_and(writes);
         let is_vulkan = device.caps().info.backend == wgpu::Backend::Vulkan;
         // naga's SPIR-V declares a sample mask in a way that Vulkan forbids.
@@ -102,10 +121,11 @@ impl CheckedDescriptor {
                 && !features.contains(Features::VERTEX_WRITABLE_STORAGE)
                 && vertex.may_loop_long(),
             fragment_writes,
-            picks_layer: has(
-                &vertex.interface().outputs,
-                &Slot::Builtin(Builtin::RenderTargetArrayIndex),
-            ),
+            picks_layer,
+            layer_source: layer_function.as_ref().map(|function| match function.reads_buffers() {
+                true => LayerSource::Buffers,
+                false => LayerSource::Draw,
+            }),
             layer_varies: vertex.layer_may_vary(|attribute| input.is_per_vertex(attribute)),
             // With one sample, Metal, Direct3D and OpenGL keep the diamond-exit rule. wgpu can't
             // ask Vulkan for it.
@@ -135,7 +155,7 @@ impl CheckedDescriptor {
             shows_alpha: formats.samples > 1
                 && !(descriptor.alpha_to_one_enabled || has_mask)
                 && colors[0].shows_alpha(formats.colors[0]),
-            written: bits(colors.map(|color| !color.writes.is_empty())),
+            written,
             blend_constant: match (by_color, by_alpha) {
                 (false, true) => BlendConstant::Alpha,
                 _ if is_blended => BlendConstant::Color,
@@ -144,7 +164,8 @@ impl CheckedDescriptor {
             samples: formats.samples,
             has_raster_order: fragment.as_ref().is_some_and(|it| it.interface().has_raster_order),
             dual_source,
-            fetched: bits(std::array::from_fn(is_fetched)),
+            fetch,
+            derived_blends: fetches.derived_blends(),
             blended: bits(colors.map(|color| color.blend.is_some())),
             fetch_order: descriptor.framebuffer_fetch_order,
         };
@@ -161,6 +182,8 @@ impl CheckedDescriptor {
             input,
             formats,
             traits,
+            layer_function,
+            fetches,
             colors,
             alpha_to_one: descriptor.alpha_to_one_enabled,
         })

@@ -13,6 +13,7 @@ mod checked_descriptor;
 pub(crate) mod depth_bias;
 pub(crate) mod depth_stencil;
 pub(crate) mod descriptor;
+mod fetch;
 pub(crate) mod formats;
 pub(crate) mod plan;
 mod program;

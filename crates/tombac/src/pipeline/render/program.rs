@@ -55,6 +55,8 @@ pub(crate) struct ShaderOptions {
     /// Whether the fragment shader applies the scissor rectangle.
     pub scissors: bool,
     pub work: FragmentWork,
+    /// Whether blending stands in for fetching the colours that the function changes.
+    pub derives_blends: bool,
 }
 
 /// How the rasteriser gets its vertices.
@@ -135,7 +137,7 @@ impl Program {
         };
 
         // wgpu needs a fragment shader for any colour or varying, even where Metal has no function.
-        let (targets, color_targets) = targets(checked, formats);
+        let (targets, color_targets) = targets(checked, formats, options.derives_blends);
         let is_idle = targets.is_empty()
             && varyings.is_empty()
             && !options.scissors
@@ -151,6 +153,9 @@ impl Program {
         let mut choices = FragmentChoices::default();
         choices.varyings = Some(varyings);
         choices.targets = Some(color_targets);
+        if options.work != FragmentWork::Marking {
+            choices.fetch = checked.fetches.choices(options.derives_blends);
+        }
         choices.samples = Some(samples);
         choices.alpha_to_coverage = checked.traits.alpha_to_coverage && !alpha_to_coverage;
         choices.alpha_to_one = checked.alpha_to_one;
@@ -215,10 +220,11 @@ fn link(device: &Device, checked: &CheckedDescriptor, options: ShaderOptions) ->
 fn targets(
     checked: &CheckedDescriptor,
     formats: &AttachmentFormats,
+    derives_blends: bool,
 ) -> (Vec<Option<wgpu::ColorTargetState>>, Vec<ColorTarget>) {
     let mut written = Vec::new();
     let mut target = |attachment: u32, stored: ColorFormat| {
-        let (format, color) = (stored.format, checked.colors[attachment as usize]);
+        let (format, mut color) = (stored.format, checked.colors[attachment as usize]);
         if formats.tally == Some(attachment) {
             return wgpu::ColorTargetState {
                 blend: Some(wgpu::BlendState::ADDITIVE),
@@ -227,7 +233,16 @@ fn targets(
         }
         let metal = checked.formats.colors[attachment as usize];
         let blend = color.blend.map(|it| if stored.is_opaque() { it.onto_opaque() } else { it });
+        let derived = checked.fetches.blend(attachment as usize).filter(|_| derives_blends);
+        if let Some(derived) = derived {
+            color.writes = wgpu::ColorWrites::from_bits_truncate(derived.written.into());
+        }
         let (blending, blend) = match blend {
+            None if derived.is_some() => {
+                let is_dual = derived.is_some_and(|derived| derived.uses_second_source);
+                let blending = if is_dual { Blending::DualSource } else { Blending::Adapter };
+                (blending, checked.fetches.blend_state(attachment as usize))
+            }
             Some(blend) if color.blends_in_shader || !stored.is_blendable => {
                 (blend.in_shader(metal), None)
             }

@@ -26,6 +26,11 @@ impl VertexRange {
     pub const EMPTY: Self =
         Self { first: 0, count: 0, base_vertex: 0, base_instance: 0, instances: 0 };
 
+    /// The `[[instance_id]]` of each instance.
+    pub fn instance_ids(&self) -> std::ops::Range<u32> {
+        self.base_instance..self.base_instance + self.instances
+    }
+
     /// Checks the counts of a draw call.
     #[inline]
     pub fn new(

@@ -122,6 +122,10 @@ pub(crate) struct Setups {
 }
 
 impl Setups {
+    pub fn iter(&self) -> impl Iterator<Item = &Setup> {
+        self.all.iter()
+    }
+
     pub fn plans(&self) -> impl Iterator<Item = &DrawPlan> {
         self.all.iter().map(|setup| &setup.plan)
     }

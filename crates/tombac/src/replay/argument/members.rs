@@ -63,7 +63,8 @@ struct Line {
 #[derive(Default)]
 struct Pages(FxHashMap<(ResourceId, u64), (u64, Arc<[u8]>)>);
 
-struct Reader<'r, 'd> {
+/// Reads bound buffers on the CPU, as the commands so far leave them.
+pub(crate) struct BufferReader<'r, 'd> {
     cx: &'r mut Replay<'d>,
     end_pass: &'r mut dyn FnMut(&mut Replay<'_>),
     has_waited: bool,
@@ -98,7 +99,7 @@ impl Members {
             (self.objects, self.line) = Default::default();
         }
         let handles = self.handles.get_or_insert_with(|| Handles::of(device));
-        let mut reader = Reader { cx, end_pass, has_waited: false };
+        let mut reader = BufferReader::new(cx, end_pass);
         for (member, resolved) in members.iter().zip(&mut self.resolved) {
             let outermost = outermost(member, table)?;
             let mut handle = reader.handle(&mut self.line, member, outermost, member.offsets[0])?;
@@ -211,7 +212,39 @@ fn stale(member: &Member) -> Error {
     Error::invalid(format!("`{}` refers to no live object of its kind and device", member.name))
 }
 
-impl Reader<'_, '_> {
+impl<'r, 'd> BufferReader<'r, 'd> {
+    /// Before it first waits for the GPU, it calls `end_pass`.
+    pub fn new(cx: &'r mut Replay<'d>, end_pass: &'r mut dyn FnMut(&mut Replay<'_>)) -> Self {
+        Self { cx, end_pass, has_waited: false }
+    }
+
+    /// If it has, the caller must bind everything anew.
+    pub fn has_waited(&self) -> bool {
+        self.has_waited
+    }
+
+    /// Fills `bytes` from `offset` of what `slot` holds, and says whether it has that many.
+    pub fn read(&mut self, slot: &BufferSlot, offset: u32, bytes: &mut [u8]) -> Result<bool> {
+        let start = slot.offset + u64::from(offset);
+        match (slot.buffer(), slot.bytes()) {
+            _ if start + bytes.len() as u64 > slot.length() => return Ok(false),
+            (Some(buffer), _) if buffer.is_current_on_cpu() => {
+                buffer.read(start as usize, bytes)?
+            }
+            // Each page overlaps the next by the size of a handle, so no such piece lies across two.
+            (Some(buffer), _) => {
+                let starts = (start..).step_by(HANDLE_SIZE as usize);
+                for (start, piece) in starts.zip(bytes.chunks_mut(HANDLE_SIZE as usize)) {
+                    let page = self.page(buffer, start - start % PAGE)?;
+                    piece.copy_from_slice(&page[(start % PAGE) as usize..][..piece.len()]);
+                }
+            }
+            (None, Some(all)) => bytes.copy_from_slice(&all[offset as usize..][..bytes.len()]),
+            (None, None) => return Ok(false),
+        }
+        Ok(true)
+    }
+
     /// The handle at `offset` of the argument buffer in `slot`.
     #[inline]
     fn handle(

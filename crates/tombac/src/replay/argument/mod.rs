@@ -15,6 +15,7 @@ mod textures;
 mod validation;
 
 pub(crate) use binder::Binder;
+pub(crate) use members::BufferReader;
 pub(crate) use slot::BufferSlot;
 pub(crate) use staging::Detours;
 pub(crate) use table::Table;

@@ -80,13 +80,12 @@ impl<'p> Attachments<'p> {
         staging.before(cx)?;
         let mut plans = pass.lists().flat_map(|list| list.setups.plans());
         let has_visibility = pass.lists().any(|list| list.has_visibility);
-        let clear = |target: &Target| (target.load == LoadAction::Clear).then_some(target.clear);
         let attachments = Self {
             framebuffer,
             stores: &pass.stores,
             label,
             images: images(cx, framebuffer)?,
-            clears: framebuffer.targets.each_ref().map(|target| clear(target.as_ref()?)),
+            clears: clears(framebuffer),
             resolves: may_resolve_as_it_goes(pass, framebuffer),
             has_resolved: false,
             staging,
@@ -194,6 +193,11 @@ impl<'p> Attachments<'p> {
             self.run_empty_passes(cx);
             self.has_begun = true;
         }
+    }
+
+    /// Has the next wgpu pass make the clears of the load actions once more. None may be open.
+    pub fn clear_again(&mut self) {
+        self.clears = clears(self.framebuffer);
     }
 
     /// Ends the wgpu pass, and copies each stand-in to its attachment.
@@ -369,6 +373,11 @@ pub(super) fn aspect(index: usize) -> TextureAspect {
         STENCIL => TextureAspect::StencilOnly,
         _ => TextureAspect::All,
     }
+}
+
+fn clears(framebuffer: &Framebuffer) -> [Option<[f64; 4]>; TARGETS] {
+    let clear = |target: &Target| (target.load == LoadAction::Clear).then_some(target.clear);
+    framebuffer.targets.each_ref().map(|target| clear(target.as_ref()?))
 }
 
 fn keep<V>(clear: Option<[f64; 4]>, convert: fn(f64) -> V) -> wgpu::Operations<V> {

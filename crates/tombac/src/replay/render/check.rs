@@ -15,7 +15,7 @@ use crate::base::error::Result;
 use crate::base::per_stage::RENDER_STAGES;
 use crate::device::Device;
 use crate::pipeline::entries::texture_entry;
-use crate::pipeline::render::plan::{Action, Step};
+use crate::pipeline::render::plan::{Action, Condition, Step};
 use crate::pipeline::signature::Signature;
 use crate::record::render::framebuffer::Framebuffer;
 use crate::record::render::{Command, CommandList};
@@ -25,10 +25,12 @@ pub(super) fn check_list(
     device: &Device,
     framebuffer: &Framebuffer,
     list: &CommandList,
+    tries_blends: bool,
 ) -> Result<()> {
     let mut checker = Checker {
         device,
         framebuffer,
+        tries_blends,
         state: RequestedState::new(framebuffer.size),
         binder: Binder::new(device),
         variants: VariantCache::default(),
@@ -50,6 +52,7 @@ pub(super) fn check_list(
 struct Checker<'p> {
     device: &'p Device,
     framebuffer: &'p Framebuffer,
+    tries_blends: bool,
     state: RequestedState<'p>,
     binder: Binder,
     variants: VariantCache,
@@ -64,7 +67,14 @@ impl Checker<'_> {
                 Action::Draw(number) => self.check_draw(*number, call)?,
                 Action::Prepass => self.check_prepass(call)?,
                 Action::CopyAttachments(bits) => {
-                    framebuffer_fetch::bind_copies(framebuffer, *bits, &mut self.state, |_, _| {})?;
+                    framebuffer_fetch::bind_copies(framebuffer, *bits, &mut self.state)?;
+                }
+                Action::RefreshCopies(it) => {
+                    framebuffer_fetch::bind_copies(framebuffer, it.attachments(), &mut self.state)?;
+                }
+                // Both branches have the same arguments, so one shows every mistake.
+                &Action::If(Condition::TriesBlends(tries)) if tries != self.tries_blends => {
+                    continue;
                 }
                 _ => {}
             }

@@ -80,6 +80,18 @@ impl TargetImage {
         cx.encoder().copy_texture_to_texture(from, corner(to, 0, 0), extent(size));
     }
 
+    /// Copies all of it to an image of the same format and `size`.
+    pub fn copy_whole(&self, cx: &mut Replay<'_>, to: &Self, size: [u32; 2]) {
+        let [from, to] = [self, to].map(|image| wgpu::TexelCopyTextureInfo {
+            texture: &image.texture,
+            mip_level: image.level,
+            origin: Origin3d { x: 0, y: 0, z: image.layer },
+            aspect: TextureAspect::All,
+        });
+        cx.gpu().counters.emulated_copies.increment();
+        cx.encoder().copy_texture_to_texture(from, to, extent(size));
+    }
+
     /// A view in which a shader reads one aspect.
     pub fn source(&self, gpu: &Gpu, aspect: TextureAspect) -> Result<GpuView> {
         let usage = wgpu::TextureUsages::TEXTURE_BINDING;

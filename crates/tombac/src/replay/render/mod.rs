@@ -7,10 +7,12 @@
 mod assembly;
 mod attachments;
 mod check;
+mod checked_blends;
 mod draw;
 mod framebuffer_fetch;
 mod hazards;
 mod image;
+mod layers;
 mod open_pass;
 mod parameters;
 mod resolve;
@@ -30,6 +32,8 @@ use crate::pipeline::render::descriptor::VisibilityResultMode;
 use crate::record::debug::DebugCommand;
 use crate::record::render::{Command, CommandList, RenderPass};
 use attachments::Attachments;
+use framebuffer_fetch::Copies;
+use layers::InstanceLayers;
 use state::{Dirty, RequestedState};
 use steps::DrawCall;
 use variant_cache::VariantCache;
@@ -40,13 +44,15 @@ impl Pass for RenderPass {
     }
 
     fn reads_back(&self) -> bool {
-        self.lists().any(|list| list.reads_back)
+        self.lists().any(|list| list.reads_back) || checked_blends::setup_to_try(self).is_some()
     }
 
     fn check(&self, device: &Device) -> Result<()> {
         let Some(framebuffer) = &self.framebuffer else { return Ok(()) };
+        let tries_blends = checked_blends::setup_to_try(self).is_some();
         self.lists().try_for_each(|list| {
-            check::check_list(device, framebuffer, list).map_err(|error| blame(list, error))
+            check::check_list(device, framebuffer, list, tries_blends)
+                .map_err(|error| blame(list, error))
         })
     }
 
@@ -64,6 +70,8 @@ impl Pass for RenderPass {
             }
         }
 
+        let (checked, mut instance_layers) =
+            (checked_blends::setup_to_try(self), InstanceLayers::default());
         for layer in framebuffer.layers() {
             let mut replay = PassReplay {
                 attachments: Attachments::begin(cx, self, layer, label)?,
@@ -73,16 +81,19 @@ impl Pass for RenderPass {
                 has_writes: self.lists().any(|list| list.writes),
                 state: RequestedState::new(framebuffer.size),
                 variants: VariantCache::default(),
+                copies: Copies::default(),
+                tries_blends: false,
+                instance_layers,
                 cx,
             };
             if layer.layer == 0 {
                 replay.snapshot_bound_attachments(self)?;
             }
-            for list in self.lists() {
-                replay.play(list).map_err(|error| blame(list, error))?;
+            if !checked.map_or(Ok(false), |setup| replay.try_blends(self, setup))? {
+                replay.play_all(self)?;
             }
             replay.attachments.finish(replay.cx)?;
-            detours = replay.detours;
+            (detours, instance_layers) = (replay.detours, replay.instance_layers);
         }
         Ok(())
     }
@@ -108,6 +119,10 @@ struct PassReplay<'p, 'r, 'd> {
     has_writes: bool,
     state: RequestedState<'p>,
     variants: VariantCache,
+    copies: Copies,
+    /// Whether draws take their [checked blends](checked_blends) in place of framebuffer fetch.
+    tries_blends: bool,
+    instance_layers: InstanceLayers,
 }
 
 impl<'p> PassReplay<'p, '_, '_> {
@@ -121,6 +136,12 @@ impl<'p> PassReplay<'p, '_, '_> {
             }
         }
         self.detours.textures.before(self.cx)
+    }
+
+    fn play_all(&mut self, pass: &'p RenderPass) -> Result<()> {
+        self.copies = Copies::default();
+        self.instance_layers.rewind();
+        pass.lists().try_for_each(|list| self.play(list).map_err(|error| blame(list, error)))
     }
 
     /// Replays the commands of one encoder, which starts with the default state.
@@ -142,6 +163,7 @@ impl<'p> PassReplay<'p, '_, '_> {
                     let setup = &list.setups[*setup];
                     let drawn = self.run(&setup.plan.steps, &DrawCall::new(setup, arguments));
                     drawn.map_err(|error| error.context(setup.kind.call_name()))?;
+                    self.copies.stale |= setup.plan.written;
                 }
                 Command::Scissor(rect) => self.state.set_scissor(*rect),
                 Command::Viewport(viewport) => {

@@ -76,6 +76,7 @@ impl OpenPass {
             BlendConstant::Unused => return,
             BlendConstant::Color => color,
             BlendConstant::Alpha => [color[3]; 4],
+            BlendConstant::Rounding => [BlendConstant::ROUNDING; 4],
         };
         if update(&mut self.applied.blend_constant, color) {
             let [r, g, b, a] = color.map(f64::from);

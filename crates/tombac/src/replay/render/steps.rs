@@ -6,6 +6,7 @@
 use bytemuck::Pod;
 
 use super::PassReplay;
+use super::framebuffer_fetch::EVERYWHERE;
 use super::state::Dirty;
 use super::vertex_prepass::{Assembled, Primitives};
 use crate::base::error::{Error, Result};
@@ -97,7 +98,26 @@ impl PassReplay<'_, '_, '_> {
                 self.attachments.end_pass(self.cx);
                 Ok(())
             }
-            (&Action::CopyAttachments(bits), _) => self.copy_attachments(bits, call),
+            (&Action::CopyAttachments(bits), vertices) => {
+                let pixels =
+                    if let Vertices::Primitives(it) = vertices { it.pixels } else { EVERYWHERE };
+                self.copy_attachments(bits, self.scissored(pixels))
+            }
+            (&Action::RefreshCopies(components), _) => self.refresh_copies(components),
+            (&Action::If(Condition::TriesBlends(tries)), _) => {
+                self.run_body(if self.tries_blends == tries { body } else { &[] }, call)
+            }
+            (Action::If(Condition::AnyInstanceInLayer(_)), _) => {
+                let has_any = !self.instances_in_layer(call)?.is_empty();
+                self.run_body(if has_any { body } else { &[] }, call)
+            }
+            (Action::ForEach(Loop::InstancesInLayer(_)), Vertices::Direct(range)) => {
+                self.instances_in_layer(call)?.into_iter().try_for_each(|ids| {
+                    let instances = ids.len() as u32;
+                    let some = VertexRange { base_instance: ids.start, instances, ..*range };
+                    self.run_body(body, &call.with(Vertices::Direct(&some)))
+                })
+            }
             (Action::SidePass(pass), _) => self.side_pass(pass, body, call),
             (Action::If(Condition::FirstLayer), _) => self
                 .run_body(if self.attachments.framebuffer.layer == 0 { body } else { &[] }, call),
@@ -105,12 +125,12 @@ impl PassReplay<'_, '_, '_> {
                 self.state.dirty |= Dirty::STENCIL_REFERENCE;
                 self.run_body(body, &DrawCall { stencil_reference: Some(value), ..*call })
             }),
-            (Action::ForEach(Loop::Instance), Vertices::Direct(range)) => (range.base_instance
-                ..range.base_instance + range.instances)
-                .try_for_each(|instance| {
+            (Action::ForEach(Loop::Instance), Vertices::Direct(range)) => {
+                range.instance_ids().try_for_each(|instance| {
                     let one = VertexRange { base_instance: instance, instances: 1, ..*range };
                     self.run_body(body, &call.with(Vertices::Direct(&one)))
-                }),
+                })
+            }
             (Action::WaitFor(Readback::Arguments), Vertices::Indirect(buffer, offset)) => {
                 let range = &self.read_arguments(call.setup, buffer, offset)?;
                 let call = DrawCall { range, vertices: Vertices::Direct(range), ..*call };

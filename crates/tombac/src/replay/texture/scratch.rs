@@ -21,6 +21,8 @@ pub(crate) enum Purpose {
     StandIn(usize),
     /// Depth and stencil values for a draw whose changes to them are dropped.
     DepthCopy,
+    /// What the attachment with this index held before a pass that may have to be undone.
+    Undo(usize),
     /// Counts of fragments.
     Tally,
     /// The samples that a draw reached. A draw may read one set of marks while it makes the other.

@@ -223,7 +223,7 @@ impl FragmentPlanner<'_> {
             FragmentWork::Marking => false,
             // Its tests are made already, so its coverage shows only in its colours.
             FragmentWork::Gated(Gate::Passed) if traits.tests_first => {
-                traits.written & formats.color_bits() != 0
+                traits.written.attachments() & formats.color_bits() != 0
             }
             FragmentWork::Gated(Gate::Passed | Gate::Failed) => true,
             FragmentWork::Whole | FragmentWork::Gated(Gate::Covered) => {

@@ -2,7 +2,7 @@
 //!
 //! [`DrawPlan::new`] is a pure function of the [`DrawState`]. Replay executes the plan's steps, and
 //! `warm` makes the variants that they name. Most plans are the single step `draw`. This one is for
-//! triangles whose fragment function reads its attachment:
+//! triangles whose fragment function changes its attachment in a way that no blend can:
 //!
 //! ```text
 //! run the vertex pre-pass
@@ -17,6 +17,7 @@
 //! [`primitives`] plans the outer steps, which say what is drawn and in what order. [`fragments`]
 //! plans the inner ones, which rasterise those primitives as often as it takes.
 
+mod components;
 mod fragments;
 mod primitives;
 mod separate_stencil;
@@ -27,7 +28,10 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use state::{Counts, DrawKind, DrawState, PipelineTraits, RasterState};
+pub(crate) use components::Components;
+pub(crate) use state::{
+    Counts, DerivedBlends, DrawKind, DrawState, FetchCost, LayerSource, PipelineTraits, RasterState,
+};
 
 use super::depth_bias::BiasParts;
 use super::descriptor::MAX_COLOR_ATTACHMENTS;
@@ -47,6 +51,10 @@ pub(crate) struct DrawPlan {
     pub prepass: Option<ProgramKey>,
     /// Who adds which part of the depth bias.
     pub bias: BiasParts,
+    /// The components of the colour attachments that the draw may change.
+    pub written: Components,
+    /// Whether it has a [`Condition::TriesBlends`].
+    pub has_checked_blends: bool,
     /// Why the steps would not give Metal's answer, in which case the draw is an error.
     pub refusal: Option<Refusal>,
 }
@@ -66,6 +74,9 @@ pub(crate) enum Action {
     Split,
     /// Copies the colour attachments with these bits to the textures that framebuffer fetch reads.
     CopyAttachments(u8),
+    /// The same for components that the draw doesn't write. It splits the pass and copies only if
+    /// they have been written since they were last copied.
+    RefreshCopies(Components),
     /// Runs all that is encoded so far, and reads a result back for the body.
     WaitFor(Readback),
     /// Runs the vertex function as a kernel, and then the body with the primitives of those
@@ -93,6 +104,8 @@ pub(crate) enum Readback {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Loop {
     Instance,
+    /// The ranges of instances that go to the layer which is being replayed.
+    InstancesInLayer(LayerSource),
     /// Sets of primitives, drawn as the shape, of which no two cover the same sample.
     OverlapFreeSet(Shape),
     /// Runs of consecutive triangles that face the same way.
@@ -105,6 +118,11 @@ pub(crate) enum Loop {
 pub(crate) enum Condition {
     /// The pass is being replayed for the first of its layers.
     FirstLayer,
+    /// An instance goes to the layer which is being replayed.
+    AnyInstanceInLayer(LayerSource),
+    /// The pass is being tried with checked blends in place of framebuffer fetch, or with `false` it
+    /// is not.
+    TriesBlends(bool),
     /// The triangles of a [`Loop::FacingRun`] face the front, or with `false` the back.
     FacesFront(bool),
 }
@@ -146,6 +164,15 @@ pub(crate) enum BlendConstant {
     Color,
     /// That colour's alpha, in every component.
     Alpha,
+    /// [`Self::ROUNDING`] in every component.
+    Rounding,
+}
+
+impl BlendConstant {
+    /// A factor that adds between 0.35 and 0.71 of a unit in the last place to any half float. A
+    /// driver that truncates a sum which is scaled by it rounds that to about the nearest, as `half`
+    /// arithmetic does. Otherwise each of many small additions would lose a little.
+    pub const ROUNDING: f32 = 1.0 + std::f32::consts::SQRT_2 / 4096.0;
 }
 
 bitflags::bitflags! {
@@ -201,15 +228,19 @@ impl DrawPlan {
         any(&self.steps, &test)
     }
 
-    /// Whether replay waits for the GPU in the middle of the draw.
+    /// Whether replay may wait for the GPU in the middle of the draw.
     pub fn waits(&self) -> bool {
-        self.has(|action| matches!(action, Action::WaitFor(_)))
+        self.has(|action| match *action {
+            Action::ForEach(Loop::InstancesInLayer(source))
+            | Action::If(Condition::AnyInstanceInLayer(source)) => source == LayerSource::Buffers,
+            _ => matches!(action, Action::WaitFor(_)),
+        })
     }
 
-    /// Whether a step always ends the wgpu pass. A pre-pass does so only if it can't run ahead of it.
+    /// Whether a step is likely to end the wgpu pass. A pre-pass mostly runs ahead of it.
     pub fn splits_pass(&self) -> bool {
-        use Action::{SidePass, Split, WaitFor};
-        self.has(|action| matches!(action, Split | WaitFor(_) | SidePass(_)))
+        use Action::{RefreshCopies, SidePass, Split, WaitFor};
+        self.has(|action| matches!(action, Split | RefreshCopies(_) | WaitFor(_) | SidePass(_)))
     }
 
     fn write_steps(&self, f: &mut fmt::Formatter<'_>, steps: &[Step], depth: usize) -> fmt::Result {
@@ -220,25 +251,31 @@ impl DrawPlan {
     }
 
     fn describe(&self, action: &Action) -> String {
+        let copy = |bits: u8| {
+            let copied = (0..MAX_COLOR_ATTACHMENTS).filter(|index| bits >> index & 1 != 0);
+            format!("copy color attachments {:?}", Vec::from_iter(copied))
+        };
         let text = match action {
             Action::Draw(number) => return self.draws[*number].describe(),
             Action::Split => "split the pass",
-            Action::CopyAttachments(bits) => {
-                let copied = (0..MAX_COLOR_ATTACHMENTS).filter(|index| bits >> index & 1 != 0);
-                return format!("copy color attachments {:?}", Vec::from_iter(copied));
-            }
+            Action::CopyAttachments(bits) => return copy(*bits),
+            Action::RefreshCopies(it) => return copy(it.attachments()) + " if they have changed",
             Action::WaitFor(Readback::Arguments) => "wait for the arguments",
             Action::WaitFor(Readback::Indices) => "wait for the indices",
             Action::WaitFor(Readback::Positions) => "wait for the positions",
             Action::Prepass => "run the vertex pre-pass",
             Action::Assemble(shape) => return format!("assemble primitives as {shape:?}"),
             Action::ForEach(Loop::Instance) => "for each instance",
+            Action::ForEach(Loop::InstancesInLayer(_)) => "for each range of the layer's instances",
             Action::ForEach(Loop::OverlapFreeSet(_)) => {
                 "for each set of primitives that don't overlap"
             }
             Action::ForEach(Loop::FacingRun) => "for each run of triangles that face one way",
             Action::ForEach(Loop::StencilReference) => "for each stencil reference value",
             Action::If(Condition::FirstLayer) => "in the first layer",
+            Action::If(Condition::AnyInstanceInLayer(_)) => "if the layer has an instance",
+            Action::If(Condition::TriesBlends(true)) => "if the pass tries checked blends",
+            Action::If(Condition::TriesBlends(false)) => "if it doesn't",
             Action::If(Condition::FacesFront(true)) => "if they face the front",
             Action::If(Condition::FacesFront(false)) => "if they face the back",
             Action::SidePass(pass) => return pass.describe(),
@@ -275,7 +312,9 @@ impl DrawStep {
             FragmentWork::Gated(gate) => format!(" with the marks of {gate:?} samples"),
         };
         let sample = self.sample.map(|sample| format!(" sample {sample}")).unwrap_or_default();
-        format!("draw{sample}{work}{}", if self.has_query { ", in a query" } else { "" })
+        let blends =
+            if self.program.options.derives_blends { " with blends for fetches" } else { "" };
+        format!("draw{sample}{work}{blends}{}", if self.has_query { ", in a query" } else { "" })
     }
 }
 

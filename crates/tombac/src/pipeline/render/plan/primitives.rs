@@ -4,17 +4,61 @@
 use wgpu::Features;
 
 use super::fragments::FragmentPlanner;
-use super::{Action, Condition, Counts, DrawPlan, DrawState, Loop, Readback, Step};
+use super::{
+    Action, BlendConstant, Components, Condition, Counts, DerivedBlends, DrawPlan, DrawState, Loop,
+    PipelineTraits, Readback, Step,
+};
 use crate::pipeline::render::depth_bias::BiasParts;
 use crate::pipeline::render::descriptor::{
-    CullMode, DepthClipMode, FramebufferFetchOrder as Order, PrimitiveType, TriangleFillMode,
-    VisibilityResultMode,
+    CullMode, DepthClipMode, FramebufferFetchOrder as Order, MAX_COLOR_ATTACHMENTS, PrimitiveType,
+    TriangleFillMode, VisibilityResultMode,
 };
 use crate::pipeline::render::program::{FragmentWork, ProgramKey, ShaderOptions, VertexFeed};
 use crate::pipeline::render::vertex_prepass::Shape;
 
-/// Builds the plan from the inside out: each part wraps the steps so far.
 pub(super) fn plan(state: &DrawState) -> DrawPlan {
+    let &DrawState { traits, pass, .. } = state;
+    let mut plan = DrawPlan { written: traits.written, ..DrawPlan::default() };
+
+    // Blending can stand in for fetches only where the adapter blends the attachments as stored.
+    // A checked plan also has the steps that fetch. Those may draw outlines in another way, with
+    // another depth bias, and a plan has room for one.
+    let blends = traits.derived_blends.filter(|blends| {
+        (blends.attachments | traits.blended) & pass.unblendable == 0
+            && !(blends.is_checked && state.raster.fill_mode == TriangleFillMode::Lines)
+    });
+    let blending = |blends: DerivedBlends, plan: &mut DrawPlan| {
+        let blend_constant =
+            if blends.rounds_by_constant { BlendConstant::Rounding } else { traits.blend_constant };
+        let dual_source = traits.dual_source || blends.uses_second_source;
+        let traits = &PipelineTraits { fetch: blends.cost, blend_constant, dual_source, ..*traits };
+        steps(&DrawState { traits, ..*state }, true, plan)
+    };
+    plan.steps = match blends {
+        None => steps(state, false, &mut plan),
+        Some(blends) if !blends.is_checked => blending(blends, &mut plan),
+        Some(blends) => {
+            plan.has_checked_blends = true;
+            let bodies =
+                [(true, blending(blends, &mut plan)), (false, steps(state, false, &mut plan))];
+            bodies
+                .map(|(tries, body)| Step {
+                    action: Action::If(Condition::TriesBlends(tries)),
+                    body,
+                })
+                .into()
+        }
+    };
+
+    // A layered pass is replayed for each layer, and a function that names none draws into the first.
+    if pass.is_layered && !traits.picks_layer {
+        plan.steps = Action::If(Condition::FirstLayer).around(plan.steps);
+    }
+    plan
+}
+
+/// Builds the steps from the inside out: each part wraps those so far. Their draws go into `plan`.
+fn steps(state: &DrawState, derives_blends: bool, plan: &mut DrawPlan) -> Vec<Step> {
     let &DrawState { traits, pass, raster, kind, .. } = state;
     let order = state.order();
     let shape = state.shape(order);
@@ -29,15 +73,15 @@ pub(super) fn plan(state: &DrawState) -> DrawPlan {
         misaligned: false,
         scissors: raster.scissors_in_shader,
         work: FragmentWork::Whole,
+        derives_blends,
     };
 
-    let mut plan = DrawPlan { bias, ..DrawPlan::default() };
+    plan.bias = bias;
     let mut steps = Vec::new();
     if traits.rasterizes {
         let mut rasterize = |facing| {
             let unclipped_depth = clip == DepthClip::AdapterClamps;
-            let planner =
-                FragmentPlanner { state, options, unclipped_depth, facing, plan: &mut plan };
+            let planner = FragmentPlanner { state, options, unclipped_depth, facing, plan };
             match feed {
                 VertexFeed::Prepass { .. } => Action::Assemble(shape).around(planner.steps()),
                 _ => planner.steps(),
@@ -57,7 +101,7 @@ pub(super) fn plan(state: &DrawState) -> DrawPlan {
 
     // Fragments see what earlier ones left only from one wgpu pass to the next.
     if state.sees_earlier_fragments() {
-        let copy = Some(state.fetched()).filter(|&bits| bits != 0).map(Action::CopyAttachments);
+        let copy = Some(state.ordered()).filter(|&bits| bits != 0).map(Action::CopyAttachments);
         steps.splice(..0, [Action::Split].into_iter().chain(copy).map(Step::from));
     }
     steps = match order {
@@ -79,19 +123,32 @@ pub(super) fn plan(state: &DrawState) -> DrawPlan {
             steps = Action::WaitFor(Readback::Indices).around(steps);
         }
     }
+    let mut unchanging = traits.fetch.copied;
+    for index in (0..MAX_COLOR_ATTACHMENTS).filter(|index| state.ordered() >> index & 1 != 0) {
+        unchanging.remove_attachment(index);
+    }
+    if unchanging != Components::default() {
+        steps.insert(0, Action::RefreshCopies(unchanging).into());
+    }
+
     let needs_counts = feed != VertexFeed::Vertices
         || order != Order::Draw
         || traits.reads_bases
         || kind.counts == Counts::IndirectFaulty
         || state.lacks(Features::INDIRECT_FIRST_INSTANCE);
+    // A pre-pass numbers the instances from the draw's first, so it can't be given just some.
+    let knows_instances = !kind.is_indirect() || needs_counts;
+    if let Some(source) = traits.layer_source.filter(|_| pass.is_layered && knows_instances) {
+        steps = match feed {
+            VertexFeed::Prepass { .. } => Action::If(Condition::AnyInstanceInLayer(source)),
+            _ => Action::ForEach(Loop::InstancesInLayer(source)),
+        }
+        .around(steps);
+    }
     if kind.is_indirect() && needs_counts {
         steps = Action::WaitFor(Readback::Arguments).around(steps);
     }
-    // A layered pass is replayed for each layer, and a function that names none draws into the first.
-    if pass.is_layered && !traits.picks_layer {
-        steps = Action::If(Condition::FirstLayer).around(steps);
-    }
-    DrawPlan { steps, ..plan }
+    steps
 }
 
 /// What keeps depths between the near and the far plane.
@@ -107,13 +164,14 @@ impl DrawState<'_> {
         !self.features.contains(feature)
     }
 
-    /// A bit for each attachment that the fragment shader reads, for the function or to blend.
-    fn fetched(&self) -> u8 {
-        self.traits.fetched | self.traits.blended & self.pass.unblendable
+    /// A bit for each attachment that the fragment shader both reads and changes, for the function
+    /// or to blend.
+    fn ordered(&self) -> u8 {
+        self.traits.fetch.ordered | self.traits.blended & self.pass.unblendable
     }
 
     fn sees_earlier_fragments(&self) -> bool {
-        self.fetched() != 0 || self.traits.has_raster_order
+        self.ordered() != 0 || self.traits.has_raster_order
     }
 
     /// Whether triangles are drawn apart by the way they face.

@@ -2,7 +2,7 @@
 
 use tombac_msl::runtime::{Gate, TexelConversion, TexelEncoding};
 
-use super::BlendConstant;
+use super::{BlendConstant, Components};
 use crate::pipeline::render::depth_stencil::DepthStencilTests;
 use crate::pipeline::render::descriptor::{
     CullMode, DepthBias, DepthClipMode, FramebufferFetchOrder, IndexType, PrimitiveType,
@@ -111,6 +111,8 @@ pub(crate) struct PipelineTraits {
     pub picks_layer: bool,
     /// Whether the vertices of one primitive may name different layers.
     pub layer_varies: bool,
+    /// Set if the CPU can work out the layer of each instance.
+    pub layer_source: Option<LayerSource>,
     /// Whether the adapter's own lines would cover other pixels than Metal's.
     pub lines_differ: bool,
     /// Whether points have a size or coordinates.
@@ -128,8 +130,10 @@ pub(crate) struct PipelineTraits {
     pub coverage_first: bool,
     /// Whether a fragment must see what earlier ones at its pixel wrote to the arguments.
     pub has_raster_order: bool,
-    /// A bit for each attachment that the fragment shader reads, whatever its storage.
-    pub fetched: u8,
+    /// What the fragment shader reads of the attachments, whatever their storage.
+    pub fetch: FetchCost,
+    /// The blends that can stand in for fetching what it writes, if there are such for all of that.
+    pub derived_blends: Option<DerivedBlends>,
     pub fetch_order: FramebufferFetchOrder,
 
     /// Whether the adapter can't take a mask of several samples from a shader.
@@ -140,13 +144,45 @@ pub(crate) struct PipelineTraits {
     /// Whether the alpha of colour 0 leaves the shader as the function gave it, unless the
     /// attachment's storage is in the way.
     pub shows_alpha: bool,
-    /// A bit for each attachment that is written.
-    pub written: u8,
+    pub written: Components,
     /// A bit for each attachment that is blended.
     pub blended: u8,
     pub blend_constant: BlendConstant,
     /// Whether the adapter blends with a second colour.
     pub dual_source: bool,
+}
+
+/// What a fragment shader needs of the colour attachments.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FetchCost {
+    /// What it reads from copies.
+    pub copied: Components,
+    /// A bit for each attachment of which it also writes a component that it reads. Its primitives
+    /// must then see each other.
+    pub ordered: u8,
+}
+
+/// Blend state that the compiler derived from what a function does with fetched colours.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct DerivedBlends {
+    /// A bit for each attachment that has such a blend.
+    pub attachments: u8,
+    /// What is left to fetch.
+    pub cost: FetchCost,
+    /// Whether the shader may find an operand that the blend would wrongly clamp.
+    pub is_checked: bool,
+    pub uses_second_source: bool,
+    /// Whether a blend needs [`BlendConstant::Rounding`].
+    pub rounds_by_constant: bool,
+}
+
+/// What the CPU needs to work out the layer of an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LayerSource {
+    /// Only the numbers of the draw call.
+    Draw,
+    /// The contents of buffers too, for which it may have to wait.
+    Buffers,
 }
 
 impl PipelineTraits {

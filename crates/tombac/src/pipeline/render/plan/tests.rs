@@ -25,7 +25,12 @@ struct Case {
 fn plan(change: impl FnOnce(&mut Case)) -> DrawPlan {
     let mut case = Case {
         features: Features::all(),
-        traits: PipelineTraits { rasterizes: true, samples: 1, written: 1, ..Default::default() },
+        traits: PipelineTraits {
+            rasterizes: true,
+            samples: 1,
+            written: Components::of(0, 15),
+            ..Default::default()
+        },
         raster: RasterState::default(),
         kind: DrawKind { primitive: PrimitiveType::Triangle, indices: None, counts: Counts::Many },
         colors: 1,
@@ -89,7 +94,8 @@ fn an_indirect_draw_waits_only_if_the_adapter_needs_its_counts() {
 fn framebuffer_fetch_costs_by_the_order_that_it_promises() {
     let fetching = |order, counts| {
         move |it: &mut Case| {
-            (it.traits.fetched, it.traits.fetch_order, it.kind.counts) = (1, order, counts)
+            it.traits.fetch = FetchCost { copied: it.traits.written, ordered: 1 };
+            (it.traits.fetch_order, it.kind.counts) = (order, counts);
         }
     };
     assert_plan(
@@ -111,6 +117,48 @@ fn framebuffer_fetch_costs_by_the_order_that_it_promises() {
     let once = ["split the pass", "copy color attachments [0]", "draw"];
     assert_plan(fetching(FramebufferFetchOrder::Draw, Counts::Many), &once);
     assert_plan(fetching(FramebufferFetchOrder::Primitive, Counts::OnePrimitive), &once);
+}
+
+#[test]
+fn fetching_what_is_not_written_needs_no_order() {
+    let reading = |it: &mut Case| (it.colors, it.traits.fetch.copied) = (2, Components::of(1, 15));
+    assert_plan(reading, &["copy color attachments [1] if they have changed", "draw"]);
+}
+
+#[test]
+fn a_checked_blend_keeps_the_steps_that_fetch() {
+    let blending = |is_checked| {
+        move |it: &mut Case| {
+            it.traits.fetch = FetchCost { copied: it.traits.written, ordered: 1 };
+            it.traits.fetch_order = FramebufferFetchOrder::Draw;
+            it.traits.derived_blends =
+                Some(DerivedBlends { attachments: 1, is_checked, ..Default::default() });
+        }
+    };
+    assert_plan(blending(false), &["draw with blends for fetches"]);
+    assert_plan(
+        blending(true),
+        &[
+            "if the pass tries checked blends",
+            "  draw with blends for fetches",
+            "if it doesn't",
+            "  split the pass",
+            "  copy color attachments [0]",
+            "  draw",
+        ],
+    );
+}
+
+#[test]
+fn a_layer_draws_its_own_instances_if_the_cpu_can_tell_them() {
+    let layered = |counts| {
+        move |it: &mut Case| {
+            (it.is_layered, it.traits.picks_layer, it.kind.counts) = (true, true, counts);
+            it.traits.layer_source = Some(LayerSource::Draw);
+        }
+    };
+    assert_plan(layered(Counts::Many), &["for each range of the layer's instances", "  draw"]);
+    assert_plan(layered(Counts::Indirect), &["draw"]);
 }
 
 #[test]
