@@ -10,3 +10,8 @@ vertex Point place(uint id [[vertex_id]], constant Quad &quad [[buffer(0)]]) {
 }
 
 fragment float4 add(Point in [[stage_in]], float4 below [[color(0)]]) { return below + in.color; }
+
+// This gives the same picture, but it is not linear in the fetched colour, so no blend can stand in.
+fragment float4 add_in_order(Point in [[stage_in]], float4 below [[color(0)]]) {
+    return abs(below) + in.color;
+}

@@ -38,6 +38,7 @@ pub const ROWS: &[Row] = &[
     row("lights", 1.3, Measure::Seconds, fetch::lights),
     row("g-buffer", 1.3, Measure::Seconds, fetch::g_buffer),
     row("quads", 1.5, Measure::Seconds, fetch::quads),
+    row("quads-ordered", 7.0, Measure::Seconds, fetch::ordered_quads),
     row("layers", 2.0, Measure::Seconds, layers::sides),
     row("bgra", 3.0, Measure::Seconds, filter::sides),
     row("threads", 0.65, Measure::Seconds, draws::threads),

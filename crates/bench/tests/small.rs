@@ -26,8 +26,9 @@ fn rows(arguments: &[&str]) -> String {
 
 #[test]
 fn both_sides_of_every_row_agree() {
-    let all = "encode draws state dispatches scissors arguments buffers lights g-buffer quads layers \
-               bgra threads latency transfer transfer-mapped saxpy matmul reduce blur shading \
+    let all = "encode draws state dispatches scissors arguments buffers lights g-buffer quads \
+               quads-ordered layers bgra threads latency transfer transfer-mapped saxpy matmul \
+               reduce blur shading \
                saxpy-guarded matmul-guarded reduce-guarded blur-guarded shading-guarded simd \
                compile memory";
     assert_eq!(rows(&[]), all);

@@ -8,7 +8,7 @@ use glam::camera::rh::{proj::directx::orthographic, view::look_at_mat4};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use tombac::{
     BlendFactor, ClearColor, ColorWriteMask, CompareFunction, CullMode, DepthStencilDescriptor,
-    DepthStencilState, FramebufferFetchOrder, Library, PixelFormat, RenderCommandEncoder,
+    DepthStencilState, Library, PixelFormat, RenderCommandEncoder,
     RenderPassColorAttachmentDescriptor, RenderPassDepthAttachmentDescriptor, RenderPassDescriptor,
     RenderPassStencilAttachmentDescriptor, RenderPipelineDescriptor, RenderPipelineState,
     StencilOperation, StoreAction, Texture, TextureUsage,
@@ -244,8 +244,6 @@ impl Pipelines {
                     ColorWriteMask::NONE
                 };
             }
-            // No draw writes an attachment that it fetches, so its primitives need no order.
-            descriptor.framebuffer_fetch_order = FramebufferFetchOrder::Draw;
             Ok(descriptor)
         };
         let mut shadow = RenderPipelineDescriptor::default();

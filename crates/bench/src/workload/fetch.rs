@@ -1,5 +1,5 @@
 //! Frames that use framebuffer fetch, against the blending that a wgpu program would use:
-//! `lights`, `g-buffer` and `quads`.
+//! `lights`, `g-buffer`, `quads` and `quads-ordered`.
 
 use tombac::{
     BlendFactor, ClearColor, CullMode, Indices, PixelFormat, PrimitiveType,
@@ -126,6 +126,15 @@ fn plain_deferred(gpu: Plain, side: u32, lights: Vec<Item>) -> Side {
 
 /// Overlapping quads, a draw each, that add to an 8-bit target.
 pub fn quads(settings: Settings) -> Result<[Side; 2]> {
+    quads_with(settings, "add")
+}
+
+/// The same with a function that must really fetch.
+pub fn ordered_quads(settings: Settings) -> Result<[Side; 2]> {
+    quads_with(settings, "add_in_order")
+}
+
+fn quads_with(settings: Settings, fragment: &str) -> Result<[Side; 2]> {
     let (side, count) = (settings.size(512, 64), settings.size(2000, 20));
     let quad = |random: &[u8]| -> Item {
         let [x, y] = [0, 1].map(|index| f32::from(random[index]) / 136.0 - 1.0);
@@ -136,7 +145,7 @@ pub fn quads(settings: Settings) -> Result<[Side; 2]> {
     let baseline = plain_quads(Plain::beside(&device)?, side, quads.clone());
 
     let library = device.new_library_with_source(QUADS.msl, &Default::default())?;
-    let (place, add) = (library.new_function("place")?, library.new_function("add")?);
+    let (place, add) = (library.new_function("place")?, library.new_function(fragment)?);
     let descriptor = RenderPipelineDescriptor::new(&place, &add, COLOR_FORMAT);
     let pipeline = device.new_render_pipeline_state(&descriptor)?;
     let target = super::texture(&device, side, COLOR_FORMAT, TextureUsage::RENDER_TARGET)?;
