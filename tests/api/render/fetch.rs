@@ -27,6 +27,56 @@ fn primitives_of_one_draw_see_each_other_in_order() {
 }
 
 #[test]
+fn a_run_of_draws_is_sorted_together_and_each_keeps_its_own_state() {
+    const WIDTH: usize = 64;
+    let device = fresh_device();
+    let shaders = Shaders::on(
+        &device,
+        "fragment uint stir(uint before [[color(0)]], constant uint& n [[buffer(0)]]) { return 31 * before + n; }
+        fragment uint flip(uint before [[color(0)]], constant uint& n [[buffer(0)]]) { return ~before ^ n; }
+        fragment uint reset(constant uint& n [[buffer(0)]]) { return n; }",
+    );
+    let pipelines = ["stir", "flip", "reset"]
+        .map(|name| shaders.pipeline_with("given", name, into(PixelFormat::R32Uint)));
+    let texture = device.new_texture(&target_descriptor(PixelFormat::R32Uint, WIDTH, 1)).unwrap();
+    let corners = device.new_buffer_with_data(&[0u16, 1, 2, 3, 4, 5], StorageMode::Shared).unwrap();
+    let (mut random, mut expected) = (fastrand::Rng::with_seed(3), [0u32; WIDTH]);
+    let before = device.counters();
+    try_run_on(&device, |commands| {
+        let mut encoder = commands.new_render_command_encoder(&clearing(&texture));
+        let mut shown = WIDTH;
+        for number in 1..200 {
+            // The draw that doesn't fetch ends the first run.
+            let (kind, left) =
+                (if number == 100 { 2 } else { random.usize(..2) }, random.usize(..WIDTH - 2));
+            if number % 30 == 0 {
+                shown = random.usize(WIDTH / 2..WIDTH);
+                encoder.set_scissor_rect(ScissorRect { x: 0, y: 0, width: shown, height: 1 });
+            }
+            encoder.set_render_pipeline_state(&pipelines[kind]);
+            encoder.set_fragment_bytes(0, &[number]);
+            encoder.set_vertex_bytes(0, &columns(left, left + 2, WIDTH, 0.5));
+            match number % 3 {
+                0 => encoder.draw_indexed_primitives(
+                    PrimitiveType::Triangle,
+                    6,
+                    Indices::u16(&corners),
+                ),
+                _ => encoder.draw_primitives(PrimitiveType::Triangle, 0, 6),
+            }
+            for pixel in expected.iter_mut().take(shown).skip(left).take(2) {
+                *pixel =
+                    [pixel.wrapping_mul(31).wrapping_add(number), !*pixel ^ number, number][kind];
+            }
+        }
+    })
+    .unwrap();
+    let cost = device.counters() - before;
+    assert_eq!(read::<u32>(&texture), expected);
+    assert!(cost.pass_splits < 70 && cost.submissions < 8, "{cost:?}");
+}
+
+#[test]
 fn points_and_lines_are_ordered_too() {
     let shaders = Shaders::new(&format!(
         "{APPEND}

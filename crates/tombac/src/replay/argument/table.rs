@@ -95,6 +95,10 @@ impl<'p> Table<'p> {
         })
     }
 
+    pub fn mark_all_dirty(&mut self) {
+        self.dirty = EntrySet::ALL;
+    }
+
     /// A bit for each index of the buffer table that may hold something.
     #[inline]
     pub fn used_buffers(&self) -> u32 {

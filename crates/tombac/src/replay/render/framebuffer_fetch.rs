@@ -70,7 +70,7 @@ impl PassReplay<'_, '_, '_> {
             image.copy_pixels(self.cx, &copy.wgpu_texture()?, [left, top, right, bottom]);
         }
         self.copies.pixels[index] = Some(pixels);
-        self.copies.stale.remove_attachment(index);
+        self.copies.stale = self.copies.stale.without(1 << index);
         Ok(())
     }
 }

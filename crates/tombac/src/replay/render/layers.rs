@@ -11,6 +11,7 @@ use tombac_msl::Stage;
 use tombac_msl::runtime::Instance;
 
 use super::PassReplay;
+use super::state::Dirty;
 use super::steps::DrawCall;
 use crate::base::error::Result;
 use crate::replay::Replay;
@@ -91,6 +92,7 @@ impl PassReplay<'_, '_, '_> {
         let mut runs = range.instance_ids().step_by(step as usize).try_fold(Vec::new(), add);
         if reader.has_waited() {
             binder.forget_pass();
+            state.dirty |= Dirty::ARGUMENTS;
         }
         runs.iter_mut().for_each(|runs| runs.sort_by_key(|(layer, _)| *layer));
         failure.map_or(Ok(runs), Err)

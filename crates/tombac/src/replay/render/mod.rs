@@ -9,6 +9,7 @@ mod attachments;
 mod check;
 mod checked_blends;
 mod draw;
+mod draw_run;
 mod framebuffer_fetch;
 mod hazards;
 mod image;
@@ -32,6 +33,7 @@ use crate::pipeline::render::descriptor::VisibilityResultMode;
 use crate::record::debug::DebugCommand;
 use crate::record::render::{Command, CommandList, RenderPass};
 use attachments::Attachments;
+use draw_run::DrawRun;
 use framebuffer_fetch::Copies;
 use layers::InstanceLayers;
 use state::{Dirty, RequestedState};
@@ -83,6 +85,7 @@ impl Pass for RenderPass {
                 variants: VariantCache::default(),
                 copies: Copies::default(),
                 tries_blends: false,
+                run: None,
                 instance_layers,
                 cx,
             };
@@ -122,6 +125,7 @@ struct PassReplay<'p, 'r, 'd> {
     copies: Copies,
     /// Whether draws take their [checked blends](checked_blends) in place of framebuffer fetch.
     tries_blends: bool,
+    run: Option<DrawRun<'p>>,
     instance_layers: InstanceLayers,
 }
 
@@ -161,6 +165,13 @@ impl<'p> PassReplay<'p, '_, '_> {
                 }
                 Command::Draw(setup, arguments) => {
                     let setup = &list.setups[*setup];
+                    if (setup.plan.sorts_primitives || self.run.is_some())
+                        && self
+                            .join_run(setup, arguments)
+                            .map_err(|error| error.context(setup.kind.call_name()))?
+                    {
+                        continue;
+                    }
                     let drawn = self.run(&setup.plan.steps, &DrawCall::new(setup, arguments));
                     drawn.map_err(|error| error.context(setup.kind.call_name()))?;
                     self.copies.stale |= setup.plan.written;
@@ -179,6 +190,7 @@ impl<'p> PassReplay<'p, '_, '_> {
                     }
                 }
                 Command::Barrier => {
+                    self.finish_run()?;
                     self.attachments.write_back_all(self.cx)?;
                     self.detours.textures.forget_snapshots();
                     self.binder.forget_pass();
@@ -190,6 +202,7 @@ impl<'p> PassReplay<'p, '_, '_> {
             }
         }
 
+        self.finish_run()?;
         while self.attachments.debug_depth() > depth {
             self.attachments.pop_debug_group();
         }

@@ -29,6 +29,7 @@ bitflags::bitflags! {
 }
 
 /// The part of an encoder's state that is not in a draw's [`Setup`].
+#[derive(Clone)]
 pub(super) struct RequestedState<'p> {
     pub tables: PerStage<Table<'p>>,
     pub values: Values,
@@ -40,6 +41,7 @@ pub(super) struct RequestedState<'p> {
 }
 
 /// The state that shaders may be given as parameters.
+#[derive(Clone)]
 pub(super) struct Values {
     pub viewport: AdapterViewport,
     /// The left and top edges, the width and the height.
@@ -64,6 +66,12 @@ impl<'p> RequestedState<'p> {
     #[inline(always)]
     pub fn has_dirty_tables(&self) -> bool {
         self.tables.values().any(Table::is_dirty)
+    }
+
+    /// Has the next draw take nothing for granted, since the last was made with another state.
+    pub fn mark_all_dirty(&mut self) {
+        self.dirty = Dirty::all();
+        self.tables.iter_mut().for_each(|(_, table)| table.mark_all_dirty());
     }
 
     pub fn set_viewport(&mut self, viewport: [f32; 6], size: [u32; 2], caps: &Capabilities) {

@@ -14,7 +14,7 @@ use tombac_msl::Stage;
 use tombac_msl::runtime::{DrawParameter, Parameter, PrepassLayout};
 
 use super::PassReplay;
-use super::assembly::{self, Geometry, Placement, Primitive};
+use super::assembly::{self, Geometry, Primitive};
 use super::parameters::Parameters;
 use super::state::RequestedState;
 use super::steps::{DrawCall, Vertices, misplaced_step};
@@ -43,26 +43,26 @@ struct SharedRecords {
 /// Some of the primitives of one batch.
 #[derive(Clone, Copy)]
 pub(super) struct Primitives<'a> {
-    list: &'a [Primitive],
+    pub list: &'a [Primitive],
     /// In place of a list, all primitives of the draw as an [`assembly::pattern`].
-    pattern: Option<[u32; 4]>,
+    pub pattern: Option<[u32; 4]>,
     /// The left, top, right and bottom edges of what they may touch.
     pub pixels: [u32; 4],
-    batch: &'a Batch<'a>,
+    pub batch: &'a Batch<'a>,
     /// The positions of the batch, once a step has waited for them.
-    geometry: Option<&'a Geometry>,
+    pub geometry: Option<&'a Geometry>,
 }
 
 /// The part of a draw that the kernel runs for at one time.
-struct Batch<'a> {
-    program: &'a Program,
+pub(super) struct Batch<'a> {
+    pub program: &'a Program,
     /// Which of the draw's vertices it has, counted through all instances.
-    vertices: Range<u32>,
+    pub vertices: Range<u32>,
     /// A buffer with the draw's indices, and the offset of the first.
-    indices: &'a (GpuBuffer, u64),
-    records: &'a GpuBuffer,
+    pub indices: &'a (GpuBuffer, u64),
+    pub records: &'a GpuBuffer,
     /// The place of its first record in those.
-    first_record: u32,
+    pub first_record: u32,
 }
 
 /// What the passthrough shader draws some primitives from.
@@ -113,7 +113,7 @@ impl PassReplay<'_, '_, '_> {
 
         let mut run_batch = |vertices, list: &[Primitive], pattern| {
             let batch = &Batch { program, vertices, indices, records, first_record: *first_record };
-            self.run_kernel(batch, call)?;
+            self.run_kernel(batch, call, false)?;
             let pixels = [0, 0, u32::MAX, u32::MAX];
             self.run_on(&Primitives { list, pattern, pixels, batch, geometry: None }, body, call)
         };
@@ -199,7 +199,7 @@ impl PassReplay<'_, '_, '_> {
     }
 
     /// Where the kernel finds the draw's indices. Adds to `scratch` any buffer that this takes.
-    fn locate_indices(
+    pub(super) fn locate_indices(
         &mut self,
         call: &DrawCall,
         scratch: &mut Vec<GpuBuffer>,
@@ -254,8 +254,14 @@ impl PassReplay<'_, '_, '_> {
         Ok((buffer, (start / stride) as u32))
     }
 
-    /// Runs the vertex function for the vertices of a batch.
-    fn run_kernel(&mut self, batch: &Batch, call: &DrawCall) -> Result<()> {
+    /// Runs the vertex function for the vertices of a batch. The kernels of a run of draws share one
+    /// compute pass, which the run's wait ends.
+    pub(super) fn run_kernel(
+        &mut self,
+        batch: &Batch,
+        call: &DrawCall,
+        is_in_run: bool,
+    ) -> Result<()> {
         let Batch { program, indices: (indices, index_offset), records, .. } = *batch;
         let (cx, count, kind) = (&mut *self.cx, batch.vertices.len() as u32, call.setup.kind);
 
@@ -295,8 +301,12 @@ impl PassReplay<'_, '_, '_> {
         } else {
             self.attachments.close_pass();
             self.detours.before(cx)?;
-            cx.gpu().counters.compute_passes.increment();
-            dispatch(&mut cx.encoder().begin_compute_pass(&Default::default()));
+            if is_in_run {
+                dispatch(cx.compute_pass());
+            } else {
+                cx.gpu().counters.compute_passes.increment();
+                dispatch(&mut cx.encoder().begin_compute_pass(&Default::default()));
+            }
         }
         self.detours.after(cx)
     }
@@ -307,9 +317,7 @@ impl PassReplay<'_, '_, '_> {
         self.attachments.close_pass();
         let start = u64::from(batch.first_record) * stride;
         let bytes = self.cx.read_now(batch.records, start, batch.vertices.len() as u64 * stride)?;
-        let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
-        let placements = bytes.chunks_exact(stride as usize).map(place).collect();
-        Ok(Geometry { placements, viewport: self.state.values.viewport })
+        Ok(Geometry::new(&bytes, stride as usize, self.state.values.viewport))
     }
 
     /// Uploads a list of primitives, with all else that the passthrough shader must know.

@@ -10,7 +10,7 @@ use crate::pipeline::render::formats::bits;
 pub(crate) struct Components(u32);
 
 impl Components {
-    pub const ALL_OF_ONE: u8 = 0b1111;
+    const ALL_OF_ONE: u8 = 0b1111;
 
     /// Some components of the attachment at `index`.
     pub fn of(index: usize, components: u8) -> Self {
@@ -21,8 +21,10 @@ impl Components {
         Self(self.0 & other.0)
     }
 
-    pub fn remove_attachment(&mut self, index: usize) {
-        self.0 &= !Self::of(index, Self::ALL_OF_ONE).0;
+    /// Without the attachments that have one of `bits`.
+    pub fn without(self, bits: u8) -> Self {
+        let removed = (0..MAX_COLOR_ATTACHMENTS).filter(|index| bits >> index & 1 != 0);
+        removed.fold(self, |set, index| Self(set.0 & !Self::of(index, Self::ALL_OF_ONE).0))
     }
 
     /// A bit for each attachment that has a component in the set.

@@ -19,6 +19,7 @@
 
 mod components;
 mod fragments;
+mod ordered;
 mod primitives;
 mod separate_stencil;
 mod state;
@@ -29,6 +30,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use components::Components;
+pub(crate) use ordered::OrderedSteps;
 pub(crate) use state::{
     Counts, DerivedBlends, DrawKind, DrawState, FetchCost, LayerSource, PipelineTraits, RasterState,
 };
@@ -55,6 +57,8 @@ pub(crate) struct DrawPlan {
     pub written: Components,
     /// Whether it has a [`Condition::TriesBlends`].
     pub has_checked_blends: bool,
+    /// Whether it may have [`Self::ordered_steps`].
+    pub sorts_primitives: bool,
     /// Why the steps would not give Metal's answer, in which case the draw is an error.
     pub refusal: Option<Refusal>,
 }

@@ -10,8 +10,8 @@ use super::{
 };
 use crate::pipeline::render::depth_bias::BiasParts;
 use crate::pipeline::render::descriptor::{
-    CullMode, DepthClipMode, FramebufferFetchOrder as Order, MAX_COLOR_ATTACHMENTS, PrimitiveType,
-    TriangleFillMode, VisibilityResultMode,
+    CullMode, DepthClipMode, FramebufferFetchOrder as Order, PrimitiveType, TriangleFillMode,
+    VisibilityResultMode,
 };
 use crate::pipeline::render::program::{FragmentWork, ProgramKey, ShaderOptions, VertexFeed};
 use crate::pipeline::render::vertex_prepass::Shape;
@@ -54,6 +54,7 @@ pub(super) fn plan(state: &DrawState) -> DrawPlan {
     if pass.is_layered && !traits.picks_layer {
         plan.steps = Action::If(Condition::FirstLayer).around(plan.steps);
     }
+    plan.sorts_primitives = plan.ordered_steps(false).is_some();
     plan
 }
 
@@ -123,10 +124,7 @@ fn steps(state: &DrawState, derives_blends: bool, plan: &mut DrawPlan) -> Vec<St
             steps = Action::WaitFor(Readback::Indices).around(steps);
         }
     }
-    let mut unchanging = traits.fetch.copied;
-    for index in (0..MAX_COLOR_ATTACHMENTS).filter(|index| state.ordered() >> index & 1 != 0) {
-        unchanging.remove_attachment(index);
-    }
+    let unchanging = traits.fetch.copied.without(state.ordered());
     if unchanging != Components::default() {
         steps.insert(0, Action::RefreshCopies(unchanging).into());
     }

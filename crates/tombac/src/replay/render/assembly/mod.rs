@@ -122,6 +122,12 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
+    /// From the `records` of a pre-pass, which are `stride` bytes apart.
+    pub fn new(records: &[u8], stride: usize, viewport: AdapterViewport) -> Self {
+        let place = |record: &[u8]| bytemuck::pod_read_unaligned(&record[..size_of::<Placement>()]);
+        Self { placements: records.chunks_exact(stride).map(place).collect(), viewport }
+    }
+
     fn positions(&self, primitive: &Primitive) -> [[f64; 4]; 3] {
         primitive.records.map(|record| self.placements[record as usize].position.map(f64::from))
     }
@@ -148,36 +154,75 @@ impl Geometry {
     /// Sorts primitives into sets. Those of a set share no sample, and of two that do, the
     /// earlier is in an earlier set. Those outside the viewport are dropped.
     pub fn overlap_free_sets(&self, primitives: &[Primitive], shape: Shape) -> Vec<OverlapFreeSet> {
-        let mut stack = overlap::Stack::new(&self.viewport);
-        let mut sets: Vec<OverlapFreeSet> = Vec::new();
+        let mut sorter = OverlapSorter::new(&self.viewport);
+        sorter.add(0, self, primitives, shape);
+        sorter.finish()
+    }
+}
+
+/// Makes [`Geometry::overlap_free_sets`] of the primitives of several draws.
+pub(crate) struct OverlapSorter {
+    stack: overlap::Stack,
+    sets: Vec<OverlapFreeSet>,
+}
+
+impl OverlapSorter {
+    pub fn new(viewport: &AdapterViewport) -> Self {
+        Self { stack: overlap::Stack::new(viewport), sets: Vec::new() }
+    }
+
+    /// Adds the primitives of the next draw, which the sets name by the number `draw`.
+    pub fn add(
+        &mut self,
+        draw: usize,
+        geometry: &Geometry,
+        primitives: &[Primitive],
+        shape: Shape,
+    ) {
         for primitive in primitives {
-            let extent = self.placements[primitive.records[0] as usize].point_extent;
-            let Some(outline) =
-                Outline::new(self.positions(primitive), extent, shape, &self.viewport)
-            else {
+            let extent = geometry.placements[primitive.records[0] as usize].point_extent;
+            let positions = geometry.positions(primitive);
+            let Some(outline) = Outline::new(positions, extent, shape, &geometry.viewport) else {
                 continue;
             };
-            let [left, top, right, bottom] = outline.pixels();
-            let index = stack.place(outline);
-            if index == sets.len() {
-                sets.push(OverlapFreeSet {
+            let pixels @ [left, top, right, bottom] = outline.pixels();
+            let index = self.stack.place(outline);
+            if index == self.sets.len() {
+                self.sets.push(OverlapFreeSet {
                     primitives: Vec::new(),
-                    pixels: [left, top, right, bottom],
+                    draws: Vec::new(),
+                    pixels,
                 });
             }
-            let OverlapFreeSet { primitives, pixels: p } = &mut sets[index];
+            let OverlapFreeSet { primitives, draws, pixels: p } = &mut self.sets[index];
+            match draws.last_mut() {
+                Some((last, own)) if *last == draw => own.end += 1,
+                _ => draws.push((draw, primitives.len()..primitives.len() + 1)),
+            }
             primitives.push(*primitive);
             *p = [p[0].min(left), p[1].min(top), p[2].max(right), p[3].max(bottom)];
         }
-        sets
+    }
+
+    pub fn finish(self) -> Vec<OverlapFreeSet> {
+        self.sets
     }
 }
 
 /// Primitives that can be drawn at once.
 pub(crate) struct OverlapFreeSet {
     pub primitives: Vec<Primitive>,
+    /// The number of each draw that has some of those, and their places.
+    draws: Vec<(usize, Range<usize>)>,
     /// The left, top, right and bottom edges of what they may touch.
     pub pixels: [u32; 4],
+}
+
+impl OverlapFreeSet {
+    /// The number of each draw, with its primitives in this set.
+    pub fn by_draw(&self) -> impl Iterator<Item = (usize, &[Primitive])> {
+        self.draws.iter().map(|(draw, places)| (*draw, &self.primitives[places.clone()]))
+    }
 }
 
 fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
