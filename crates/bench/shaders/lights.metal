@@ -5,9 +5,9 @@ using namespace metal;
 struct Light { float4 place; float4 color; };
 struct Point { float4 position [[position]]; };
 struct Pixel {
-    half4 light [[color(0)]];
-    half4 albedo [[color(1)]];
-    half4 normal [[color(2)]];
+    float4 light [[color(0)]];
+    float4 albedo [[color(1)]];
+    float4 normal [[color(2)]];
 };
 
 vertex Point cover(uint id [[vertex_id]]) {
@@ -17,7 +17,7 @@ vertex Point cover(uint id [[vertex_id]]) {
 fragment Pixel surface(Point in [[stage_in]]) {
     float2 wave = abs(fract(in.position.xy / 32) - 0.5);
     float3 normal = normalize(float3(wave - 0.25, 1));
-    return {half4(0, 0, 0, 1), half4(half2(wave) + 0.25, 0.5, 1), half4(half3(normal), 0)};
+    return {float4(0, 0, 0, 1), float4(wave + 0.25, 0.5, 1), float4(normal, 0)};
 }
 
 vertex Point volume(uint id [[vertex_id]], constant Light &light [[buffer(0)]]) {
@@ -25,11 +25,11 @@ vertex Point volume(uint id [[vertex_id]], constant Light &light [[buffer(0)]]) 
     return {float4(light.place.xy + (corner.xy + corner.z / 4) * light.place.w, 0.5, 1)};
 }
 
-static half3 shine(float2 pixel, half4 albedo, half4 normal, constant Light &light) {
+static float3 shine(float2 pixel, float4 albedo, float4 normal, constant Light &light) {
     float3 toward = light.place.xyz - float3(pixel.x * light.color.w - 1, 1 - pixel.y * light.color.w, 0);
     float falloff = saturate(1 - length(toward) / light.place.w);
-    float facing = max(dot(float3(normal.xyz), normalize(toward)), 0.0);
-    return half3(float3(albedo.rgb) * light.color.rgb * falloff * facing);
+    float facing = max(dot(normal.xyz, normalize(toward)), 0.0);
+    return albedo.rgb * light.color.rgb * falloff * facing;
 }
 
 // Adds to the light through framebuffer fetch, and hands the G-buffer on.
@@ -39,7 +39,7 @@ fragment Pixel accumulate(Point in [[stage_in]], Pixel pixel, constant Light &li
 }
 
 // Only reads the G-buffer. The pipeline state blends.
-fragment half4 contribute(Point in [[stage_in]], half4 albedo [[color(1)]],
-                          half4 normal [[color(2)]], constant Light &light [[buffer(0)]]) {
-    return half4(shine(in.position.xy, albedo, normal, light), 0);
+fragment float4 contribute(Point in [[stage_in]], float4 albedo [[color(1)]],
+                           float4 normal [[color(2)]], constant Light &light [[buffer(0)]]) {
+    return float4(shine(in.position.xy, albedo, normal, light), 0);
 }
