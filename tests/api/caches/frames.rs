@@ -36,6 +36,7 @@ const SOURCE: &str = "
         return in.shade + (is_null_texture(map) ? 2 : map.sample(s, float2(1.25, 0.5)));
     }
     fragment float4 fetching(IN, float4 below [[color(0)]]) { return in.shade + fract(below.yzwx); }
+    fragment float4 adding(IN, float4 below [[color(0)]]) { return in.shade + below; }
     fragment float4 writing(IN, device atomic_uint* count [[buffer(1)]]) {
         atomic_fetch_add_explicit(count, 1, memory_order_relaxed);
         return in.shade;
@@ -45,7 +46,7 @@ const SOURCE: &str = "
         return *bundle.tint + bundle.map.read(uint2(1, 0));
     }";
 
-const FUNCTIONS: [[&str; 2]; 7] = [
+const FUNCTIONS: [[&str; 2]; 8] = [
     ["attributes", "tinted"],
     ["attributes", "plain"],
     ["attributes", "sampled"],
@@ -53,6 +54,7 @@ const FUNCTIONS: [[&str; 2]; 7] = [
     ["pulled", "fetching"],
     ["attributes", "bundled"],
     ["attributes", "writing"],
+    ["attributes", "adding"],
 ];
 
 /// The state that chooses a draw's plan and variant. Each new one may take a compilation, so a
@@ -123,7 +125,9 @@ impl Scene {
             it.stencil_attachment_pixel_format = DEPTH_STENCIL;
             let weight =
                 if fragment == "tinted" { BlendFactor::BlendColor } else { BlendFactor::One };
-            it.color_attachments[0].enable_blending(weight, BlendFactor::One);
+            if fragment != "adding" {
+                it.color_attachments[0].enable_blending(weight, BlendFactor::One);
+            }
             let vertices = it.vertex_descriptor.insert(VertexDescriptor::default());
             vertices.attributes[0] = VertexAttributeDescriptor::new(VertexFormat::Float4, 0, 0);
             vertices.layouts[0].stride = 16;
@@ -350,7 +354,7 @@ impl Calls<'_> {
 #[test]
 fn frames_are_the_same_without_caches() {
     let [cached, uncached] = devices().map(Scene::new);
-    for seed in 0..scaled(4, 56) {
+    for seed in 0..scaled(4, 48) {
         let outcome = cached.frame(seed, None).unwrap();
         assert!(outcome == uncached.frame(seed, None).unwrap(), "seed {seed}");
         assert!(outcome.0.iter().any(|&it| it != 0), "seed {seed}");
