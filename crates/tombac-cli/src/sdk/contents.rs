@@ -37,20 +37,20 @@ pub const TOOLS: [(&str, Tool); 10] = [
     ("metallib", Tool::Metal),
 ];
 
-/// The frameworks that can be linked. The last four hold nothing, but programs with a window often
+/// The frameworks that can be linked. The last three hold nothing, but programs with a window often
 /// name them without using them.
 pub const FRAMEWORKS: [&str; 13] = [
     "AppKit",
     "Cocoa",
     "CoreFoundation",
     "CoreGraphics",
+    "CoreVideo",
     "Foundation",
     "Metal",
     "MetalKit",
     "MTLCompiler",
     "QuartzCore",
     "CoreServices",
-    "CoreVideo",
     "IOKit",
     "IOSurface",
 ];

@@ -48,6 +48,16 @@ fn the_window_example_draws_the_same_with_a_display_and_without() {
 }
 
 #[test]
+fn display_links_drive_a_controllers_view() {
+    let project = Project::new();
+    assert_eq!(succeeds(&mut build(&project, "metal/display_links.m")), "linked 3\n");
+    // A half in linear light is 188 in sRGB.
+    let shown = picture(&project, "frame.png");
+    assert_eq!((shown.width(), shown.height()), (16, 8));
+    assert!(shown.pixels().iter().all(|it| it[0].abs_diff(188) <= 1 && it[1..] == [0, 255, 255]));
+}
+
+#[test]
 fn a_loop_of_the_programs_own_gets_frames_and_events() {
     let project = Project::new();
     let mut program = build(&project, "metal/own_loop.m");

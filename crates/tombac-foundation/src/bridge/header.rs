@@ -24,6 +24,7 @@ const WRITTEN_BY_HAND: &[(&str, &str)] = written_by_hand![
 const FORWARDED: &[(&str, &str)] = &[
     ("CoreGraphics/CGBase.h", "CoreGraphics/CGGeometry.h"),
     ("CoreGraphics/CoreGraphics.h", "CoreGraphics/CGGeometry.h"),
+    ("CoreVideo/CVDisplayLink.h", "CoreVideo/CoreVideo.h"),
     ("mach/mach_time.h", "mach/mach.h"),
     ("mach/vm_map.h", "mach/mach.h"),
     ("mach/vm_page_size.h", "mach/mach.h"),

@@ -11,6 +11,7 @@ use super::menu::Menu;
 use super::window::Window;
 use super::{display, input, is_same};
 use crate::metal::{Result, warn};
+use crate::quartz::DisplayLink;
 
 /// The longest that the loop sleeps, since work on the main queue doesn't wake it.
 const LONGEST_SLEEP: Duration = Duration::from_millis(4);
@@ -20,6 +21,7 @@ header_text!("#define NSApp ((NSApplication *)[NSApplication sharedApplication])
 string_constants!(
     NSApplicationWillFinishLaunchingNotification = "NSApplicationWillFinishLaunchingNotification",
     NSApplicationDidFinishLaunchingNotification = "NSApplicationDidFinishLaunchingNotification",
+    NSApplicationDidBecomeActiveNotification = "NSApplicationDidBecomeActiveNotification",
     NSApplicationWillTerminateNotification = "NSApplicationWillTerminateNotification",
     NSEventTrackingRunLoopMode = "NSEventTrackingRunLoopMode",
 );
@@ -30,6 +32,8 @@ pub trait ApplicationDelegate {
     fn will_finish_launching(&self, notification: &Object) -> Option<()>;
     #[objc("- (void)applicationDidFinishLaunching:(NSNotification *)notification", optional)]
     fn did_finish_launching(&self, notification: &Object) -> Option<()>;
+    #[objc("- (void)applicationDidBecomeActive:(NSNotification *)notification", optional)]
+    fn did_become_active(&self, notification: &Object) -> Option<()>;
     #[objc("- (void)applicationWillTerminate:(NSNotification *)notification", optional)]
     fn will_terminate(&self, notification: &Object) -> Option<()>;
     #[objc(
@@ -42,6 +46,8 @@ pub trait ApplicationDelegate {
 /// What a subclass of the application or of a window may override.
 #[objc]
 trait Overrides {
+    #[objc("+ (instancetype)new")]
+    fn new_instance(&self) -> Ref<Application>;
     #[objc("- (void)sendEvent:(NSEvent *)event")]
     fn send_event(&self, event: &Object);
 }
@@ -63,6 +69,8 @@ pub struct Application {
     is_running: Property<bool>,
 }
 
+static SHARED: Mutex<Option<Ref<Application>>> = Mutex::new(None);
+
 /// Without a nib, only a program that has set a delegate can do anything.
 #[objc("int NSApplicationMain(int argc, const char **argv)")]
 fn application_main(_argc: c_int, _argv: *const c_void) -> Result<c_int> {
@@ -77,10 +85,18 @@ fn application_main(_argc: c_int, _argv: *const c_void) -> Result<c_int> {
 
 #[objc]
 impl Application {
-    #[objc("+ (NSApplication *)sharedApplication")]
     pub fn shared() -> Ref<Self> {
-        static SHARED: Mutex<Option<Ref<Application>>> = Mutex::new(None);
         SHARED.lock().get_or_insert_with(|| Ref::new(Self::default())).clone()
+    }
+
+    /// The class that is asked first, which may be the program's subclass, is the application's.
+    #[objc("+ (NSApplication *)sharedApplication")]
+    fn shared_of_class(this: &Object) -> Ref<Self> {
+        if SHARED.lock().is_none() {
+            let made = this.new_instance();
+            SHARED.lock().get_or_insert(made);
+        }
+        Self::shared()
     }
 
     #[objc("@property (readonly) NSArray<NSWindow *> *windows")]
@@ -130,6 +146,8 @@ impl Application {
             notify(this.object(), will, &this.delegate, Object::will_finish_launching);
             let did = NSApplicationDidFinishLaunchingNotification.text();
             notify(this.object(), did, &this.delegate, Object::did_finish_launching);
+            let active = NSApplicationDidBecomeActiveNotification.text();
+            notify(this.object(), active, &this.delegate, Object::did_become_active);
         });
     }
 
@@ -215,6 +233,7 @@ impl Application {
         main_queue::drain();
         let until_frames = this.windows().into_iter().map(|window| Window::update(&window));
         let sleep = until_frames.fold(longest_sleep, Duration::min);
+        let sleep = sleep.min(DisplayLink::fire_all(display::is_connected()));
         match this.has_drawn_enough() {
             Ok(false) => {}
             Ok(true) => Self::terminate(this, None),

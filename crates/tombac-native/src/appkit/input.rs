@@ -6,6 +6,7 @@ use tombac_kit::winit::keyboard::ModifiersState;
 
 use super::event::{Event, NSEventModifierFlags, NSEventType};
 use super::keys;
+use super::view::ViewOverrides;
 use super::window::Window;
 
 /// The most seconds between the clicks of a double click.
@@ -28,8 +29,9 @@ pub struct Input {
 pub fn handle(window: &Instance<Window>, event: WindowEvent) -> Option<Ref<Event>> {
     match event {
         WindowEvent::CloseRequested => Window::perform_close(window, None),
-        WindowEvent::Resized(_) | WindowEvent::ScaleFactorChanged { .. } => {
-            Window::follow_size(window)
+        WindowEvent::Resized(_) => Window::follow_size(window),
+        WindowEvent::ScaleFactorChanged { .. } => {
+            window.views().iter().for_each(|view| view.object().did_change_scale());
         }
         WindowEvent::Focused(is_key) => Window::set_key(window, is_key),
         WindowEvent::Occluded(is_occluded) => window.is_occluded.set(is_occluded),

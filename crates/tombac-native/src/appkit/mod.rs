@@ -4,6 +4,7 @@
 //! objects, and the program is [stopped after a few frames](frame_limit).
 
 mod application;
+mod cursor;
 mod display;
 mod event;
 mod frame_limit;
@@ -12,7 +13,9 @@ mod keys;
 mod menu;
 mod responder;
 mod view;
+mod view_controller;
 mod window;
+mod window_events;
 
 use tombac_foundation::prelude::*;
 

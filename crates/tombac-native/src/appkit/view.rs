@@ -1,4 +1,4 @@
-//! Views, which divide a window among layers and receivers of events, and their controllers.
+//! Views, which divide a window among layers and receivers of events.
 
 use std::time::Duration;
 
@@ -8,11 +8,14 @@ use super::display::Screen;
 use super::is_same;
 use super::responder::Responder;
 use super::window::Window;
-use crate::quartz::Layer;
+use crate::quartz::{DisplayLink, Layer};
 
 options!(NSAutoresizingMaskOptions: NSUInteger, prefix NSView {
     NotSizable = 0, MinXMargin = 1, WidthSizable = 2, MaxXMargin = 4, MinYMargin = 8,
     HeightSizable = 16, MaxYMargin = 32,
+});
+enumeration!(NSViewLayerContentsRedrawPolicy: NSInteger, prefix NSViewLayerContentsRedraw {
+    Never = 0, OnSetNeedsDisplay = 1, DuringViewResize = 2, BeforeViewResize = 3, Crossfade = 4,
 });
 options!(NSTrackingAreaOptions: NSUInteger, prefix NSTracking {
     MouseEnteredAndExited = 1, MouseMoved = 2, CursorUpdate = 4, ActiveWhenFirstResponder = 0x10,
@@ -30,6 +33,9 @@ pub struct View {
     /// Only the flags for the width and the height have an effect.
     #[objc("@property NSAutoresizingMaskOptions autoresizingMask")]
     autoresizing_mask: Property<NSAutoresizingMaskOptions>,
+    /// It changes nothing, as only Metal layers are shown.
+    #[objc("@property NSViewLayerContentsRedrawPolicy layerContentsRedrawPolicy")]
+    redraw_policy: Property<NSViewLayerContentsRedrawPolicy>,
     pub frame: Property<CGRect>,
     layer: Property<Option<Ref<Layer>>>,
     window: Property<Weak>,
@@ -51,11 +57,15 @@ pub trait ViewOverrides {
     fn set_frame_size(&self, size: CGSize);
     #[objc("- (void)viewDidMoveToWindow")]
     fn did_move_to_window(&self);
+    #[objc("- (void)viewDidChangeBackingProperties")]
+    fn did_change_scale(&self);
+    #[objc("- (void)updateTrackingAreas")]
+    fn update_tracking_areas(&self);
     #[objc("- (void)drawRect:(NSRect)rect")]
     fn draw_rect(&self, rect: CGRect);
     /// Draws a frame if one is due, and gives the seconds until the next.
-    #[objc("- (double)tombacDrawIfDue:(BOOL)isPaced")]
-    fn draw_if_due(&self, is_paced: bool) -> f64;
+    #[objc("- (double)tombacDrawIfDue:(BOOL)hasDisplay")]
+    fn draw_if_due(&self, has_display: bool) -> f64;
 }
 
 readonly_properties! { View as view:
@@ -174,6 +184,8 @@ impl View {
             if has_moved {
                 view.needs_display.set(true);
                 view.object().did_move_to_window();
+                view.object().did_change_scale();
+                view.object().update_tracking_areas();
             }
         }
     }
@@ -188,13 +200,18 @@ impl View {
     fn did_move_to_window(&self) {}
 
     #[objc("- (void)viewDidChangeBackingProperties")]
-    fn did_change_backing_properties(&self) {}
+    fn did_change_scale(&self) {}
+
+    #[objc("- (CADisplayLink *)displayLinkWithTarget:(id)target selector:(SEL)selector")]
+    fn display_link(&self, target: Id, selector: Sel) -> DisplayLink {
+        DisplayLink::new(target, selector)
+    }
 
     #[objc("- (void)drawRect:(NSRect)rect")]
     fn draw_rect(&self, _rect: CGRect) {}
 
-    #[objc("- (double)tombacDrawIfDue:(BOOL)isPaced", hidden)]
-    fn draw_if_due(this: &Instance<Self>, _is_paced: bool) -> f64 {
+    #[objc("- (double)tombacDrawIfDue:(BOOL)hasDisplay", hidden)]
+    fn draw_if_due(this: &Instance<Self>, _has_display: bool) -> f64 {
         if this.needs_display.get() {
             this.needs_display.set(false);
             this.object().draw_rect(this.bounds());
@@ -203,9 +220,9 @@ impl View {
     }
 
     /// Lets each view of this tree draw, and says how soon one wants to again.
-    pub fn draw_tree(this: &Instance<Self>, is_paced: bool) -> Duration {
+    pub fn draw_tree(this: &Instance<Self>, has_display: bool) -> Duration {
         let views = Self::with_descendants(this);
-        let waits = views.iter().map(|view| view.object().draw_if_due(is_paced));
+        let waits = views.iter().map(|view| view.object().draw_if_due(has_display));
         Duration::try_from_secs_f64(waits.fold(f64::INFINITY, f64::min)).unwrap_or(Duration::MAX)
     }
 
@@ -317,55 +334,4 @@ impl TrackingArea {
     ) -> Self {
         Self { rect, options, owner: owner.map(Weak::new).unwrap_or_default() }
     }
-}
-
-#[objc("@interface NSViewController : NSResponder")]
-#[derive(Default)]
-pub struct ViewController {
-    view: Property<Option<Ref<View>>>,
-}
-
-#[objc]
-trait ControllerOverrides {
-    #[objc("- (void)loadView")]
-    fn load_view(&self);
-    #[objc("- (void)viewDidLoad")]
-    fn view_did_load(&self);
-}
-
-#[objc]
-impl ViewController {
-    #[objc("- (instancetype)initWithNibName:(NSString *)name bundle:(NSBundle *)bundle")]
-    fn with_nib(
-        this: &Instance<Self>,
-        name: Option<String>,
-        _bundle: Option<&Object>,
-    ) -> Result<Ref<Self>, Failure> {
-        match name {
-            None => Ok(this.retain()),
-            Some(_) => Err(Failure::new("Tombac reads no nibs; make the view in loadView")),
-        }
-    }
-
-    #[objc("@property (strong) NSView *view")]
-    pub fn view(this: &Instance<Self>) -> Option<Ref<View>> {
-        if this.view.get().is_none() {
-            this.object().load_view();
-            this.object().view_did_load();
-        }
-        this.view.get()
-    }
-
-    #[objc(setter)]
-    fn set_view(&self, view: Option<Ref<View>>) {
-        self.view.set(view);
-    }
-
-    #[objc("- (void)loadView")]
-    fn load_view(&self) {
-        self.view.set(Some(Ref::new(View::default())));
-    }
-
-    #[objc("- (void)viewDidLoad")]
-    fn view_did_load(&self) {}
 }

@@ -9,10 +9,10 @@ use tombac_kit::winit::window::{Fullscreen, Window as RealWindow, WindowId};
 
 use super::application::{Application, notify};
 use super::display::{self, Screen};
-use super::event::{Event, NSEventType};
 use super::input::Input;
-use super::responder::{FocusOverrides, Responder, deliver};
-use super::view::{NSTrackingAreaOptions, View, ViewController, ViewOverrides};
+use super::responder::{FocusOverrides, Responder};
+use super::view::{View, ViewOverrides};
+use super::view_controller::{ControllerOverrides, ViewController};
 use crate::metal::{Result, warn};
 use crate::quartz::{Layer, MetalLayer};
 
@@ -24,6 +24,14 @@ enumeration!(NSBackingStoreType: NSUInteger, prefix NSBackingStore {
     Retained = 0, Nonretained = 1, Buffered = 2,
 });
 options!(NSWindowOcclusionState: NSUInteger { Visible = 2 });
+options!(NSWindowCollectionBehavior: NSUInteger { Default = 0, FullScreenPrimary = 1 << 7 });
+header_text!(
+    "#define NSBorderlessWindowMask NSWindowStyleMaskBorderless
+#define NSTitledWindowMask NSWindowStyleMaskTitled
+#define NSClosableWindowMask NSWindowStyleMaskClosable
+#define NSMiniaturizableWindowMask NSWindowStyleMaskMiniaturizable
+#define NSResizableWindowMask NSWindowStyleMaskResizable"
+);
 string_constants!(
     NSWindowWillCloseNotification = "NSWindowWillCloseNotification",
     NSWindowDidResizeNotification = "NSWindowDidResizeNotification",
@@ -49,31 +57,36 @@ pub trait WindowDelegate {
 #[derive(Default)]
 pub struct Window {
     #[objc("@property (weak) id<NSWindowDelegate> delegate")]
-    delegate: Property<Weak>,
+    pub delegate: Property<Weak>,
     /// It and the least size take effect when the window is shown.
     #[objc("@property NSWindowStyleMask styleMask")]
     style: Property<NSWindowStyleMask>,
     #[objc("@property NSSize minSize")]
     min_size: Property<CGSize>,
     #[objc("@property BOOL acceptsMouseMovedEvents")]
-    accepts_moves: Property<bool>,
+    pub accepts_moves: Property<bool>,
     /// Closing never releases a window, so one that relies on that is leaked.
     #[objc("@property (getter=isReleasedWhenClosed) BOOL releasedWhenClosed")]
     is_released_when_closed: Property<bool>,
     #[objc("@property (getter=isOpaque) BOOL opaque")]
     is_opaque: Property<bool>,
+    /// This and `restorable` are the window manager's business, and change nothing.
+    #[objc("@property NSWindowCollectionBehavior collectionBehavior")]
+    collection_behavior: Property<NSWindowCollectionBehavior>,
+    #[objc("@property (getter=isRestorable) BOOL restorable")]
+    is_restorable: Property<bool>,
     title: Property<String>,
     frame: Property<CGRect>,
-    content: Property<Option<Ref<View>>>,
+    pub content: Property<Option<Ref<View>>>,
     controller: Property<Option<Ref<ViewController>>>,
-    first_responder: Property<Weak>,
+    pub first_responder: Property<Weak>,
     /// The view in which a button went down, which gets the rest of the drag.
-    dragged: Property<Weak>,
+    pub dragged: Property<Weak>,
     /// The window system's window, while this one is shown on a display.
-    real: Property<Option<Arc<RealWindow>>>,
+    pub real: Property<Option<Arc<RealWindow>>>,
     shown_layer: Property<Option<Ref<MetalLayer>>>,
     is_visible: Property<bool>,
-    is_key: Property<bool>,
+    pub is_key: Property<bool>,
     pub is_occluded: Property<bool>,
     pub input: Mutex<Input>,
 }
@@ -109,6 +122,21 @@ impl Window {
         this.style.set(style);
         Self::set_content_view(this, Some(Ref::new(View::default())));
         this.retain()
+    }
+
+    #[objc(
+        "- (instancetype)initWithContentRect:(NSRect)rect styleMask:(NSWindowStyleMask)style \
+         backing:(NSBackingStoreType)backing defer:(BOOL)defer screen:(NSScreen *)screen"
+    )]
+    fn on_screen(
+        this: &Instance<Self>,
+        rect: CGRect,
+        style: NSWindowStyleMask,
+        backing: NSBackingStoreType,
+        defer: bool,
+        _screen: Option<&Screen>,
+    ) -> Ref<Self> {
+        Self::new(this, rect, style, backing, defer)
     }
 
     #[objc("@property (copy) NSString *title")]
@@ -179,6 +207,11 @@ impl Window {
         frame
     }
 
+    #[objc("- (void)setFrameOrigin:(NSPoint)origin")]
+    fn set_origin(&self, origin: CGPoint) {
+        self.frame.set(CGRect { origin, ..self.frame() });
+    }
+
     #[objc("- (void)center")]
     fn center(&self) {}
 
@@ -218,6 +251,7 @@ impl Window {
             if let Some(view) = this.content.get() {
                 view.object().set_frame_size(size);
             }
+            this.views().iter().for_each(|view| view.object().update_tracking_areas());
             let name = NSWindowDidResizeNotification.text();
             notify(this.object(), name, &this.delegate, Object::did_resize);
         }
@@ -251,6 +285,8 @@ impl Window {
             .with_min_inner_size(LogicalSize::new(least.width.max(1.0), least.height.max(1.0)))
             .with_decorations(style.contains(NSWindowStyleMask::Titled))
             .with_resizable(style.contains(NSWindowStyleMask::Resizable));
+        let controller = this.controller.get();
+        controller.iter().for_each(|it| it.object().view_will_appear());
         this.real.set(display::open(attributes)?);
         this.is_visible.set(true);
         Application::shared().add_window(this);
@@ -261,6 +297,7 @@ impl Window {
         {
             Self::make_first_responder(this, Some(view.object()));
         }
+        controller.iter().for_each(|it| it.object().view_did_appear());
         Ok(())
     }
 
@@ -274,6 +311,15 @@ impl Window {
         this.real.set(None);
         this.choose_layer();
         Application::shared().remove_window(this);
+    }
+
+    #[objc("- (void)setIsVisible:(BOOL)visible")]
+    fn set_visible(this: &Instance<Self>, is_visible: bool) -> Result {
+        if is_visible {
+            return Self::order_front(this, None);
+        }
+        Self::order_out(this, None);
+        Ok(())
     }
 
     #[objc("- (void)performClose:(id)sender")]
@@ -293,7 +339,7 @@ impl Window {
         Application::after_closing_window(&Application::shared());
     }
 
-    fn views(&self) -> Vec<Ref<View>> {
+    pub fn views(&self) -> Vec<Ref<View>> {
         self.content.get().map_or_else(Vec::new, |view| View::with_descendants(&view))
     }
 
@@ -336,96 +382,5 @@ impl Window {
         self.choose_layer();
         let content = self.content.get().filter(|_| !self.is_occluded.get());
         content.map_or(Duration::MAX, |view| View::draw_tree(&view, self.real.get().is_some()))
-    }
-}
-
-/// Its keys and its mouse.
-#[objc]
-impl Window {
-    #[objc("@property (readonly, getter=isKeyWindow) BOOL keyWindow")]
-    pub fn is_key(&self) -> bool {
-        self.is_key.get()
-    }
-
-    #[objc("- (void)makeKeyWindow")]
-    fn make_key(&self) {
-        if let Some(real) = self.real.get() {
-            real.focus_window();
-        }
-    }
-
-    #[objc("- (void)makeMainWindow")]
-    fn make_main(&self) {}
-
-    pub fn set_key(this: &Instance<Self>, is_key: bool) {
-        if this.is_key() == is_key {
-            return;
-        }
-        this.is_key.set(is_key);
-        if is_key {
-            let name = NSWindowDidBecomeKeyNotification.text();
-            notify(this.object(), name, &this.delegate, Object::did_become_key);
-        } else {
-            let name = NSWindowDidResignKeyNotification.text();
-            notify(this.object(), name, &this.delegate, Object::did_resign_key);
-        }
-    }
-
-    #[objc("@property (readonly) NSResponder *firstResponder")]
-    pub fn first_responder(this: &Instance<Self>) -> Id {
-        this.first_responder.get().load().unwrap_or_else(|| this.id())
-    }
-
-    #[objc("- (BOOL)makeFirstResponder:(NSResponder *)responder")]
-    fn make_first_responder(this: &Instance<Self>, responder: Option<&Object>) -> bool {
-        if !Self::first_responder(this).resign_first_responder() {
-            return false;
-        }
-        let responder = responder.filter(|responder| responder.become_first_responder());
-        this.first_responder.set(responder.map(Weak::new).unwrap_or_default());
-        true
-    }
-
-    #[objc("- (void)sendEvent:(NSEvent *)event")]
-    fn send_event(this: &Instance<Self>, event: &Instance<Event>) {
-        use NSEventType as T;
-        let under_pointer = || {
-            let view = this.content.get().and_then(|view| View::view_at(&view, event.location));
-            view.map_or_else(|| this.id(), |view| view.id())
-        };
-        let receivers = match event.kind {
-            T::KeyDown | T::KeyUp | T::FlagsChanged => vec![Self::first_responder(this)],
-            T::MouseEntered | T::MouseExited => {
-                this.trackers(NSTrackingAreaOptions::MouseEnteredAndExited)
-            }
-            T::MouseMoved => match this.trackers(NSTrackingAreaOptions::MouseMoved) {
-                none if none.is_empty() && this.accepts_moves.get() => {
-                    vec![Self::first_responder(this)]
-                }
-                trackers => trackers,
-            },
-            T::ScrollWheel => vec![under_pointer()],
-            T::LeftMouseDown | T::RightMouseDown | T::OtherMouseDown => {
-                let view = under_pointer();
-                if view.accepts_first_responder()
-                    && !super::is_same(&view, &Self::first_responder(this))
-                {
-                    Self::make_first_responder(this, Some(&view));
-                }
-                this.dragged.set(Weak::new(&view));
-                vec![view]
-            }
-            _ => this.dragged.get().load().into_iter().collect(),
-        };
-        receivers.iter().for_each(|receiver| deliver(receiver, event));
-    }
-
-    /// The owners of the tracking areas that have `option`.
-    fn trackers(&self, option: NSTrackingAreaOptions) -> Vec<Id> {
-        let areas = self.views().into_iter().flat_map(|view| view.tracking_areas());
-        areas
-            .filter(|area| area.options.contains(option))
-            .filter_map(|it| it.owner.load())
-            .collect()
     }
 }

@@ -5,7 +5,7 @@ use tombac_foundation::prelude::*;
 use crate::appkit::{View, ViewOverrides};
 use crate::metal::types::*;
 use crate::metal::{Attachment, Device, RenderPassDescriptor, Result, Texture};
-use crate::quartz::{Layer, MetalDrawable, MetalLayer};
+use crate::quartz::{Layer, MetalDrawable, MetalLayer, Pacer};
 
 #[objc("@protocol MTKViewDelegate <NSObject>")]
 pub trait ViewDelegate {
@@ -52,8 +52,7 @@ pub struct MetalView {
     layer: Owned<MetalLayer>,
     /// The size that the delegate was last told.
     announced_size: Property<Option<CGSize>>,
-    /// When the next frame is due, on Core Animation's clock.
-    next_frame: Property<f64>,
+    pacer: Pacer,
     drawable: Property<Option<Ref<MetalDrawable>>>,
     depth_stencil: Property<Option<Ref<Texture>>>,
     multisample_color: Property<Option<Ref<Texture>>>,
@@ -259,8 +258,8 @@ impl MetalView {
         }
     }
 
-    #[objc("- (double)tombacDrawIfDue:(BOOL)isPaced", hidden)]
-    fn draw_if_due(this: &Instance<Self>, is_paced: bool) -> f64 {
+    #[objc("- (double)tombacDrawIfDue:(BOOL)hasDisplay", hidden)]
+    fn draw_if_due(this: &Instance<Self>, has_display: bool) -> f64 {
         let needs_display = &this.part::<View>().needs_display;
         if this.draws_on_demand.get() && needs_display.get() {
             needs_display.set(false);
@@ -269,14 +268,9 @@ impl MetalView {
         if this.draws_on_demand.get() || this.is_paused.get() {
             return f64::INFINITY;
         }
-        let now = tombac::current_media_time();
-        if now >= this.next_frame.get() {
-            // Frames that are late are not made up for.
-            let period =
-                if is_paced { 1.0 / this.frames_per_second.get().max(1) as f64 } else { 0.0 };
-            this.next_frame.set((this.next_frame.get() + period).max(now));
+        if this.pacer.take_frame(this.frames_per_second.get().max(1) as f64, has_display) {
             this.object().draw_frame();
         }
-        (this.next_frame.get() - tombac::current_media_time()).max(0.0)
+        this.pacer.seconds_left()
     }
 }

@@ -2,14 +2,17 @@
 //! Nothing is composited. A window shows the drawables of one layer, stretched over all of it.
 
 mod color_space;
+mod core_video;
+mod display_link;
 mod metal_layer;
 
 use tombac_foundation::prelude::*;
 
+pub(crate) use self::display_link::{DisplayLink, Pacer};
 pub(crate) use self::metal_layer::{MetalDrawable, MetalLayer};
 use crate::metal::types::uint32_t;
 
-framework!("QuartzCore", imports["CoreGraphics/CGColorSpace.h", "Metal/Metal.h"]);
+framework!("QuartzCore", imports["CoreGraphics/CGColorSpace.h", "CoreVideo/CoreVideo.h", "Metal/Metal.h"]);
 
 options!(CAAutoresizingMask: uint32_t, prefix kCALayer {
     NotSizable = 0, MinXMargin = 1, WidthSizable = 2, MaxXMargin = 4, MinYMargin = 8,

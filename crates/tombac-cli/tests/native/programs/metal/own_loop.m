@@ -42,6 +42,7 @@ int main(void) {
     [NSApp.mainMenu addItemWithTitle:@"Close" action:@selector(performClose:) keyEquivalent:@"w"];
     [window makeKeyAndOrderFront:nil];
     [NSApp finishLaunching];
+    [NSCursor.crosshairCursor set];
 
     CAMetalLayer *layer = (CAMetalLayer *)view.layer;
     layer.device = MTLCreateSystemDefaultDevice();
