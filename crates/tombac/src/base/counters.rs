@@ -58,7 +58,7 @@ counters! {
     compute_passes,
     /// Times that a render pass was ended and begun again in the middle of an encoder.
     pass_splits,
-    /// Copies and fills that needed a shader or a detour through scratch memory.
+    /// Copies and fills that needed a shader or scratch memory.
     emulated_copies,
     /// Batches of commands handed to the GPU.
     submissions,

@@ -6,7 +6,7 @@ use std::num::NonZeroU64;
 use super::{Capabilities, GpuBuffer, ResourceId};
 
 /// The part of a buffer that one binding covers. It may borrow the buffer.
-pub(crate) struct Window<B = GpuBuffer> {
+pub(crate) struct BindingRange<B = GpuBuffer> {
     pub binding: u32,
     pub buffer: B,
     pub start: u64,
@@ -15,7 +15,7 @@ pub(crate) struct Window<B = GpuBuffer> {
     pub dynamic_offset: Option<u32>,
 }
 
-impl<B: Borrow<GpuBuffer>> Window<B> {
+impl<B: Borrow<GpuBuffer>> BindingRange<B> {
     /// A binding with a dynamic offset, which must have the alignment that the adapter asks for.
     pub fn dynamic(binding: u32, buffer: B, offset: u64, size: u64) -> Self {
         let low = offset as u32;
@@ -45,7 +45,7 @@ impl<B: Borrow<GpuBuffer>> Window<B> {
     }
 }
 
-impl<'b> Window<&'b GpuBuffer> {
+impl<'b> BindingRange<&'b GpuBuffer> {
     /// Ranges that follow one another in `buffer`, one for each of `bindings`, with the byte at
     /// `offset` among them. The buffer reaches into the last.
     pub fn row(
@@ -63,9 +63,9 @@ impl<'b> Window<&'b GpuBuffer> {
         })
     }
 
-    pub fn cloned(self) -> Window {
+    pub fn cloned(self) -> BindingRange {
         let Self { binding, buffer, start, size, dynamic_offset } = self;
-        Window { binding, buffer: buffer.clone(), start, size, dynamic_offset }
+        BindingRange { binding, buffer: buffer.clone(), start, size, dynamic_offset }
     }
 }
 
@@ -87,7 +87,7 @@ pub(crate) fn largest_binding(caps: &Capabilities) -> u64 {
     caps.limits.max_storage_buffer_binding_size.min(1 << 31) & !(GpuBuffer::GRANULE - 1)
 }
 
-/// The bytes of each range in a [row](Window::row). A power of two, so that no element of any
+/// The bytes of each range in a [row](BindingRange::row). A power of two, so that no element of any
 /// size straddles two.
 pub(crate) fn window_size(caps: &Capabilities) -> u64 {
     1 << largest_binding(caps).ilog2()

@@ -18,7 +18,7 @@ mod texture;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use allocation::GpuBuffer;
-pub(crate) use binding_range::{Window, binding_alignment, largest_binding, window_size};
+pub(crate) use binding_range::{BindingRange, binding_alignment, largest_binding, window_size};
 pub(crate) use capabilities::{Capabilities, requirements};
 pub(crate) use identity::{Identity, Registry, ResourceId};
 pub(crate) use mapped::CpuAccess;

@@ -13,7 +13,7 @@ use super::Replay;
 use super::internal::{self, Kernel, Resource};
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::gpu::{GpuBuffer, Window};
+use crate::gpu::{BindingRange, GpuBuffer};
 
 const WORD: u64 = wgpu::COPY_BUFFER_ALIGNMENT;
 /// The most bytes in scratch memory at once. It keeps a splice within one dispatch.
@@ -149,7 +149,7 @@ impl Replay<'_> {
         let (device, gpu) = (self.device(), self.gpu());
         let Splicer(kernel) =
             device.service(OnceLock::new).get_or_init(|| Splicer::new(device)).clone()?;
-        let window = Window::storage(&gpu.caps, 0, scratch.clone(), 0);
+        let window = BindingRange::storage(&gpu.caps, 0, scratch.clone(), 0);
         let workgroups = [(written_size / WORD).div_ceil(WORKGROUP_SIZE) as u32, 1, 1];
         kernel.dispatch(gpu, self.compute_pass(), &[Resource::Buffer(&window)], workgroups)?;
 

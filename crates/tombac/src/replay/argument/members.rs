@@ -58,10 +58,12 @@ struct Line {
     bytes: Vec<u8>,
 }
 
-/// The pages that this submission has read from the GPU, by buffer and offset. Each has the number of
-/// writes to its buffer that had been declared by then.
+/// The pages that this submission has read from the GPU, by buffer and offset.
 #[derive(Default)]
-struct Pages(FxHashMap<(ResourceId, u64), (u64, Arc<[u8]>)>);
+struct Pages(FxHashMap<(ResourceId, u64), Page>);
+
+/// The number of writes to its buffer that had been declared when it was read, and its bytes.
+type Page = (u64, Arc<[u8]>);
 
 /// Reads bound buffers on the CPU, as the commands so far leave them.
 pub(crate) struct BufferReader<'r, 'd> {

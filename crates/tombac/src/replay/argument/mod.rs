@@ -17,5 +17,5 @@ mod validation;
 pub(crate) use binder::Binder;
 pub(crate) use members::BufferReader;
 pub(crate) use slot::BufferSlot;
-pub(crate) use staging::Detours;
+pub(crate) use staging::ArgumentCopies;
 pub(crate) use table::Table;

@@ -15,8 +15,8 @@ use crate::replay::texture::staging::Staging;
 
 /// What [`Binder::bind`](super::Binder::bind) needs done outside the wgpu pass. Usually nothing.
 #[derive(Default)]
-pub(crate) struct Detours {
-    copies: Vec<BufferCopy>,
+pub(crate) struct ArgumentCopies {
+    buffers: Vec<BufferCopy>,
     /// The scratch buffers that the copies go to.
     scratch: Vec<GpuBuffer>,
     pub textures: Staging,
@@ -36,7 +36,7 @@ pub(super) struct Packed {
     pub is_copy: bool,
 }
 
-impl Detours {
+impl ArgumentCopies {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.scratch.is_empty() && self.textures.is_empty()
@@ -45,7 +45,7 @@ impl Detours {
     /// Encodes what must come before the draws or the dispatch. No render pass may be open.
     pub fn before(&mut self, cx: &mut Replay<'_>) -> Result<()> {
         for BufferCopy { source: (source, from), destination: (destination, to), size } in
-            self.copies.drain(..)
+            self.buffers.drain(..)
         {
             cx.gpu().counters.emulated_copies.increment();
             cx.encoder().copy_buffer_to_buffer(source.raw(), from, destination.raw(), to, size);
@@ -100,7 +100,7 @@ impl Detours {
             offsets.push((end + offset - start) as u32);
             let words = size.min(buffer.size() - start) & !3;
             let destination = (scratch.clone(), end);
-            self.copies.push(BufferCopy { source: (buffer, start), destination, size: words });
+            self.buffers.push(BufferCopy { source: (buffer, start), destination, size: words });
             end += size;
         }
         self.scratch.push(scratch.clone());

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use crate::base::error::{Error, Result};
 use crate::device::Device;
-use crate::gpu::{GpuBuffer, Window, binding_alignment};
+use crate::gpu::{BindingRange, GpuBuffer, binding_alignment};
 use crate::replay::Replay;
 use crate::replay::internal::{self, Kernel, Resource};
 use crate::resource::buffer::Buffer;
@@ -29,7 +29,7 @@ pub(crate) fn prepare(
     let (device, caps) = (cx.device(), &cx.gpu().caps);
     let CountReader(reader) =
         device.service(OnceLock::new).get_or_init(|| CountReader::new(device)).clone()?;
-    let source = Window::storage(caps, 0, cx.read_buffer(source).clone(), offset);
+    let source = BindingRange::storage(caps, 0, cx.read_buffer(source).clone(), offset);
     let mut triple = |first: u32| {
         let upload = cx.upload(bytemuck::bytes_of(&[first, 0, 0, 0]), binding_alignment(caps))?;
         Ok::<_, Error>((upload.buffer.clone(), upload.offset))
@@ -40,9 +40,9 @@ pub(crate) fn prepare(
 
     let windows = [
         source,
-        Window::dynamic(1, workgroups.0.clone(), workgroups.1, 16),
-        Window::dynamic(2, parameters.0, parameters.1, 16),
-        Window::storage(caps, 3, cx.status_buffer(kernel)?.clone(), 0),
+        BindingRange::dynamic(1, workgroups.0.clone(), workgroups.1, 16),
+        BindingRange::dynamic(2, parameters.0, parameters.1, 16),
+        BindingRange::storage(caps, 3, cx.status_buffer(kernel)?.clone(), 0),
     ];
     reader.dispatch(
         device.gpu(),

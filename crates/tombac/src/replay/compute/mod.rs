@@ -7,7 +7,7 @@ mod state;
 use smallvec::SmallVec;
 use tombac_msl::Stage;
 
-use super::argument::{Binder, Detours};
+use super::argument::{ArgumentCopies, Binder};
 use super::{Pass, Replay};
 use crate::base::error::Result;
 use crate::device::Device;
@@ -103,7 +103,7 @@ struct AppliedState {
     binder: Binder,
     variant: LastVariant,
     has_pipeline: bool,
-    detours: Detours,
+    copies: ArgumentCopies,
 }
 
 impl AppliedState {
@@ -113,7 +113,7 @@ impl AppliedState {
             binder: Binder::new(cx.device()),
             variant: LastVariant::default(),
             has_pipeline: false,
-            detours: Detours::default(),
+            copies: ArgumentCopies::default(),
         }
     }
 
@@ -181,18 +181,18 @@ impl<'p> Player<'p, '_, '_> {
             self.resume_debug_groups();
         }
 
-        let AppliedState { binder, variant, has_pipeline, detours, .. } = &mut *self.applied;
+        let AppliedState { binder, variant, has_pipeline, copies, .. } = &mut *self.applied;
         *has_pipeline &= !variant.select(&dispatch, &self.state, binder.choices(Stage::Kernel))?;
         let grid = &dispatch.grid;
         if grid.is_empty() {
             return Ok(());
         }
         let (stage, table) = (&variant.get().stage, &mut self.state.table);
-        binder.bind(self.cx, stage, table, detours, |parameter| grid.parameter(parameter))?;
+        binder.bind(self.cx, stage, table, copies, |parameter| grid.parameter(parameter))?;
 
-        let has_copies = !detours.is_empty();
+        let has_copies = !copies.is_empty();
         if has_copies {
-            self.outside_pass(Detours::before)?;
+            self.outside_pass(ArgumentCopies::before)?;
         }
         if let Extent::Indirect(buffer, offset) = extent {
             let AppliedState { binder, variant, .. } = &mut *self.applied;
@@ -207,9 +207,9 @@ impl<'p> Player<'p, '_, '_> {
             self.applied.prepare(self.cx).dispatch_workgroups(x, y, z);
         }
         if has_copies {
-            self.outside_pass(Detours::after)?;
+            self.outside_pass(ArgumentCopies::after)?;
         } else {
-            self.applied.detours.textures.forget_writes();
+            self.applied.copies.textures.forget_writes();
         }
         Ok(())
     }
@@ -218,10 +218,10 @@ impl<'p> Player<'p, '_, '_> {
     #[inline(never)]
     fn outside_pass(
         &mut self,
-        step: fn(&mut Detours, &mut Replay<'_>) -> Result<()>,
+        step: fn(&mut ArgumentCopies, &mut Replay<'_>) -> Result<()>,
     ) -> Result<()> {
         self.suspend_debug_groups();
-        step(&mut self.applied.detours, self.cx)?;
+        step(&mut self.applied.copies, self.cx)?;
         self.applied.resend();
         self.resume_debug_groups();
         Ok(())

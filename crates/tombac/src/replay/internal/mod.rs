@@ -13,14 +13,14 @@ pub(crate) use kernel::Kernel;
 
 use crate::base::error::{Error, Result};
 use crate::device::Device;
-use crate::gpu::{Gpu, GpuView, ResourceId, Window};
+use crate::gpu::{BindingRange, Gpu, GpuView, ResourceId};
 use crate::pipeline::bind_groups::{BindGroups, GroupLayout};
 use crate::resource::sampler::NativeSampler;
 
 /// What one binding is given. Those of a shader are numbered from 0, all in group 0.
 #[derive(Clone, Copy)]
 pub(crate) enum Resource<'a> {
-    Buffer(&'a Window),
+    Buffer(&'a BindingRange),
     View(&'a GpuView),
     Sampler(&'a NativeSampler),
 }

@@ -51,8 +51,17 @@ impl PassReplay<'_, '_, '_> {
     /// Brings the binder and the wgpu pass up to date with all that is dirty.
     #[inline(never)]
     fn prepare(&mut self, number: usize, call: &DrawCall) -> Result<()> {
-        let Self { cx, attachments, binder, detours, cleanup, has_writes, state, variants, .. } =
-            self;
+        let Self {
+            cx,
+            attachments,
+            binder,
+            argument_copies,
+            cleanup,
+            has_writes,
+            state,
+            variants,
+            ..
+        } = self;
         let (setup, step) = (call.setup, &call.setup.plan.draws[number]);
 
         // Find the program, which depends on how the buffers of vertex attributes are aligned.
@@ -119,18 +128,19 @@ impl PassReplay<'_, '_, '_> {
                 match &variant.stages[stage] {
                     Some(compiled) => {
                         let table = &mut state.tables[stage];
-                        binder.bind(cx, compiled, table, detours, |it| parameters.get(it))?;
+                        binder
+                            .bind(cx, compiled, table, argument_copies, |it| parameters.get(it))?;
                     }
                     None => binder.unbind(stage),
                 }
             }
-            let has_copies = writes_textures || !detours.is_empty();
+            let has_copies = writes_textures || !argument_copies.is_empty();
             if has_copies {
-                if detours.textures.writes_attachment() {
+                if argument_copies.textures.writes_attachment() {
                     return Err(writes_attachment());
                 }
                 attachments.end_pass(cx);
-                detours.before(cx)?;
+                argument_copies.before(cx)?;
             }
             if has_copies || *has_writes {
                 *cleanup = Some(Cleanup { hazards, writes_textures, has_copies });
@@ -173,7 +183,7 @@ impl PassReplay<'_, '_, '_> {
             self.attachments.end_pass(self.cx);
             self.binder.forget_pass();
         }
-        if has_copies { self.detours.after(self.cx) } else { Ok(()) }
+        if has_copies { self.argument_copies.after(self.cx) } else { Ok(()) }
     }
 }
 

@@ -24,7 +24,7 @@ mod variant_cache;
 mod vertex_prepass;
 mod visibility;
 
-use super::argument::{Binder, Detours};
+use super::argument::{ArgumentCopies, Binder};
 use super::{Pass, Replay};
 use crate::base::error::{Error, Result};
 use crate::base::label::describe;
@@ -62,13 +62,13 @@ impl Pass for RenderPass {
         let Some(framebuffer) = &self.framebuffer else { return Ok(()) };
         // A draw that samples an attachment gets a snapshot. So does one that samples a resolve
         // texture of a layered pass, since earlier layers are resolved before later ones are drawn.
-        let mut detours = Detours::default();
+        let mut argument_copies = ArgumentCopies::default();
         for target in framebuffer.layers().flat_map(|layer| layer.targets.iter().flatten()) {
-            target.image.guard(&mut detours.textures);
+            target.image.guard(&mut argument_copies.textures);
             if let Some((_, image)) =
                 target.resolve.as_ref().filter(|_| framebuffer.layer_count > 1)
             {
-                image.guard(&mut detours.textures);
+                image.guard(&mut argument_copies.textures);
             }
         }
 
@@ -78,7 +78,7 @@ impl Pass for RenderPass {
             let mut replay = PassReplay {
                 attachments: Attachments::begin(cx, self, layer, label)?,
                 binder: Binder::new(cx.device()),
-                detours,
+                argument_copies,
                 cleanup: None,
                 has_writes: self.lists().any(|list| list.writes),
                 state: RequestedState::new(framebuffer.size),
@@ -96,7 +96,7 @@ impl Pass for RenderPass {
                 replay.play_all(self)?;
             }
             replay.attachments.finish(replay.cx)?;
-            (detours, instance_layers) = (replay.detours, replay.instance_layers);
+            (argument_copies, instance_layers) = (replay.argument_copies, replay.instance_layers);
         }
         Ok(())
     }
@@ -115,7 +115,7 @@ struct PassReplay<'p, 'r, 'd> {
     cx: &'r mut Replay<'d>,
     attachments: Attachments<'p>,
     binder: Binder,
-    detours: Detours,
+    argument_copies: ArgumentCopies,
     /// What the draw in hand has left to do once it is made.
     cleanup: Option<draw::Cleanup<'p>>,
     /// Whether any draw of the pass writes to its arguments. If none does, none can conflict.
@@ -136,10 +136,10 @@ impl<'p> PassReplay<'p, '_, '_> {
         let targets = &self.attachments.framebuffer.targets;
         for texture in pass.bound_textures() {
             if targets.iter().flatten().any(|target| target.image.is_part_of(texture)) {
-                texture.snapshot_early(&mut self.detours.textures);
+                texture.snapshot_early(&mut self.argument_copies.textures);
             }
         }
-        self.detours.textures.before(self.cx)
+        self.argument_copies.textures.before(self.cx)
     }
 
     fn play_all(&mut self, pass: &'p RenderPass) -> Result<()> {
@@ -192,7 +192,7 @@ impl<'p> PassReplay<'p, '_, '_> {
                 Command::Barrier => {
                     self.finish_run()?;
                     self.attachments.write_back_all(self.cx)?;
-                    self.detours.textures.forget_snapshots();
+                    self.argument_copies.textures.forget_snapshots();
                     self.binder.forget_pass();
                     self.state.dirty |= Dirty::ARGUMENTS;
                 }

@@ -20,7 +20,7 @@ use super::state::RequestedState;
 use super::steps::{DrawCall, Vertices, misplaced_step};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
-use crate::gpu::{GpuBuffer, Window};
+use crate::gpu::{BindingRange, GpuBuffer};
 use crate::pipeline::bind_groups::{BindGroups, GroupLayout};
 use crate::pipeline::render::depth_bias::BiasTerms;
 use crate::pipeline::render::descriptor::DepthClipMode;
@@ -210,7 +210,7 @@ impl PassReplay<'_, '_, '_> {
         };
         let (start, length) = indices.span(call.range);
         let memory = self.cx.read_buffer(&indices.buffer);
-        let bound = Window::storage(&self.cx.gpu().caps, 0, memory.clone(), start);
+        let bound = BindingRange::storage(&self.cx.gpu().caps, 0, memory.clone(), start);
         // It gets a copy if one binding can't reach them all, or if it may write to their buffer.
         if start + length <= bound.start + bound.size && !self.has_writes {
             return Ok((bound.buffer, start));
@@ -284,7 +284,7 @@ impl PassReplay<'_, '_, '_> {
             Parameter::Draw(DrawParameter::FirstRecord) => batch.first_record,
             other => parameters.get(other),
         };
-        binder.bind(cx, &kernel.stage, &mut table, &mut self.detours, supply)?;
+        binder.bind(cx, &kernel.stage, &mut table, &mut self.argument_copies, supply)?;
 
         let workgroups = count.div_ceil(PrepassLayout::WORKGROUP_SIZE);
         let across = workgroups.min(cx.gpu().caps.limits.max_compute_workgroups_per_dimension);
@@ -295,12 +295,14 @@ impl PassReplay<'_, '_, '_> {
             pass.dispatch_workgroups(across, workgroups.div_ceil(across), 1);
         };
         // A later batch reuses the records of the one before, which must be drawn first.
-        if self.attachments.can_run_ahead() && self.detours.is_empty() && batch.vertices.start == 0
+        if self.attachments.can_run_ahead()
+            && self.argument_copies.is_empty()
+            && batch.vertices.start == 0
         {
             dispatch(cx.pass_ahead_of_batch());
         } else {
             self.attachments.close_pass();
-            self.detours.before(cx)?;
+            self.argument_copies.before(cx)?;
             if is_in_run {
                 dispatch(cx.compute_pass());
             } else {
@@ -308,7 +310,7 @@ impl PassReplay<'_, '_, '_> {
                 dispatch(&mut cx.encoder().begin_compute_pass(&Default::default()));
             }
         }
-        self.detours.after(cx)
+        self.argument_copies.after(cx)
     }
 
     /// Waits for the positions in the records of a batch.
@@ -366,10 +368,10 @@ fn storage_group(
 ) -> Result<(wgpu::BindGroup, [u64; 2])> {
     let ranges = [0, 1].map(|binding| {
         let (buffer, offset) = places[binding];
-        Window::storage(&cx.gpu().caps, binding as u32, buffer.clone(), offset)
+        BindingRange::storage(&cx.gpu().caps, binding as u32, buffer.clone(), offset)
     });
     let key = [(layout.id, 0), ranges[0].key(), ranges[1].key()];
-    let entries = || ranges.iter().map(Window::entry).collect();
+    let entries = || ranges.iter().map(BindingRange::entry).collect();
     let group = BindGroups::of(cx.device()).group(cx.gpu(), layout, &key, entries)?;
     Ok((group, ranges.map(|range| range.start)))
 }

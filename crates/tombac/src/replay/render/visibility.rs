@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use super::image::TargetImage;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
-use crate::gpu::{GpuBuffer, Window};
+use crate::gpu::{BindingRange, GpuBuffer};
 use crate::record::render::VISIBILITY_BYTES;
 use crate::replay::Replay;
 use crate::replay::internal::{self, Kernel, Resource};
@@ -147,7 +147,7 @@ impl Accumulator {
     ) -> Result<()> {
         cx.write_bytes(bytemuck::cast_slice(slots), &self.buffer, SLOTS_START)?;
         let gpu = cx.gpu();
-        let accumulator = Window::storage(&gpu.caps, 0, self.buffer.clone(), 0);
+        let accumulator = BindingRange::storage(&gpu.caps, 0, self.buffer.clone(), 0);
         let tally = tally.map(|tally| tally.source(gpu, wgpu::TextureAspect::All)).transpose()?;
         let mut resources = vec![Resource::Buffer(&accumulator)];
         resources.extend(tally.as_ref().map(Resource::View));

@@ -83,8 +83,8 @@ impl Device {
         // Managed memory is meant to have a copy on the GPU's side.
         let owner = Arc::new(Deallocator::default());
         let imported = match options.storage_mode {
-            // SAFETY: the memory is valid until the deallocator runs, as `owner` is dropped.
             StorageMode::Shared => {
+                // SAFETY: the memory is valid until the deallocator runs, as `owner` is dropped.
                 unsafe { GpuBuffer::import(self.gpu(), pointer, length as u64, owner.clone()) }?
             }
             _ => None,

@@ -11,14 +11,14 @@ use tombac_msl::runtime::{BufferBinding, BufferSpace, Layout, Parameter, Paramet
 use super::link::{Link, Target};
 use super::pass_bindings::PassBindings;
 use crate::base::error::{Error, Result};
-use crate::gpu::{GpuBuffer, ResourceId, Window, binding_alignment};
+use crate::gpu::{BindingRange, GpuBuffer, ResourceId, binding_alignment};
 use crate::pipeline::bind_groups::{BindGroups, GroupKey};
 use crate::pipeline::entries::EntrySet;
 use crate::pipeline::routes::{ArgumentRoute, Offset, ParameterSource, Route, Word};
 use crate::pipeline::stage::CompiledStage;
 use crate::replay::Replay;
 use crate::replay::argument::slot::BufferSlot;
-use crate::replay::argument::staging::{Detours, too_far};
+use crate::replay::argument::staging::{ArgumentCopies, too_far};
 use crate::replay::argument::table::Table;
 
 #[derive(Default)]
@@ -26,7 +26,7 @@ pub(super) struct BufferGroup {
     layout: Option<ResourceId>,
     /// The contents of the group: the ranges of the arguments, and then those of the parameter block,
     /// the tables and the status buffer.
-    ranges: Vec<Window>,
+    ranges: Vec<BindingRange>,
     /// For each binding of an argument: its buffer, if the binding reaches all offsets in that.
     whole_buffers: Vec<Option<ResourceId>>,
     /// The parameters, unless they are immediate data.
@@ -103,7 +103,7 @@ impl BufferGroup {
         compiled: &CompiledStage,
         (table, dirty): (&mut Table, EntrySet),
         pass: &mut PassBindings,
-        detours: &mut Detours,
+        copies: &mut ArgumentCopies,
     ) -> Result<EntrySet> {
         let mut copied = EntrySet::NONE;
         // The arguments of a binding are neighbours, and are all set when that is.
@@ -125,7 +125,7 @@ impl BufferGroup {
                 }
                 Route::Bound { binding, .. } if binding == just_set => {}
                 Route::Bound { binding, .. } => {
-                    copied |= self.set_binding(cx, compiled, (table, binding), pass, detours)?;
+                    copied |= self.set_binding(cx, compiled, (table, binding), pass, copies)?;
                     just_set = binding;
                 }
             }
@@ -142,7 +142,7 @@ impl BufferGroup {
         compiled: &CompiledStage,
         (table, index): (&mut Table, usize),
         pass: &mut PassBindings,
-        detours: &mut Detours,
+        copies: &mut ArgumentCopies,
     ) -> Result<EntrySet> {
         let (caps, binding) = (&cx.gpu().caps, &compiled.layout.buffers[index]);
         let route = &compiled.routes.bindings[index];
@@ -153,8 +153,8 @@ impl BufferGroup {
         arguments.iter().for_each(|argument| self.set_link(argument, Link::None));
 
         if binding.space == BufferSpace::Pool {
-            let packed = detours.pack(cx, table, binding)?;
-            self.set_range(position, Window::storage(caps, number, &packed.buffer, 0));
+            let packed = copies.pack(cx, table, binding)?;
+            self.set_range(position, BindingRange::storage(caps, number, &packed.buffer, 0));
             for (argument, offset) in arguments.iter().zip(packed.offsets) {
                 self.set_argument_offset(compiled, argument, offset, pass);
             }
@@ -176,15 +176,17 @@ impl BufferGroup {
         let base = first_byte - first_offset;
 
         let reach = if let BufferSpace::Uniform { size } = binding.space {
-            let range = Window::dynamic(number, buffer, first_byte, size.into());
+            let range = BindingRange::dynamic(number, buffer, first_byte, size.into());
             self.set_range(position, range);
             u32::MAX.into()
         } else if binding.continuations.is_empty() {
-            self.set_range(position, Window::storage(caps, number, buffer, base + lowest));
+            self.set_range(position, BindingRange::storage(caps, number, buffer, base + lowest));
             self.ranges[position].size
         } else {
             let numbers: Vec<u32> = binding.numbers().collect();
-            for (position, range) in (position..).zip(Window::row(caps, &numbers, buffer, lowest)) {
+            for (position, range) in
+                (position..).zip(BindingRange::row(caps, &numbers, buffer, lowest))
+            {
                 self.set_range(position, range);
             }
             self.ranges[position..][..numbers.len()].iter().map(|range| range.size).sum()
@@ -236,25 +238,31 @@ impl BufferGroup {
             pass.set_dynamic_offset(layout.buffer_group(), last, offset as u32);
             self.set_range(
                 position,
-                Window::dynamic(Layout::PARAMETER_BINDING, buffer, offset, size),
+                BindingRange::dynamic(Layout::PARAMETER_BINDING, buffer, offset, size),
             );
         }
         position += usize::from(layout.parameter_block == Some(ParameterBlock::Uniform));
         if self.unfinished.contains(Unfinished::OWN_BUFFERS) {
             if let Some(tables) = &compiled.tables {
                 let tables = cx.read_buffer(tables);
-                self.set_range(position, Window::storage(caps, Layout::TABLE_BINDING, tables, 0));
+                self.set_range(
+                    position,
+                    BindingRange::storage(caps, Layout::TABLE_BINDING, tables, 0),
+                );
                 position += 1;
             }
             if layout.status {
                 let status = cx.status_buffer(&compiled.name)?;
-                self.set_range(position, Window::storage(caps, Layout::STATUS_BINDING, status, 0));
+                self.set_range(
+                    position,
+                    BindingRange::storage(caps, Layout::STATUS_BINDING, status, 0),
+                );
             }
         }
         if std::mem::take(&mut self.unfinished).contains(Unfinished::BIND_GROUP) {
             let mut key = GroupKey::from_slice(&[(group_layout.id, 0)]);
-            key.extend(self.ranges.iter().map(Window::key));
-            let entries = || self.ranges.iter().map(Window::entry).collect();
+            key.extend(self.ranges.iter().map(BindingRange::key));
+            let entries = || self.ranges.iter().map(BindingRange::entry).collect();
             let group = bind_groups.group(cx.gpu(), group_layout, &key, entries)?;
             pass.set_group(layout.buffer_group(), &Rc::new(group));
         }
@@ -275,7 +283,7 @@ impl BufferGroup {
     }
 
     /// With a new layout the ranges are empty, and are then set in order.
-    fn set_range(&mut self, position: usize, range: Window<&GpuBuffer>) {
+    fn set_range(&mut self, position: usize, range: BindingRange<&GpuBuffer>) {
         match self.ranges.get_mut(position) {
             Some(known) if known.key() == range.key() => return,
             Some(known) => *known = range.cloned(),

@@ -25,7 +25,7 @@ use pass_bindings::{BindTarget, PassBindings};
 use texture_cache::{TextureCache, TextureSetId};
 
 use super::members::{self, Members};
-use super::staging::Detours;
+use super::staging::ArgumentCopies;
 use super::table::Table;
 use super::textures;
 use super::validation::{self, Facts};
@@ -204,7 +204,7 @@ impl Binder {
     /// Works out the bindings of one stage, which was compiled with the [`Self::choices`] for
     /// `table`. `supply` gives the parameters that are about the draw or the dispatch.
     ///
-    /// It encodes nothing, so a pass may be open. What it adds to `detours` must be run around
+    /// It encodes nothing, so a pass may be open. What it adds to `copies` must be run around
     /// that pass.
     #[inline(always)]
     pub fn bind(
@@ -212,7 +212,7 @@ impl Binder {
         cx: &mut Replay<'_>,
         compiled: &CompiledStage,
         table: &mut Table,
-        detours: &mut Detours,
+        copies: &mut ArgumentCopies,
         supply: impl Fn(Parameter) -> u32,
     ) -> Result<()> {
         let state = &mut self.stages[compiled.stage];
@@ -230,7 +230,7 @@ impl Binder {
         let (buffers, pass) = (&mut state.buffers, &mut self.pass);
         buffers.set_parameters(compiled, table, pass, supply);
         if dirty.intersects(compiled.routes.entries) {
-            let bound = buffers.set_arguments(cx, compiled, (table, dirty), pass, detours);
+            let bound = buffers.set_arguments(cx, compiled, (table, dirty), pass, copies);
             state.dirty = bound.map_err(|error| compiled.blame(error))?;
         }
         if buffers.is_unfinished() {
@@ -242,7 +242,7 @@ impl Binder {
         state.linked =
             if can_link { compiled.routes.linkable & !table.attribute_buffers } else { 0 };
         if dirty.intersects(EntrySet::TEXTURES) {
-            self.bind_textures(cx, compiled, table, detours)?;
+            self.bind_textures(cx, compiled, table, copies)?;
         }
         Ok(())
     }
@@ -253,7 +253,7 @@ impl Binder {
         cx: &mut Replay<'_>,
         compiled: &CompiledStage,
         table: &Table,
-        detours: &mut Detours,
+        copies: &mut ArgumentCopies,
     ) -> Result<()> {
         let index = compiled.layout.texture_group();
         if compiled.texture_group.is_none() {
@@ -265,7 +265,7 @@ impl Binder {
         match set.and_then(|set| self.texture_cache.group(set, compiled)) {
             Some(group) => self.pass.set_group(index, group),
             None => {
-                let bound = self.bind_textures_anew(cx, compiled, table, detours, set);
+                let bound = self.bind_textures_anew(cx, compiled, table, copies, set);
                 bound.map_err(|error| compiled.blame(error))?;
             }
         }
@@ -279,18 +279,18 @@ impl Binder {
         cx: &mut Replay<'_>,
         compiled: &CompiledStage,
         table: &Table,
-        detours: &mut Detours,
+        copies: &mut ArgumentCopies,
         set: Option<TextureSetId>,
     ) -> Result<()> {
         let Some(layout) = &compiled.texture_group else { return Ok(()) };
-        let handles = textures::bind(&compiled.layout, table, cx.device(), &mut detours.textures)?;
+        let handles = textures::bind(&compiled.layout, table, cx.device(), &mut copies.textures)?;
         let mut key = GroupKey::from_slice(&[(layout.id, 0)]);
         key.extend(handles.iter().map(|handle| (handle.id, 0)));
         let entries = || handles.iter().map(|handle| handle.entry()).collect();
         let group = Rc::new(self.bind_groups.group(cx.gpu(), layout, &key, entries)?);
         self.pass.set_group(compiled.layout.texture_group(), &group);
         // Copies are good for one use, since their source may change.
-        if !detours.textures.is_empty() {
+        if !copies.textures.is_empty() {
             self.stages[compiled.stage].dirty |= EntrySet::TEXTURES;
         } else if let Some(set) = set {
             self.texture_cache.keep_group(set, compiled, group);

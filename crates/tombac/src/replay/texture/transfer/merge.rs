@@ -9,7 +9,7 @@ use wgpu::Extent3d;
 use super::Rows;
 use crate::base::error::Result;
 use crate::device::Device;
-use crate::gpu::{Window, binding_alignment};
+use crate::gpu::{BindingRange, binding_alignment};
 use crate::replay::Replay;
 use crate::replay::internal::{self, Kernel, Resource};
 
@@ -49,7 +49,7 @@ pub(crate) fn merge(
     let Merger(kernel) =
         device.service(OnceLock::new).get_or_init(|| Merger::new(device)).clone()?;
     let [old, new, destination] = [(1, before), (2, after), (3, to)].map(|(binding, rows)| {
-        Window::storage(&gpu.caps, binding, rows.buffer.clone(), rows.offset)
+        BindingRange::storage(&gpu.caps, binding, rows.buffer.clone(), rows.offset)
     });
     let pitch = |rows: Rows| [rows.bytes_per_row as u32, rows.bytes_per_image as u32];
     let shape = Shape {
@@ -60,7 +60,7 @@ pub(crate) fn merge(
     };
     let upload = cx.upload(bytemuck::bytes_of(&shape), binding_alignment(&gpu.caps))?;
     let uniform =
-        Window::dynamic(0, upload.buffer.clone(), upload.offset, size_of::<Shape>() as u64);
+        BindingRange::dynamic(0, upload.buffer.clone(), upload.offset, size_of::<Shape>() as u64);
     gpu.counters.emulated_copies.increment();
     let workgroups =
         [shape.row_bytes.div_ceil(WORKGROUP_BYTES), size.height, size.depth_or_array_layers];

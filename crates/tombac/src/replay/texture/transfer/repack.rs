@@ -10,7 +10,7 @@ use super::Rows;
 use crate::base::error::Result;
 use crate::device::Device;
 use crate::format::Encoding;
-use crate::gpu::{Window, binding_alignment};
+use crate::gpu::{BindingRange, binding_alignment};
 use crate::replay::internal::{self, Kernel, Resource};
 
 use crate::replay::Replay;
@@ -68,13 +68,17 @@ pub(super) fn run(cx: &mut Replay<'_>, from: Rows, to: Rows, size: Extent3d) -> 
     let Repacker(kernel) =
         device.service(OnceLock::new).get_or_init(|| Repacker::new(device)).clone()?;
     let [(source, from), (destination, to)] = [(1, from), (2, to)].map(|(binding, rows)| {
-        let window = Window::storage(&gpu.caps, binding, rows.buffer.clone(), rows.offset);
+        let window = BindingRange::storage(&gpu.caps, binding, rows.buffer.clone(), rows.offset);
         let side = Side::new(rows, window.start, size);
         (window, side)
     });
     let upload = cx.upload(bytemuck::bytes_of(&[from, to]), binding_alignment(&gpu.caps))?;
-    let sides =
-        Window::dynamic(0, upload.buffer.clone(), upload.offset, size_of::<[Side; 2]>() as u64);
+    let sides = BindingRange::dynamic(
+        0,
+        upload.buffer.clone(),
+        upload.offset,
+        size_of::<[Side; 2]>() as u64,
+    );
     gpu.counters.emulated_copies.increment();
     let workgroups = [size.width.div_ceil(WORKGROUP_SIZE), size.height, size.depth_or_array_layers];
     let mut pass = cx.encoder().begin_compute_pass(&Default::default());
