@@ -10,6 +10,7 @@ mod candle;
 mod codegen;
 mod language;
 mod loop_cap;
+mod loops;
 mod math;
 mod mutation;
 mod random;

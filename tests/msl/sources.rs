@@ -59,6 +59,44 @@ fn a_pragma_turns_fast_math_off() {
 }
 
 #[test]
+fn a_pragma_in_a_block_concerns_only_the_functions_that_reach_it() {
+    let source = "
+        float cancel(float x, float y) {
+            #pragma METAL fp math_mode(safe)
+            return (x + y) - y;
+        }
+        kernel void strict(device float* in, device float* out) { out[0] = cancel(in[0], in[1]); }
+        kernel void loose(device float* in, device float* out) { out[0] = (in[0] + in[1]) - in[1]; }";
+    let out = buffer(&[7.0_f32]);
+    let kernel = try_compile(source, "strict", |options| options.fast_math = true).unwrap();
+    kernel.launch().buffer(&buffer(&[1.0_f32, 1e8])).buffer(&out).threads(1, 1);
+    assert_eq!(out.to_vec::<f32>().unwrap(), [0.0]);
+
+    // Strict arithmetic hides each result from the driver with an XOR. A library file keeps the scope.
+    let strict_functions = |text: &str| {
+        let (source, options) = (Source::new("k.metal", text), Options::default());
+        let expanded = tombac_msl::preprocess(&source, &options, &FileSystem).unwrap();
+        let [direct, stored] = [source, expanded].map(|source| {
+            let library = Library::new(&[source], &options, &FileSystem).unwrap();
+            ["strict", "loose"].map(|name| {
+                let function = library.entry_point(name, &ConstantValues::default()).unwrap();
+                function
+                    .specialize(&Specialization::default())
+                    .unwrap()
+                    .wgsl()
+                    .unwrap()
+                    .contains('^')
+            })
+        });
+        assert_eq!(direct, stored);
+        direct
+    };
+    assert_eq!(strict_functions(source), [true, false]);
+    let in_namespace = format!("namespace a::b {{\n#pragma METAL fp math_mode(safe)\n}}{source}");
+    assert_eq!(strict_functions(&in_namespace), [true, true]);
+}
+
+#[test]
 fn a_binary_file_is_refused_in_one_message() {
     for start in [&b"MTLB\x01\x80\x02\0"[..], b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0"] {
         let source = Source::new("a.bin", start.repeat(20));

@@ -39,6 +39,9 @@ pub struct Shader {
 impl EntryPoint {
     /// Runs the passes that no specialisation changes, and finds out how resources are used.
     pub(crate) fn new(mut program: Program, sources: Arc<SourceMap>) -> Result<Self, Diagnostics> {
+        // Fast math only allows liberties, so a function that reaches a safe block takes none.
+        program.fast_math &= !reaches_safe_block(&program, &sources);
+        program.pragmas = Arc::clone(&sources.pragmas);
         passes::prepare(&mut program)
             .map_err(|problem| Diagnostics::resolve(&[*problem], &sources))?;
         Ok(Self { program, sources })
@@ -121,6 +124,17 @@ impl EntryPoint {
     fn report<T>(&self, outcome: Outcome<T>) -> Result<T, Diagnostics> {
         outcome.map_err(|problem| Diagnostics::resolve(&[*problem], &self.sources))
     }
+}
+
+/// Whether any code of `program` lies in a block in which a pragma turns fast math off.
+fn reaches_safe_block(program: &Program, sources: &SourceMap) -> bool {
+    let mut found = false;
+    for function in program.all_functions() {
+        crate::ir::for_each_op(&function.body, &mut |_, _, span| {
+            found = found || sources.pragmas.is_in_safe_block(sources.outside_macros(span));
+        });
+    }
+    found
 }
 
 impl fmt::Debug for EntryPoint {

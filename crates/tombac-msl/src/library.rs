@@ -57,7 +57,8 @@ impl Library {
         let has_errors = |problems: &[Problem]| {
             problems.iter().any(|problem| problem.severity == Severity::Error)
         };
-        let mut sema = map.names.keep(|| Sema::new(options.fast_math && !map.needs_safe_math));
+        let mut sema =
+            map.names.keep(|| Sema::new(options.fast_math && !map.pragmas.safe_math_everywhere));
         let linted_version = (options.lints != Lints::Off).then_some(options.language_version);
         linted_version.into_iter().for_each(|version| sema.enable_lints(version));
         let checked = with_large_stack(|| {

@@ -3,6 +3,7 @@
 mod addresses;
 mod atomics;
 mod bindings;
+mod call_trees;
 mod control_flow;
 mod helper_threads;
 mod limits;

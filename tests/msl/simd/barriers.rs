@@ -4,6 +4,7 @@ use tombac::SimdWidth;
 use tombac_msl::runtime::{Specialization, SubgroupBarrier};
 use tombac_msl::{ConstantValues, Library, NoIncludes, Options, Source};
 
+use super::compile_at;
 use crate::fixture::{buffer, zeroed};
 use crate::kernel::compile;
 
@@ -260,5 +261,55 @@ fn a_kernel_that_takes_all_threadgroup_memory_has_simd_groups_too() {
         compile(&source, "k").launch().buffer(&out).threads(64, 64);
         let expected = (0..64).map(|i| [(i & 32..=i | 31).sum::<u32>() + (i ^ 16), i ^ 33]);
         assert_eq!(out.to_vec::<[u32; 2]>().unwrap(), Vec::from_iter(expected), "{ty}");
+    }
+}
+
+#[test]
+fn one_group_alone_may_loop_over_a_simdgroup_barrier() {
+    let source = "
+        kernel void k(device uint* out, constant uint& rounds, uint i [[thread_index_in_threadgroup]],
+                      uint group [[simdgroup_index_in_threadgroup]]) {
+            uint count = 1;
+            if (group == 0) for (uint n = 0; n < rounds; n++) { count++; simdgroup_barrier(mem_flags::mem_device); }
+            out[i] = count;
+        }";
+    for width in [SimdWidth::Metal, SimdWidth::Native] {
+        let ((kernel, lanes), out) = (compile_at(width, source), zeroed::<u32>(64));
+        kernel.launch().buffer(&out).bytes(&[5]).threadgroups([1; 3], [64, 1, 1]);
+        let expected = (0..64).map(|i| if i < lanes { 6 } else { 1 });
+        assert_eq!(out.to_vec::<u32>().unwrap(), Vec::from_iter(expected), "{width:?}");
+    }
+}
+
+/// The barriers of the WGSL for an adapter without subgroups.
+fn barriers_in(body: &str) -> usize {
+    let text = format!(
+        "#define WAIT simdgroup_barrier(metal::mem_flags::mem_none)
+         #define WAIT_FOR_ALL threadgroup_barrier(metal::mem_flags::mem_threadgroup)
+         kernel void k(device uint* out, constant uint& n, uint i [[thread_index_in_threadgroup]]) {{
+             threadgroup uint tile[64];
+             uint x = 0;
+             tile[i] = i; WAIT_FOR_ALL;
+             {body}
+             out[i] = x;
+         }}"
+    );
+    let library = Library::new(&[Source::new("k.metal", text)], &Options::default(), &NoIncludes);
+    let function = library.unwrap().entry_point("k", &ConstantValues::default()).unwrap();
+    let shader = function.specialize(&Specialization::default()).unwrap();
+    shader.wgsl().unwrap().matches("workgroupBarrier").count() - 1
+}
+
+#[test]
+fn a_simdgroup_barrier_goes_only_if_it_orders_nothing() {
+    for (body, expected) in [
+        ("x = tile[i ^ 1]; WAIT; x += tile[i ^ 2]; WAIT;", 0),
+        ("for (uint k = 0; k < n; k++) { WAIT; x += tile[k]; }", 0),
+        // Two writes in a row get no barrier but the source's.
+        ("tile[i ^ 1] = 1; WAIT; tile[i ^ 2] = 2; WAIT_FOR_ALL; x = tile[i];", 2),
+        ("for (uint k = 0; k < n; k++) { WAIT; tile[i ^ k] = k; } WAIT_FOR_ALL; x = tile[i];", 2),
+        ("x = out[i ^ 1]; WAIT;", 1),
+    ] {
+        assert_eq!(barriers_in(body), expected, "{body}");
     }
 }

@@ -8,6 +8,8 @@ mod programs;
 use std::process::Command;
 
 use tombac::SimdWidth;
+use tombac_msl::runtime::Specialization;
+use tombac_msl::{ConstantValues, Library, NoIncludes, Options, Source};
 
 use crate::fixture::device;
 use crate::kernel::{Kernel, try_compile};
@@ -36,6 +38,7 @@ fn subgroups_of_other_widths() {
             for bits in ["128", "512"] {
                 let mut tests = Command::new(std::env::current_exe().unwrap());
                 tests.args(["simd::subgroups_of_other_widths", "simd::functions::"]);
+                tests.args(["simd::matrices::", "simd::programs::"]);
                 // Mesa's cache on disk would hand out code of another width.
                 tests.env("MESA_SHADER_CACHE_DISABLE", "true");
                 let output = tests.env(WIDTH, bits).output().unwrap();
@@ -45,4 +48,25 @@ fn subgroups_of_other_widths() {
         }
         _ => assert!(lanes.is_power_of_two() && lanes >= 4),
     }
+}
+
+#[test]
+fn a_narrow_subgroup_carries_a_whole_simd_group() {
+    let text = "kernel void k(device float* x, uint i [[thread_position_in_grid]]) {
+        metal::simdgroup_float8x8 m(metal::simd_sum(x[i]));
+        x[i] = metal::simd_shuffle_down((m * m).thread_elements()[0], 3);
+    }";
+    let library = Library::new(&[Source::new("k.metal", text)], &Options::default(), &NoIncludes);
+    let function = library.unwrap().entry_point("k", &ConstantValues::default()).unwrap();
+    let invocations_and_memory = |widths| {
+        let mut choices = Specialization::default();
+        choices.target.subgroup_widths = widths;
+        let layout = function.specialize(&choices).unwrap().layout;
+        (layout.workgroup_size.unwrap()[0], layout.threadgroup_memory > 0)
+    };
+    for width in [4, 8, 16, 32] {
+        assert_eq!(invocations_and_memory(Some(width..=width)), (2 * width, false));
+    }
+    assert_eq!(invocations_and_memory(Some(8..=32)), (64, true));
+    assert_eq!(invocations_and_memory(None), (64, true));
 }

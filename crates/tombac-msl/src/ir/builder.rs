@@ -4,9 +4,11 @@
 
 use std::mem;
 
+use rustc_hash::FxHashMap;
+
 use super::{
     BinaryOp, Block, Case, Constant, Function, GlobalId, Literal, LocalId, Op, Place, Scalar, Stmt,
-    StmtKind, Type, UnaryOp, Value,
+    StmtKind, Type, UnaryOp, Value, for_each_stmt_mut,
 };
 use crate::contract::Parameter;
 use crate::problem::Result;
@@ -180,6 +182,24 @@ impl<'f> Builder<'f> {
 
     pub fn append(&mut self, block: Block) {
         self.block.extend(block);
+    }
+
+    /// Appends a copy of `block` that defines values of its own. `names` maps each old value to its
+    /// copy, and gains those of the block. Other values are used as they are.
+    pub fn append_copy(&mut self, block: &[Stmt], names: &mut FxHashMap<Value, Value>) {
+        let mut copy = block.to_vec();
+        // Definitions come first, since a loop uses a value that is defined inside it.
+        for_each_stmt_mut(&mut copy, &mut |stmt| {
+            if let StmtKind::Let(value, _) = &mut stmt.kind {
+                let old = mem::replace(value, Value(self.function.values.len() as u32));
+                self.function.values.push(self.function.values[old.index()].clone());
+                names.insert(old, *value);
+            }
+        });
+        for_each_stmt_mut(&mut copy, &mut |stmt| {
+            stmt.kind.for_each_operand_mut(|value| *value = *names.get(value).unwrap_or(value));
+        });
+        self.append(copy);
     }
 
     /// Defines a value that already has a number.

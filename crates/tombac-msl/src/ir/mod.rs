@@ -36,7 +36,7 @@ use crate::id::ids;
 pub(crate) use crate::interface::HANDLE_SIZE;
 use crate::interface::Interface;
 pub(crate) use crate::scalar::Scalar;
-use crate::source::Span;
+use crate::source::{Pragmas, Span};
 use crate::symbol::Symbol;
 pub(crate) use crate::texture::{AddressMode, BorderColor, CompareFunction, ConstSampler, Filter};
 pub(crate) use crate::texture::{TextureAccess, TextureKind, TextureType};
@@ -64,6 +64,7 @@ pub(crate) struct Program {
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     pub fast_math: bool,
+    pub pragmas: Arc<Pragmas>,
     /// Whether writes to buffers must reach other workgroups during the dispatch, for a fence.
     pub coherent_buffers: bool,
     /// Empty until the stage passes fill it.

@@ -1,16 +1,17 @@
 //! Optimises each function, callees first, and decides which are inlined.
 //!
 //! WGSL can't pass a pointer into a buffer, so a function stays a function only if it maps values
-//! to values and is not trivial.
+//! to values and is not trivial. If the others come to too much, the large ones among them form a
+//! [state machine](state_machine).
 
 use super::memory::Alignments;
-use super::simplify::{Callee, Inline, Scope};
-use super::{control, fetch, memory, scatter};
+use super::simplify::{Callee, Inline, MAX_SIZE, Scope};
+use super::{control, fetch, memory, scatter, state_machine};
 use crate::ir::{
     Function, FunctionId, GlobalKind, Op, Program, StmtKind, Type, any_op, for_each_op,
     for_each_stmt, for_each_stmt_mut,
 };
-use crate::problem::Result;
+use crate::problem::{Cause, Result};
 
 /// A function of at most this many operations is always inlined.
 const TRIVIAL_SIZE: u32 = 12;
@@ -25,6 +26,31 @@ const MAX_ROUNDS: usize = 6;
 
 /// Afterwards `main` calls only pure functions. Tells what is known about each function.
 pub(super) fn run(program: &mut Program) -> Result<Vec<Callee>> {
+    let inlined = optimize_functions(program, u32::MAX).and_then(|callees| {
+        optimize_main(program, &callees, Alignments::Declared)?;
+        Ok(callees)
+    });
+    let too_large = match inlined {
+        Err(problem) if problem.cause == Cause::Limit => problem,
+        outcome => return outcome,
+    };
+    // Large functions will be there only once, so their size doesn't count against their callers.
+    let callees = optimize_functions(program, state_machine::MAX_INLINED_SIZE + 1)?;
+    state_machine::run(program, &callees)?;
+    let mut sizes: Vec<u32> = Vec::new();
+    for function in program.all_functions() {
+        sizes.push(size(function, |callee| sizes[callee.index()]));
+    }
+    if sizes.last() > Some(&MAX_SIZE) {
+        return Err(too_large);
+    }
+    optimize_main(program, &callees, Alignments::Declared)?;
+    Ok(callees)
+}
+
+/// Readies each function to be inlined or called, and `main` to take them in. One that can't stay a
+/// function counts as at most `most_inlined` operations.
+fn optimize_functions(program: &mut Program, most_inlined: u32) -> Result<Vec<Callee>> {
     let mut callees: Vec<Callee> = Vec::with_capacity(program.functions.len());
     // Whether a function does what only `main` may, whatever its arguments.
     let mut needs_main: Vec<bool> = Vec::with_capacity(program.functions.len());
@@ -57,12 +83,12 @@ pub(super) fn run(program: &mut Program) -> Result<Vec<Callee>> {
         } else {
             Inline::Always
         };
+        let size = if stays { size } else { size.min(most_inlined) };
         needs_main.push(!stays && !takes_handles);
         callees.push(Callee { is_pure: stays, size, inline });
     }
     control::remove_fall_through(&mut program.main)?;
     scatter::run(&mut program.main)?;
-    optimize_main(program, &callees, Alignments::Declared)?;
     Ok(callees)
 }
 

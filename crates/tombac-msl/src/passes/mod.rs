@@ -16,6 +16,7 @@
 
 mod buffers;
 mod control;
+mod cost;
 mod dead_code;
 mod facts;
 pub(crate) mod fetch;
@@ -25,6 +26,7 @@ mod hlsl;
 mod inline;
 mod kernel;
 pub(crate) mod loop_cap;
+mod loops;
 mod memory;
 mod nan_tests;
 mod nesting;
@@ -35,6 +37,7 @@ mod scatter;
 mod simd;
 mod simplify;
 pub(crate) mod stage;
+mod state_machine;
 mod status;
 mod strict_float;
 mod tables;
@@ -64,8 +67,14 @@ const PASSES: &[(&str, Pass)] = &[
     // Kernel built-ins: `Input` becomes ports; sets the workgroup size.
     ("kernel", kernel::run),
     ("simplify", simplify::for_simd),
+    // Whether wgpu must count the rounds of loops. Later passes add no loop that may not end.
+    ("termination", loops::termination::run),
+    // Loops are unrolled. Those of a kernel wait for the next pass, which knows what barriers cost.
+    ("loops", loops::graphics),
     // SIMD-groups: `Simd` becomes `Subgroup` or threadgroup memory, and barriers become uniform.
     ("simd", simd::kernel),
+    // Loads of neighbouring bytes become loads of words.
+    ("merge loads", memory::merge::run),
     // The loop cap: reports a shader that the adapter cut short.
     ("loop cap", loop_cap::run),
     // Without fast math, keeps the driver from reordering arithmetic.

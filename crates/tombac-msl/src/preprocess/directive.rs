@@ -127,7 +127,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// Pragmas that only tune Apple's optimiser or its warnings are ignored.
+    /// Pragmas that only concern Apple's warnings, or that aren't known, are ignored.
     pub(super) fn pragma(&mut self, tokens: &[Token], span: Span) -> Result<()> {
         let named = tokens.iter().find(|token| token.kind == Kind::String);
         let named = named.map(|token| literal::string(self.literals.spelling(token)));
@@ -149,15 +149,9 @@ impl Preprocessor<'_> {
                 };
             }
             ("message", Some(message)) => self.report(*Problem::warning(span, message))?,
-            ("METAL" | "STDC" | "clang", _) => {
-                let is_strict = |token: &Token| matches!(token.word_text(), "safe" | "off" | "OFF");
-                let is_about_floats =
-                    matches!(tokens.get(1).map_or("", Token::word_text), "fp" | "FP_CONTRACT");
-                self.sources.needs_safe_math |= is_about_floats && tokens.iter().any(is_strict);
-            }
             ("pack", _) => self.pragma_pack(&tokens[1..], span)?,
             (super::print::PRAGMA, _) => self.macros.clear(),
-            _ => {}
+            _ => self.pragma_tuning(tokens, span),
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ mod predefined;
 mod print;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use std::path::Path;
 use std::rc::Rc;
@@ -26,6 +27,7 @@ use self::define::{Macro, Macros};
 use self::directive::Conditional;
 use self::include::{Files, LexedFile};
 use self::pack::Packing;
+use self::tuning::Tuning;
 use crate::lex::{self, Kind, Literals, MAX_TOKENS, Token};
 use crate::options::Options;
 use crate::problem::{Problem, Result};
@@ -42,6 +44,8 @@ pub(crate) const MAX_PROBLEMS: usize = 100;
 pub(crate) struct Unit {
     pub tokens: Vec<Token>,
     pub literals: Literals,
+    /// The pragmas that tune the optimiser, each with the place of the token after it.
+    tunings: Vec<(usize, Tuning)>,
 }
 
 /// Preprocesses `source`. Returns `None` after a fault that ends the unit.
@@ -69,11 +73,12 @@ pub(crate) fn run(
         work: 0,
         counter: 0,
         packing: Packing::default(),
+        pending_tunings: Vec::new(),
     };
     let tokens = names.keep(|| preprocessor.unit(source));
     problems.append(&mut preprocessor.problems);
-    let tokens = tokens.map_err(|problem| problems.push(*problem)).ok()?;
-    Some(Unit { tokens, literals: preprocessor.literals })
+    let (tokens, tunings) = tokens.map_err(|problem| problems.push(*problem)).ok()?;
+    Some(Unit { tokens, literals: preprocessor.literals, tunings })
 }
 
 struct Preprocessor<'a> {
@@ -97,6 +102,8 @@ struct Preprocessor<'a> {
     work: usize,
     counter: u32,
     packing: Packing,
+    /// The pragmas since the last token that tune the optimiser.
+    pending_tunings: Vec<(Tuning, Span)>,
 }
 
 struct OpenFile {
@@ -120,21 +127,27 @@ impl OpenFile {
 }
 
 impl Preprocessor<'_> {
-    fn unit(&mut self, source: &Source) -> Result<Vec<Token>> {
+    fn unit(&mut self, source: &Source) -> Result<(Vec<Token>, Vec<(usize, Tuning)>)> {
         self.define_options()?;
         let file = self.lex_file(source, Span::NONE)?;
         let mut tokens = Vec::with_capacity(file.tokens.len());
         self.enter(file, Span::NONE)?;
+        let mut tunings = Vec::new();
         loop {
             let mut token = self.next_expanded()?;
+            tunings.extend(self.pending_tunings.drain(..).map(|it| (tokens.len(), it)));
             if token.kind == Kind::OpenBrace {
                 token.literal = self.packing.limit.into();
             }
             tokens.push(token);
             if token.kind == Kind::End {
-                return Ok(tokens);
+                break;
             }
         }
+        for &(place, (tuning, span)) in &tunings {
+            self.apply_tuning(tuning, span, &tokens, place);
+        }
+        Ok((tokens, tunings.into_iter().map(|(place, (tuning, _))| (place, tuning)).collect()))
     }
 
     /// The next token before macro expansion. Directives on the way are carried out.

@@ -26,11 +26,16 @@ pub fn preprocess(
     let Some(unit) = unit.filter(|_| !diagnostics.has_errors()) else { return Err(diagnostics) };
 
     let mut text = format!("#pragma {PRAGMA}");
-    if sources.needs_safe_math {
-        text += "\n#pragma METAL fp math_mode(safe)";
-    }
+    let mut tunings = unit.tunings.iter().peekable();
     let (mut current, mut packing): (Option<Location>, _) = (None, 0);
-    for token in unit.tokens.iter().take_while(|token| token.kind != Kind::End) {
+    for (place, token) in unit.tokens.iter().enumerate() {
+        while let Some((_, tuning)) = tunings.next_if(|it| it.0 == place) {
+            text += &format!("\n#pragma {}\n", tuning.spelling());
+            current = None;
+        }
+        if token.kind == Kind::End {
+            break;
+        }
         let location = sources.locate(token.span).or(current);
         if token.kind == Kind::OpenBrace && token.literal != packing {
             packing = token.literal;

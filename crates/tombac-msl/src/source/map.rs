@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::Span;
+use super::{Pragmas, Span};
 use crate::symbol::{Names, Symbol};
 
 /// Every file and macro expansion of a library.
@@ -11,8 +11,8 @@ use crate::symbol::{Names, Symbol};
 pub(crate) struct SourceMap {
     files: Vec<File>,
     expansions: Vec<Expansion>,
-    /// Whether a pragma asks for safe floating-point arithmetic. The whole library then gets it.
-    pub needs_safe_math: bool,
+    /// Entry points share them, once the library has been read.
+    pub pragmas: Arc<Pragmas>,
     /// Every symbol of the library, of its entry points and of their shaders.
     pub names: Names,
 }

@@ -3,6 +3,7 @@
 mod decode;
 mod file_system;
 mod map;
+mod pragmas;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use decode::{decode, is_binary};
 pub use file_system::FileSystem;
 pub(crate) use map::{Location, SourceMap, Text};
+pub(crate) use pragmas::{Pragmas, Unroll};
 
 /// The size of the largest source file, in bytes.
 pub(crate) const MAX_FILE_SIZE: usize = 64 << 20;

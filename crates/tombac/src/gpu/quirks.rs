@@ -20,6 +20,8 @@ pub(crate) struct Quirks {
     pub shallow_nesting: bool,
     /// Any barrier suspends a subgroup, which may never resume once another has returned.
     pub barriers_suspend_subgroups: bool,
+    /// So does a memory barrier, which loses the rest of a subgroup that passes more than the others.
+    pub fences_suspend_subgroups: bool,
     /// Loads from storage buffers give zero in a fragment's helper threads.
     pub faulty_helper_loads: bool,
     /// A loop ends, and an image operation is skipped, if only helper threads are in it.
@@ -98,6 +100,7 @@ impl Quirks {
         // A fault that only one of Mesa 22 and 26 has is assumed in the releases between them.
         let (like_22, like_26) = (within(mesa, ..26), within(mesa, 23..));
         Self {
+            fences_suspend_subgroups: like_22,
             faulty_helper_loads: like_22,
             faulty_anisotropy: like_22,
             faulty_helper_flow: like_26,

@@ -31,6 +31,7 @@ pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     target.subgroup_widths = caps.subgroup_widths.clone().filter(|_| stage != Stage::Vertex);
     target.subgroup_barrier = match caps.backend {
         wgpu::Backend::Dx12 => SubgroupBarrier::Fence,
+        _ if quirks.fences_suspend_subgroups => SubgroupBarrier::Absent,
         _ if quirks.barriers_suspend_subgroups => SubgroupBarrier::Fence,
         _ if !has(Features::SUBGROUP_BARRIER) => SubgroupBarrier::Absent,
         // The code is that of the real adapter's API, whichever one a profile presents.

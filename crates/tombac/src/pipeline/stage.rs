@@ -80,8 +80,14 @@ impl CompiledStage {
             None => wgpu::ShaderSource::Naga(Cow::Owned(module)),
         };
         let descriptor = wgpu::ShaderModuleDescriptor { label: Some(name), source };
-        let module =
-            gpu.checked("compiling a function", || gpu.device.create_shader_module(descriptor))?;
+        let checks = wgpu::ShaderRuntimeChecks {
+            force_loop_bounding: !layout.loops_end,
+            ..wgpu::ShaderRuntimeChecks::checked()
+        };
+        // SAFETY: the only check that may be off is the bound on loops, where the compiler has
+        // shown that every loop ends.
+        let create = || unsafe { gpu.device.create_shader_module_trusted(descriptor, checks) };
+        let module = gpu.checked("compiling a function", create)?;
 
         let groups = BindGroups::of(device);
         let texture_entries = texture_layout::entries(&layout, visibility, device)?;

@@ -55,6 +55,8 @@ pub struct Layout {
     /// Whether the shader may set a [`StatusWord`] in a storage buffer at
     /// [`Layout::STATUS_BINDING`].
     pub status: bool,
+    /// Whether every loop has been shown to end, so that wgpu need not count their rounds.
+    pub loops_end: bool,
     /// Constant data that the host puts in a read-only storage buffer at
     /// [`Layout::TABLE_BINDING`], unless there is none.
     pub tables: Vec<u32>,

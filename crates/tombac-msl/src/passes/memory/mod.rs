@@ -11,6 +11,7 @@ mod cells;
 mod data;
 mod fields;
 mod locals;
+pub(super) mod merge;
 mod storage;
 pub(super) mod strides;
 

@@ -11,7 +11,8 @@
 //!
 //! A kernel whose barriers are already uniform is left alone.
 //!
-//! The same keeps the four threads of a fragment's quad together, where a driver needs that.
+//! The same keeps the lanes of a SIMD-group together before they are coarsened, and the four threads
+//! of a fragment's quad where a driver needs that.
 
 mod guard;
 mod outline;
@@ -22,15 +23,15 @@ mod vote;
 use std::mem;
 
 pub(super) use outline::Outline;
-use plan::{Facts, Plan};
+use plan::{Analyse, Facts, Plan};
 use rustc_hash::FxHashMap;
-pub(super) use uniformity::Uniformity;
+pub(super) use uniformity::{Uniformity, is_thread_index};
 use vote::Ballot;
 pub(super) use vote::any_in_quad;
 
 use crate::contract::BufferChoices;
 use crate::ir::{BarrierScope, BinaryOp, Block, Builder, Case, Literal, LocalId, Op, Program};
-use crate::ir::{Stmt, StmtKind, Type, Value, for_each_stmt};
+use crate::ir::{Stmt, StmtKind, Type, Value, any_op, for_each_stmt};
 
 /// The flag of [`Op::Barrier`] for threadgroup memory.
 pub(super) const THREADGROUP_MEMORY: u32 = 2;
@@ -42,25 +43,40 @@ pub(super) fn run(program: &mut Program, buffers: &BufferChoices) -> Option<Loca
     for_each_stmt(&program.main.body, &mut |stmt| {
         synchronising.push(stmt.kind.op().is_some_and(synchronises));
     });
-    predicate(program, buffers, &synchronising, Ballot::of_threadgroup)
+    predicate(program, buffers, &synchronising, Uniformity::of, Ballot::of_threadgroup)
+}
+
+/// Makes all lanes of a SIMD-group run the statements that are marked, by their [`Outline`] numbers.
+/// The result is as for [`run`].
+pub(super) fn keep_simd_groups_together(
+    program: &mut Program,
+    buffers: &BufferChoices,
+    marks: &[bool],
+) -> Option<LocalId> {
+    predicate(program, buffers, marks, Uniformity::in_simd_group, |_| Ballot::SimdGroup)
+}
+
+pub(super) fn involves_other_lanes(op: &Op) -> bool {
+    matches!(op, Op::Simd(..) | Op::Barrier { .. })
 }
 
 /// Makes all threads of a quad run the statements that are marked, by their [`Outline`] numbers.
 pub(super) fn keep_quads_together(program: &mut Program, buffers: &BufferChoices, marks: &[bool]) {
-    predicate(program, buffers, marks, |_| Ballot::Quad);
+    predicate(program, buffers, marks, Uniformity::of, |_| Ballot::Quad);
 }
 
 fn predicate(
     program: &mut Program,
     buffers: &BufferChoices,
     synchronising: &[bool],
+    analyse: Analyse,
     new_ballot: fn(&mut Program) -> Ballot,
 ) -> Option<LocalId> {
     // What follows the last statement that synchronises stays as it is.
     let last = synchronising.iter().rposition(|&it| it)?;
     let outline = Outline::of(&program.main.body);
     let count = outline.nodes[..=last].iter().filter(|node| node.parent.is_none()).count();
-    let plan = Plan::new(program, buffers, count, synchronising);
+    let plan = Plan::new(program, buffers, analyse, count, synchronising);
     if !plan.is_needed() {
         return None;
     }
@@ -281,7 +297,10 @@ impl Predication {
         facts: Facts,
         exits: Exits,
     ) {
-        // The vote comes after the loop's own test, so that the last round ends there.
+        // A loop in which lanes don't meet needs only the votes of those that one invocation carries.
+        let is_solitary = matches!(self.ballot, Ballot::SimdGroup)
+            && ![&body, &continuing].iter().any(|block| any_op(block, involves_other_lanes));
+        // Otherwise the vote comes after the loop's own test, so that the last round ends there.
         let statements = &self.plan.statements;
         let numbers = std::iter::successors(Some(self.next), |&it| Some(statements.get(it)?.end));
         let quiet = numbers.take(body.len()).take_while(|&it| !statements[it].synchronises);
@@ -289,12 +308,14 @@ impl Predication {
         b.repeat(|b| {
             b.set_with(exits.continued, |b| b.bool(false));
             self.block(b, body, Presence::Unknown);
-            let (active, continued) = (b.get(self.active), b.get(exits.continued));
-            let goes_on = b.binary(BinaryOp::Or, active, continued);
-            let anyone = self.ballot.any(b, goes_on);
-            b.branch(anyone, |_| {}, |b| b.push(StmtKind::Break));
-
-            self.block(b, rest, if facts.continued { Presence::Unknown } else { Presence::Some });
+            if !is_solitary {
+                let (active, continued) = (b.get(self.active), b.get(exits.continued));
+                let goes_on = b.binary(BinaryOp::Or, active, continued);
+                let anyone = self.ballot.any(b, goes_on);
+                b.branch(anyone, |_| {}, |b| b.push(StmtKind::Break));
+            }
+            let is_unknown = facts.continued || is_solitary;
+            self.block(b, rest, if is_unknown { Presence::Unknown } else { Presence::Some });
             let continued = b.get(exits.continued);
             self.activate(b, continued);
             self.block(b, continuing, Presence::Unknown);
@@ -305,6 +326,11 @@ impl Predication {
                     b.set(exits.broke, leaves);
                     b.set_with(self.active, |b| b.bool(false));
                 });
+            }
+            if is_solitary {
+                let active = b.get(self.active);
+                let anyone = vote::any_in_slots(b, active);
+                b.branch(anyone, |_| {}, |b| b.push(StmtKind::Break));
             }
         });
         b.set_with(self.active, |b| b.get(exits.broke));

@@ -37,6 +37,17 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// For each of `count` values, the number of the last statement that uses it.
+    pub fn last_uses(&self, count: usize) -> Vec<usize> {
+        let mut last = vec![0; count];
+        for (number, node) in self.nodes.iter().enumerate() {
+            // A loop uses its condition at its end.
+            let used_at = if self.is_loop(number) { node.end } else { number };
+            node.kind.for_each_operand(|it| last[it.index()] = last[it.index()].max(used_at));
+        }
+        last
+    }
+
     /// The statements around one, from the inside out.
     pub fn ancestors(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
         std::iter::successors(self.nodes[node].parent, |&parent| self.nodes[parent].parent)

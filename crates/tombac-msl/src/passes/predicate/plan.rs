@@ -29,34 +29,33 @@ pub(super) struct Facts {
     pub target: Option<usize>,
 }
 
+/// Finds what the threads that must stay together agree on.
+pub(super) type Analyse = fn(&Program, &BufferChoices, &Outline) -> Uniformity;
+
 impl Plan {
     /// Covers the first `count` statements of `main`. `synchronising` marks statements by number.
     pub fn new(
         program: &Program,
         buffers: &BufferChoices,
+        analyse: Analyse,
         count: usize,
         synchronising: &[bool],
     ) -> Self {
         let (head, tail) = program.main.body.split_at(count);
         let outline = Outline::of(head);
-        let divergent = Uniformity::of(program, buffers, &outline).divergent_statements;
+        let divergent = analyse(program, buffers, &outline).divergent_statements;
         let nodes = outline.nodes.iter().zip(divergent);
         let statements =
             nodes.map(|(node, divergent)| Facts { end: node.end, divergent, ..Facts::default() });
-        let mut plan =
-            Self { statements: statements.collect(), last_use: vec![0; program.main.values.len()] };
+        let mut plan = Self {
+            statements: statements.collect(),
+            last_use: outline.last_uses(program.main.values.len()),
+        };
 
-        for (number, node) in outline.nodes.iter().enumerate() {
-            if synchronising[number] {
-                for holder in outline.ancestors(number).chain([number]) {
-                    plan.statements[holder].synchronises = true;
-                }
+        for number in (0..outline.nodes.len()).filter(|&number| synchronising[number]) {
+            for holder in outline.ancestors(number).chain([number]) {
+                plan.statements[holder].synchronises = true;
             }
-            // A loop uses its condition at its end.
-            let used_at = if outline.is_loop(number) { node.end } else { number };
-            node.kind.for_each_operand(|value| {
-                plan.last_use[value.index()] = plan.last_use[value.index()].max(used_at);
-            });
         }
         for_each_stmt(tail, &mut |stmt| {
             stmt.kind.for_each_operand(|value| plan.last_use[value.index()] = usize::MAX);
@@ -84,6 +83,8 @@ impl Plan {
                     Variable::Global(_) => None,
                 });
                 let steers = match node.kind {
+                    // All threads run it anyway, and it ignores the operands of inactive ones.
+                    StmtKind::Let(_, Op::Simd(..)) => false,
                     StmtKind::Let(value, _) => values[value.index()],
                     StmtKind::Do(_) => local.is_some_and(|local| locals[local]),
                     kind if kind.is_jump() => {

@@ -1,4 +1,4 @@
-//! Finds the branches and loops that the threads of a threadgroup, or a quad, may take differently.
+//! Finds the branches and loops that the threads of a threadgroup, a SIMD-group or a quad may take differently.
 //!
 //! A value is uniform if the threads that compute it together agree on it, however few they are.
 //! So the counter of a plain loop is uniform even after an early return. The sources of uniform
@@ -8,7 +8,10 @@ use naga::{Binding, BuiltIn, Interpolation};
 
 use super::outline::Outline;
 use crate::contract::BufferChoices;
-use crate::ir::{Definitions, Op, Program, Root, StmtKind, Value, Variable};
+use crate::ir::{
+    BinaryOp, Definitions, Function, Op, Program, Root, StmtKind, Type, Value, Variable,
+};
+use crate::passes::simd;
 use crate::passes::simplify::is_read_only;
 
 pub(crate) struct Uniformity {
@@ -17,13 +20,33 @@ pub(crate) struct Uniformity {
     pub divergent_statements: Vec<bool>,
     /// For each value, whether it is not uniform.
     pub divergent_values: Vec<bool>,
+    /// For each local, whether it is not uniform.
+    pub divergent_locals: Vec<bool>,
 }
 
 impl Uniformity {
+    /// Among the threads of a threadgroup or a quad.
     pub fn of(program: &Program, buffers: &BufferChoices, outline: &Outline) -> Self {
+        Self::analyse(program, buffers, outline, None)
+    }
+
+    /// Among the 32 lanes of a SIMD-group, which also agree on its index and on its reductions.
+    pub fn in_simd_group(program: &Program, buffers: &BufferChoices, outline: &Outline) -> Self {
+        let index = Binding::BuiltIn(BuiltIn::LocalInvocationIndex);
+        let port = program.native.inputs.iter().position(|port| port.binding == index);
+        Self::analyse(program, buffers, outline, port.map(|port| port as u32))
+    }
+
+    fn analyse(
+        program: &Program,
+        buffers: &BufferChoices,
+        outline: &Outline,
+        index_port: Option<u32>,
+    ) -> Self {
         let mut analysis = Analysis {
             program,
             outline,
+            index_port,
             definitions: Definitions::of(&program.main),
             homes: homes(outline, program.main.locals.len()),
             mutable: Vec::new(),
@@ -33,7 +56,11 @@ impl Uniformity {
         };
         analysis.find_mutable_buffers(buffers);
         while (0..outline.nodes.len()).filter(|&node| analysis.visit(node)).count() > 0 {}
-        Self { divergent_statements: analysis.statements, divergent_values: analysis.values }
+        Self {
+            divergent_statements: analysis.statements,
+            divergent_values: analysis.values,
+            divergent_locals: analysis.locals,
+        }
     }
 }
 
@@ -41,6 +68,8 @@ impl Uniformity {
 struct Analysis<'a> {
     program: &'a Program,
     outline: &'a Outline<'a>,
+    /// For a SIMD-group: the input that is a thread's index in its threadgroup.
+    index_port: Option<u32>,
     definitions: Definitions,
     homes: Vec<Option<usize>>,
     /// For each resource, whether it is bound for writing.
@@ -71,6 +100,7 @@ impl Analysis<'_> {
         kind.for_each_operand(|value| divergent |= self.values[value.index()]);
         let raise = |flag: &mut bool, to: bool| to && !std::mem::replace(flag, true);
         match kind {
+            StmtKind::Let(_, op) if self.is_same_in_simd_group(op) => false,
             StmtKind::Let(value, op) => {
                 divergent |= !self.keeps_uniform(op);
                 raise(&mut self.values[value.index()], divergent)
@@ -97,6 +127,23 @@ impl Analysis<'_> {
         self.outline.ancestors(node).find(|&ancestor| self.statements[ancestor])
     }
 
+    /// Whether the lanes of a SIMD-group get one result, although their operands differ.
+    fn is_same_in_simd_group(&self, op: &Op) -> bool {
+        let Some(port) = self.index_port else { return false };
+        match *op {
+            Op::Simd(name, _) => simd::is_uniform(name),
+            Op::Binary(op @ (BinaryOp::Div | BinaryOp::Shr), left, right) => {
+                let drops_lane = |by: u64| match op {
+                    BinaryOp::Div => by != 0 && by.is_multiple_of(simd::WIDTH.into()),
+                    _ => (simd::WIDTH.ilog2().into()..16).contains(&by),
+                };
+                self.definitions.literal(right).is_some_and(|by| drops_lane(by.bits))
+                    && is_thread_index(&self.program.main, &self.definitions, left, port)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether uniform operands give a uniform result.
     fn keeps_uniform(&self, op: &Op) -> bool {
         match op {
@@ -120,6 +167,23 @@ impl Analysis<'_> {
 
     fn is_read_only(&self, pointer: Value) -> bool {
         matches!(self.definitions.root(pointer), Some(Root::Resource(id)) if !self.mutable[id.index()])
+    }
+}
+
+/// Whether `value` is the input `port`, in an integer type that holds the index of any thread.
+pub(crate) fn is_thread_index(
+    function: &Function,
+    definitions: &Definitions,
+    value: Value,
+    port: u32,
+) -> bool {
+    let is_wide =
+        matches!(function.ty(value), Type::Scalar(it) if it.is_integer() && it.size() > 1);
+    match definitions.op(value) {
+        Some(&Op::Convert(source)) => {
+            is_wide && is_thread_index(function, definitions, source, port)
+        }
+        op => op == Some(&Op::PortIn(port)),
     }
 }
 

@@ -1,9 +1,10 @@
-//! Asks whether any thread of a threadgroup, or of a quad, says yes. All of them get one answer.
+//! Asks whether any thread of a threadgroup, a SIMD-group or a quad says yes. All of them get one answer.
 
 use naga::{DerivativeAxis, MathFunction};
 
 use crate::ir::{BarrierScope, BinaryOp, Builder, GlobalId, GlobalKind, LocalId, Op, Place};
 use crate::ir::{Program, Scalar, Type, Value};
+use crate::symbol::Symbol;
 
 pub(super) enum Ballot {
     /// Each vote has a new number, which those in favour write down, so nothing needs clearing.
@@ -16,6 +17,8 @@ pub(super) enum Ballot {
     },
     /// Votes travel by derivatives, which reach helper threads too.
     Quad,
+    /// Coarsening turns each vote into one of the subgroup.
+    SimdGroup,
 }
 
 impl Ballot {
@@ -28,8 +31,10 @@ impl Ballot {
     }
 
     pub fn any(&mut self, b: &mut Builder, in_favour: Value) -> Value {
-        let Self::Threadgroup { latest, number, used } = self else {
-            return any_in_quad(b, in_favour);
+        let (latest, number, used) = match self {
+            Self::Threadgroup { latest, number, used } => (latest, number, used),
+            Self::Quad => return any_in_quad(b, in_favour),
+            Self::SimdGroup => return simd_vote(b, "simd_any_lane", in_favour),
         };
         *used = true;
         let previous = b.get(*number);
@@ -53,9 +58,18 @@ impl Ballot {
                 });
             }),
             Self::Threadgroup { used: false, .. } => drop(program.globals.pop()),
-            Self::Quad => {}
+            Self::Quad | Self::SimdGroup => {}
         }
     }
+}
+
+/// A vote among the lanes that one invocation of a coarsened kernel carries.
+pub(super) fn any_in_slots(b: &mut Builder, in_favour: Value) -> Value {
+    simd_vote(b, "simd_any_slot", in_favour)
+}
+
+fn simd_vote(b: &mut Builder, name: &str, in_favour: Value) -> Value {
+    b.value(Type::BOOL, Op::Simd(Symbol::new(name), [in_favour][..].into()))
 }
 
 /// One of two neighbours is in favour if this one is, or if they differ.

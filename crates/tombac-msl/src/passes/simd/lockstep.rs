@@ -11,17 +11,26 @@ use crate::ir::{Program, Root, Stmt, StmtKind, Value};
 use crate::passes::predicate::THREADGROUP_MEMORY;
 use crate::source::Span;
 
-/// Every [`Op::Simd`] that is left by now is emulated, and so holds a barrier.
-pub(super) fn order_accesses(program: &mut Program) {
+/// How the SIMD-group functions that are left will pass their values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Functions {
+    /// Each then holds a barrier.
+    ThroughMemory,
+    InRegisters,
+}
+
+pub(super) fn order_accesses(program: &mut Program, functions: Functions) {
     let is_shared = |kind: &GlobalKind| matches!(kind, GlobalKind::Threadgroup);
     let shared = program.globals.iter().map(|global| is_shared(&global.kind)).collect();
-    Lockstep { definitions: Definitions::of(&program.main), shared }.block(&mut program.main.body);
+    let definitions = Definitions::of(&program.main);
+    Lockstep { definitions, shared, functions }.block(&mut program.main.body);
 }
 
 struct Lockstep {
     definitions: Definitions,
     /// For each global, whether it is in threadgroup memory.
     shared: Vec<bool>,
+    functions: Functions,
 }
 
 /// The accesses of some code that no barrier of its own parts from what is around it.
@@ -83,7 +92,11 @@ impl Lockstep {
             if races {
                 block.push(barrier(stmt.span));
             }
-            if races || matches!(stmt.kind.op(), Some(Op::Barrier { .. } | Op::Simd(..))) {
+            let waits = match stmt.kind.op() {
+                Some(Op::Simd(..)) => self.functions == Functions::ThroughMemory,
+                op => matches!(op, Some(Op::Barrier { .. })),
+            };
+            if races || waits {
                 (pending, fenced) = (Accesses::default(), true);
             }
             if !fenced {

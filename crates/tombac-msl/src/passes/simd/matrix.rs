@@ -6,8 +6,11 @@
 
 use crate::ir::{BinaryOp, Builder, Value};
 
-const ROW_BITS: u32 = 0b10110;
-const COLUMN_BITS: u32 = 0b01001;
+pub(super) const ROW_BITS: u32 = 0b10110;
+pub(super) const COLUMN_BITS: u32 = 0b01001;
+/// The lanes that hold the first row, and the first two columns, in order.
+pub(super) const ALONG_ROW: [u32; 4] = [0, 1, 8, 9];
+pub(super) const DOWN_COLUMN: [u32; 8] = [0, 2, 4, 6, 16, 18, 20, 22];
 
 /// A 32-bit scalar, and the lanes whose value of it is wanted.
 pub(super) struct Request {
@@ -26,8 +29,8 @@ pub(super) fn multiply_accumulate(
         let own = b.binary_with(BinaryOp::And, lane, kept);
         others.iter().map(|&bits| b.binary_with(BinaryOp::Or, own, bits)).collect()
     };
-    let along_row = lanes_with(ROW_BITS, &[0, 1, 8, 9]);
-    let down_column = lanes_with(COLUMN_BITS, &[0, 2, 4, 6, 16, 18, 20, 22]);
+    let along_row = lanes_with(ROW_BITS, &ALONG_ROW);
+    let down_column = lanes_with(COLUMN_BITS, &DOWN_COLUMN);
     let mut requests = Vec::new();
     for (pair, lanes) in [(left, along_row), (right, down_column)] {
         let request = |value| Request { value, lanes: lanes.clone() };

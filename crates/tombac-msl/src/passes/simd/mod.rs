@@ -1,14 +1,17 @@
 //! Gives a kernel SIMD-groups of 32 lanes on any adapter, and makes its barriers uniform.
 //!
 //! Kernels are written for Apple's width, whatever they ask at run time. Subgroups that are sure
-//! to be as wide or wider serve as they are; otherwise values travel through threadgroup memory.
+//! to be as wide or wider serve as they are. A narrower one of a known width [carries](coarsen) a
+//! whole SIMD-group. Otherwise values [travel](emulate) through threadgroup memory.
 //! Quads fit any subgroup. A fragment function has no such memory, so its SIMD-groups are no wider
 //! than the adapter's subgroups, and without those it gets an error.
 //!
 //! A subgroup of a one-dimensional workgroup is taken to be a run of consecutive threads.
 
+mod coarsen;
 mod emulate;
 mod exchange;
+mod idle_barriers;
 mod lockstep;
 mod matrix;
 mod native;
@@ -21,6 +24,7 @@ use naga::BuiltIn;
 use operation::{Operation, QUAD_WIDTH, Scope};
 use subgroup::Subgroup;
 
+use super::loops::{self, GroupLoops};
 use super::predicate::{self, THREADGROUP_MEMORY};
 use crate::contract::{Layout, SimdWidth, Specialization, SubgroupBarrier, Target};
 use crate::interface::{Builtin, Slot, Stage};
@@ -31,7 +35,7 @@ use crate::ir::{
 use crate::problem::{Problem, Result};
 use crate::source::Span;
 
-const WIDTH: u32 = SimdWidth::METAL_LANES;
+pub(super) const WIDTH: u32 = SimdWidth::METAL_LANES;
 
 /// For a kernel, once its workgroup is known.
 pub(super) fn kernel(
@@ -45,6 +49,17 @@ pub(super) fn kernel(
     let target = &specialization.target;
     let width = specialization.simd.lanes(target);
     let knows_of_lanes = super::kernel::uses_simd_groups(program);
+    idle_barriers::remove(program, &specialization.buffers);
+    if let Some(subgroup_width) = coarsen::subgroup_width(program, target, width)
+        && let Some(coarsened) = coarsen::run(program, specialization, subgroup_width)?
+    {
+        *program = coarsened;
+        layout.workgroup_size = Some(program.native.workgroup_size);
+        program.native.subgroup_barrier = target.subgroup_barrier;
+        widen_barriers(program);
+        predicate::run(program, &specialization.buffers);
+        return Ok(());
+    }
     let is_native = target.subgroup_widths.as_ref().is_some_and(|widths| *widths.start() >= width);
     if any_op(&program.main.body, |op| matches!(op, Op::Simd(..))) {
         let (_, lane) = index_and_lane(program, width);
@@ -55,20 +70,28 @@ pub(super) fn kernel(
         })?;
     }
     if knows_of_lanes {
-        lockstep::order_accesses(program);
+        lockstep::order_accesses(program, lockstep::Functions::ThroughMemory);
     }
+    let group_loops = if is_native { GroupLoops::Optimize } else { GroupLoops::Keep };
+    loops::optimize(program, specialization, group_loops)?;
     program.native.subgroup_barrier =
         if is_native { target.subgroup_barrier } else { SubgroupBarrier::Absent };
     widen_barriers(program);
     let words = words_exchanged(program);
     if words > 0 {
-        fill_last_group(program, layout, width);
+        fill_last_group(program, width);
+        layout.workgroup_size = Some(program.native.workgroup_size);
     }
     let active = predicate::run(program, &specialization.buffers);
     if words > 0 {
         emulate(program, target, width, words, active)?;
     }
     Ok(())
+}
+
+/// Whether the SIMD-group function of this name gives all lanes one result.
+pub(super) fn is_uniform(name: crate::symbol::Symbol) -> bool {
+    Operation::parse(name).is_some_and(Operation::is_uniform)
 }
 
 /// For a vertex or fragment function, while it still has its inputs.
@@ -245,13 +268,12 @@ fn words_exchanged(program: &Program) -> u32 {
 }
 
 /// Adds the threads that the last SIMD-group lacks. They return at once, and so become inactive.
-fn fill_last_group(program: &mut Program, layout: &mut Layout, width: u32) {
+fn fill_last_group(program: &mut Program, width: u32) {
     let threads = program.native.workgroup_size[0];
     if threads.is_multiple_of(width) {
         return;
     }
     program.native.workgroup_size[0] = threads.next_multiple_of(width);
-    layout.workgroup_size = Some(program.native.workgroup_size);
     program.main.prepend(|b| {
         let index = port(b, &mut program.native, "local_index", BuiltIn::LocalInvocationIndex);
         let absent = b.binary_with(BinaryOp::Ge, index, threads);

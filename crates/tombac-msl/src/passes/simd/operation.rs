@@ -27,6 +27,11 @@ pub(super) enum Operation {
     Prefix(Scope, Combine),
     /// `a * b + c` of 8x8 matrices, each given as a `float2` of the thread's own elements.
     MultiplyAccumulate,
+    /// Whether a `bool` holds in any lane, active or not. Only predication for coarsening makes it.
+    AnyLane,
+    /// The same among the lanes that one invocation carries, which is enough to end a loop that
+    /// involves no others.
+    AnySlot,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,31 +42,44 @@ pub(super) enum Scope {
 
 impl Operation {
     pub fn named(name: Symbol, span: Span) -> Result<Self> {
-        let parse = || {
-            let (prefix, rest) = name.as_str().split_once('_')?;
-            let scope = if prefix == "quad" { Scope::Quad } else { Scope::SimdGroup };
-            Some(match rest {
-                "lane" => Self::Lane,
-                "matrix_lane" => Self::MatrixLane,
-                "width" => Self::Width,
-                "is_helper_thread" => Self::IsHelper,
-                "ballot" => Self::Ballot,
-                "shuffle" => Self::Shuffle(scope),
-                "multiply_accumulate" => Self::MultiplyAccumulate,
-                _ => match rest.strip_prefix("prefix_exclusive_") {
-                    Some(combine) => Self::Prefix(scope, Combine::named(combine)?),
-                    None => Self::Reduce(scope, Combine::named(rest)?),
-                },
-            })
-        };
-        parse().ok_or_else(|| Problem::unsupported(span, format_args!("'{name}'")))
+        Self::parse(name).ok_or_else(|| Problem::unsupported(span, format_args!("'{name}'")))
+    }
+
+    pub fn parse(name: Symbol) -> Option<Self> {
+        let (prefix, rest) = name.as_str().split_once('_')?;
+        let scope = if prefix == "quad" { Scope::Quad } else { Scope::SimdGroup };
+        Some(match rest {
+            "lane" => Self::Lane,
+            "matrix_lane" => Self::MatrixLane,
+            "width" => Self::Width,
+            "is_helper_thread" => Self::IsHelper,
+            "any_lane" => Self::AnyLane,
+            "any_slot" => Self::AnySlot,
+            "ballot" => Self::Ballot,
+            "shuffle" => Self::Shuffle(scope),
+            "multiply_accumulate" => Self::MultiplyAccumulate,
+            _ => match rest.strip_prefix("prefix_exclusive_") {
+                Some(combine) => Self::Prefix(scope, Combine::named(combine)?),
+                None => Self::Reduce(scope, Combine::named(rest)?),
+            },
+        })
+    }
+
+    /// Whether all lanes of a SIMD-group get one result.
+    pub fn is_uniform(self) -> bool {
+        matches!(
+            self,
+            Self::Ballot | Self::AnyLane | Self::AnySlot | Self::Reduce(Scope::SimdGroup, _)
+        )
     }
 
     /// The threads that it takes values from, unless it involves no others.
     pub fn scope(self) -> Option<Scope> {
         match self {
             Self::Lane | Self::MatrixLane | Self::Width | Self::IsHelper => None,
-            Self::Ballot | Self::MultiplyAccumulate => Some(Scope::SimdGroup),
+            Self::Ballot | Self::MultiplyAccumulate | Self::AnyLane | Self::AnySlot => {
+                Some(Scope::SimdGroup)
+            }
             Self::Shuffle(scope) | Self::Reduce(scope, _) | Self::Prefix(scope, _) => Some(scope),
         }
     }
@@ -132,13 +150,17 @@ pub(super) fn at_32_bits(
     value: Value,
     operate: impl FnOnce(&mut Builder, Value) -> Value,
 ) -> Value {
-    let scalar = b.lanes(value).0;
-    let wide = match scalar {
-        _ if scalar.is_float() => Scalar::F32,
-        _ if scalar.is_signed() => Scalar::I32,
-        _ => Scalar::U32,
-    };
-    let value = b.convert(value, wide);
+    let (scalar, value) = (b.lanes(value).0, widen(b, value));
     let result = operate(b, value);
     b.convert(result, scalar)
+}
+
+/// The same number in a scalar of 32 bits.
+pub(super) fn widen(b: &mut Builder, value: Value) -> Value {
+    let wide = match b.lanes(value).0 {
+        scalar if scalar.is_float() => Scalar::F32,
+        scalar if scalar.is_signed() => Scalar::I32,
+        _ => Scalar::U32,
+    };
+    b.convert(value, wide)
 }

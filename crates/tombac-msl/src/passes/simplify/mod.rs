@@ -21,11 +21,11 @@ use crate::ir::{
     Block, Constant, Function, FunctionId, Global, Literal, LocalId, Op, Program, Stmt, StmtKind,
     Type, Value, Variable, any_op,
 };
-use crate::problem::{Problem, Result};
+use crate::problem::{Cause, Problem, Result};
 use crate::source::Span;
 
 /// The most operations that a function may come to, with all that it calls inlined.
-const MAX_SIZE: u32 = 500_000;
+pub(super) const MAX_SIZE: u32 = 500_000;
 /// A function of at most this size is inlined for the sake of any constant argument.
 const SMALL_SIZE: u32 = 40;
 /// The deepest that blocks and inlined calls may nest.
@@ -261,7 +261,9 @@ impl<'a> Simplifier<'a> {
         let name = self.out.name;
         let message =
             format!("'{name}' has more than {MAX_SIZE} operations once calls are inlined");
-        Problem::error(self.out.span, message).note(self.span, "the limit is reached here")
+        Problem::error(self.out.span, message)
+            .note(self.span, "the limit is reached here")
+            .caused_by(Cause::Limit)
     }
 
     fn inlines(&self, callee: FunctionId, arguments: &[Value]) -> bool {

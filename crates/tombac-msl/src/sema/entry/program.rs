@@ -74,6 +74,7 @@ impl Sema {
             functions: reach.functions,
             globals,
             fast_math: self.fast_math,
+            pragmas: Default::default(),
             native: Default::default(),
         })
     }
