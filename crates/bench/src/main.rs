@@ -14,14 +14,15 @@ use std::process::{Command, ExitCode, Stdio};
 use clock::Clock;
 use contest::Settings;
 use report::Outcome;
-use rows::{ROWS, Row, SCALING};
+use rows::{KERNELS, ROWS, Row, SCALING};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const USAGE: &str = "\
 Usage: cargo xtask bench [NAME...] [--json] [--quick] [--small] [--cpu-time] [--lavapipe WHICH]
 
-  NAME        A row, or `shaders`, or `scaling` for what ten times the work costs
+  NAME        A row; `shaders`; `kernels` for ggml's and candle's; or `scaling` for what ten times
+              the work costs
   --json      Print the medians as JSON, in seconds or bytes
   --quick     Take a few rounds on one pair of devices; the figures are rougher
   --small     Run a little of each workload, once; the figures mean nothing
@@ -106,8 +107,9 @@ fn run() -> Result<ExitCode> {
 fn named(name: &str) -> Vec<&'static Row> {
     match name {
         "shaders" => ROWS.iter().filter(|row| row.is_shader()).collect(),
+        "kernels" => KERNELS.iter().collect(),
         "scaling" => SCALING.iter().collect(),
-        _ => ROWS.iter().chain(SCALING).filter(|row| row.name == name).collect(),
+        _ => ROWS.iter().chain(KERNELS).chain(SCALING).filter(|row| row.name == name).collect(),
     }
 }
 

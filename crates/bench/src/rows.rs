@@ -1,6 +1,7 @@
 //! The benchmarks, each with the highest ratio that meets its target.
 
 use crate::contest::MakeSides;
+use crate::workload::real_kernels::{candle, ggml};
 use crate::workload::{
     compile, dispatches, draws, fetch, filter, images, interface, kernels, layers, materials,
     memory, round_trip, scaling,
@@ -58,6 +59,17 @@ pub const ROWS: &[Row] = &[
     row("simd", 2.0, Measure::Seconds, kernels::softmax),
     row("compile", 3.0, Measure::Seconds, compile::sides),
     row("memory", 1.25, Measure::Bytes, memory::sides),
+];
+
+/// Unmodified kernels of other projects. They are apart because their crates must be downloaded.
+pub const KERNELS: &[Row] = &[
+    row("mul_mm-q4_0", 1.0, Measure::Seconds, ggml::mul_mm_q4_0),
+    row("gemm-32", 1.2, Measure::Seconds, candle::gemm_32),
+    row("gemm-64", 1.0, Measure::Seconds, candle::gemm_64),
+    row("mul_mv-q4_0", 1.4, Measure::Seconds, ggml::mul_mv_q4_0),
+    row("mul_mv-q8_0", 3.0, Measure::Seconds, ggml::mul_mv_q8_0),
+    row("rms_norm", 1.7, Measure::Seconds, ggml::rms_norm),
+    row("soft_max", 1.3, Measure::Seconds, ggml::soft_max),
 ];
 
 /// Tombac with ten times the work, against Tombac.

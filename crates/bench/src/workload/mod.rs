@@ -12,6 +12,7 @@ pub mod kernels;
 pub mod layers;
 pub mod materials;
 pub mod memory;
+pub mod real_kernels;
 pub mod round_trip;
 pub mod scaling;
 mod scene;
