@@ -16,7 +16,9 @@ use crate::quartz::DisplayLink;
 /// The longest that the loop sleeps, since work on the main queue doesn't wake it.
 const LONGEST_SLEEP: Duration = Duration::from_millis(4);
 
-enumeration!(NSApplicationActivationPolicy: NSInteger { Regular = 0, Accessory = 1, Prohibited = 2 });
+enumeration!(NSApplicationActivationPolicy: NSInteger {
+    Regular = 0, Accessory = 1, Prohibited = 2,
+});
 header_text!("#define NSApp ((NSApplication *)[NSApplication sharedApplication])");
 string_constants!(
     NSApplicationWillFinishLaunchingNotification = "NSApplicationWillFinishLaunchingNotification",

@@ -27,7 +27,10 @@ pub struct MenuItem {
     target: Property<Weak>,
     #[objc("@property (copy) NSString *keyEquivalent")]
     key: Property<String>,
-    #[objc("@property NSEventModifierFlags keyEquivalentModifierMask", default = NSEventModifierFlags::Command)]
+    #[objc(
+        "@property NSEventModifierFlags keyEquivalentModifierMask",
+        default = NSEventModifierFlags::Command
+    )]
     modifiers: Property<NSEventModifierFlags>,
     #[objc("@property NSInteger tag")]
     tag: Property<isize>,

@@ -15,7 +15,10 @@ const NO_CAPTURE: &str = "Tombac can't capture GPU work; use a debugger for the 
 pub struct CaptureDescriptor {
     #[objc("@property (strong) id captureObject")]
     object: Property<Option<Id>>,
-    #[objc("@property MTLCaptureDestination destination", default = MTLCaptureDestination::DeveloperTools)]
+    #[objc(
+        "@property MTLCaptureDestination destination",
+        default = MTLCaptureDestination::DeveloperTools
+    )]
     destination: Property<MTLCaptureDestination>,
     #[objc("@property (strong) NSURL *outputURL")]
     output: Property<Option<Id>>,

@@ -247,7 +247,8 @@ shared_properties! { ArrayType, PointerType as it: {
     "MTLDataType elementType" element_type: MTLDataType = it.raw.element.data_type().into();
     "MTLStructType *elementStructType"
         struct_type: Option<Ref<StructType>> = struct_type(&it.raw.element);
-    "MTLArrayType *elementArrayType" array_type: Option<Ref<ArrayType>> = array_type(&it.raw.element);
+    "MTLArrayType *elementArrayType"
+        array_type: Option<Ref<ArrayType>> = array_type(&it.raw.element);
 }}
 
 readonly_properties! { ArrayType as array:

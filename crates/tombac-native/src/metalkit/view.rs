@@ -29,9 +29,15 @@ pub struct MetalView {
     depth_stencil_format: Property<MTLPixelFormat>,
     #[objc("@property NSUInteger sampleCount", default = 1)]
     sample_count: Property<usize>,
-    #[objc("@property MTLTextureUsage depthStencilAttachmentTextureUsage", default = MTLTextureUsage::RenderTarget)]
+    #[objc(
+        "@property MTLTextureUsage depthStencilAttachmentTextureUsage",
+        default = MTLTextureUsage::RenderTarget
+    )]
     depth_stencil_usage: Property<MTLTextureUsage>,
-    #[objc("@property MTLTextureUsage multisampleColorAttachmentTextureUsage", default = MTLTextureUsage::RenderTarget)]
+    #[objc(
+        "@property MTLTextureUsage multisampleColorAttachmentTextureUsage",
+        default = MTLTextureUsage::RenderTarget
+    )]
     multisample_usage: Property<MTLTextureUsage>,
     #[objc("@property MTLStorageMode depthStencilStorageMode", default = MTLStorageMode::Private)]
     depth_stencil_storage: Property<MTLStorageMode>,

@@ -14,7 +14,10 @@ use crate::metal::{Device, Drawable, Presentations, Result, Texture, warn};
 pub struct MetalLayer {
     #[objc("@property (strong) id<MTLDevice> device")]
     pub device: Property<Option<Ref<Device>>>,
-    #[objc("@property MTLPixelFormat pixelFormat", default = tombac::PixelFormat::BGRA8Unorm.into())]
+    #[objc(
+        "@property MTLPixelFormat pixelFormat",
+        default = tombac::PixelFormat::BGRA8Unorm.into()
+    )]
     pub pixel_format: Property<MTLPixelFormat>,
     #[objc("@property BOOL framebufferOnly", default = true)]
     pub framebuffer_only: Property<bool>,

@@ -299,7 +299,8 @@ macro_rules! always_nil {
 
 always_nil! { ComputePipelineDescriptor:
     "NSArray<id<MTLBinaryArchive>> *binaryArchives" archives, set_archives: ARCHIVES;
-    "NSArray<id<MTLDynamicLibrary>> *preloadedLibraries" libraries, set_libraries: DYNAMIC_LIBRARIES;
+    "NSArray<id<MTLDynamicLibrary>> *preloadedLibraries"
+        libraries, set_libraries: DYNAMIC_LIBRARIES;
     "MTLLinkedFunctions *linkedFunctions" linked, set_linked: FUNCTION_POINTERS;
 }
 

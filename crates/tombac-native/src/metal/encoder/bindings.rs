@@ -18,7 +18,9 @@ macro_rules! binding_methods {
                 self.open.record(|raw| raw.$buffer(index, buffer.map(|it| &it.raw), offset))
             }
 
-            #[objc("- (void)set" $stage "BufferOffset:(NSUInteger)offset atIndex:(NSUInteger)index")]
+            #[objc(
+                "- (void)set" $stage "BufferOffset:(NSUInteger)offset atIndex:(NSUInteger)index"
+            )]
             fn $offset(&self, offset: usize, index: usize) -> Result {
                 self.open.record(|raw| raw.$offset(index, offset))
             }
@@ -31,7 +33,9 @@ macro_rules! binding_methods {
                 self.open.record(|raw| raw.$bytes(index, &tombac::relaxed::padded(bytes)))
             }
 
-            #[objc("- (void)set" $stage "Texture:(id<MTLTexture>)texture atIndex:(NSUInteger)index")]
+            #[objc(
+                "- (void)set" $stage "Texture:(id<MTLTexture>)texture atIndex:(NSUInteger)index"
+            )]
             fn $texture(&self, texture: Option<&Texture>, index: usize) -> Result {
                 self.open.record(|raw| raw.$texture(index, texture.map(|it| &it.raw)))
             }

@@ -30,7 +30,10 @@ pub struct StencilDescriptor {
 pub struct DepthStencilDescriptor {
     #[objc("@property (copy) NSString *label")]
     label: Property<Option<String>>,
-    #[objc("@property MTLCompareFunction depthCompareFunction", default = MTLCompareFunction::Always)]
+    #[objc(
+        "@property MTLCompareFunction depthCompareFunction",
+        default = MTLCompareFunction::Always
+    )]
     compare_function: Property<MTLCompareFunction>,
     #[objc("@property (getter=isDepthWriteEnabled) BOOL depthWriteEnabled")]
     writes_depth: Property<bool>,

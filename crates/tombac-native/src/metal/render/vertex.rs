@@ -25,7 +25,10 @@ descriptor_array!(
 pub struct VertexLayout {
     #[objc("@property NSUInteger stride")]
     stride: Property<usize>,
-    #[objc("@property MTLVertexStepFunction stepFunction", default = MTLVertexStepFunction::PerVertex)]
+    #[objc(
+        "@property MTLVertexStepFunction stepFunction",
+        default = MTLVertexStepFunction::PerVertex
+    )]
     step_function: Property<MTLVertexStepFunction>,
     #[objc("@property NSUInteger stepRate", default = 1)]
     step_rate: Property<usize>,

@@ -10,7 +10,10 @@ use crate::metal::types::*;
 pub struct TextureDescriptor {
     #[objc("@property MTLTextureType textureType", default = MTLTextureType::_2D)]
     texture_type: Property<MTLTextureType>,
-    #[objc("@property MTLPixelFormat pixelFormat", default = tombac::PixelFormat::RGBA8Unorm.into())]
+    #[objc(
+        "@property MTLPixelFormat pixelFormat",
+        default = tombac::PixelFormat::RGBA8Unorm.into()
+    )]
     pixel_format: Property<MTLPixelFormat>,
     #[objc("@property NSUInteger width", default = 1)]
     width: Property<usize>,

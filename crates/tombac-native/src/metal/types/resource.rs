@@ -38,7 +38,9 @@ options!(MTLTextureUsage: NSUInteger {
     ShaderAtomic = 32,
 });
 enumeration!(MTLTextureCompressionType: NSInteger { Lossless = 0, Lossy = 1 });
-enumeration!(MTLTextureSwizzle: uint8_t { Zero = 0, One = 1, Red = 2, Green = 3, Blue = 4, Alpha = 5 });
+enumeration!(MTLTextureSwizzle: uint8_t {
+    Zero = 0, One = 1, Red = 2, Green = 3, Blue = 4, Alpha = 5,
+});
 structure!(MTLTextureSwizzleChannels {
     red: MTLTextureSwizzle,
     green: MTLTextureSwizzle,

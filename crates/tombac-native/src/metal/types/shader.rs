@@ -20,7 +20,9 @@ enumeration!(MTLLibraryError: NSUInteger {
 enumeration!(MTLFunctionType: NSUInteger {
     Vertex = 1, Fragment = 2, Kernel = 3, Visible = 5, Intersection = 6, Mesh = 7, Object = 8,
 });
-options!(MTLFunctionOptions: NSUInteger, prefix MTLFunctionOption { None = 0, CompileToBinary = 1 });
+options!(MTLFunctionOptions: NSUInteger, prefix MTLFunctionOption {
+    None = 0, CompileToBinary = 1,
+});
 enumeration!(MTLPatchType: NSUInteger { None = 0, Triangle = 1, Quad = 2 });
 options!(MTLPipelineOption: NSUInteger {
     None = 0, ArgumentInfo = 1, BindingInfo = 1, BufferTypeInfo = 2, FailOnBinaryArchiveMiss = 4,
