@@ -73,7 +73,6 @@ impl Device {
             }
         };
         // SAFETY: Metal asks its caller for memory that is valid until the deallocator is called.
-        #[allow(unsafe_code)]
         Self::make_buffer(this, options, |options| unsafe {
             this.raw.new_buffer_with_bytes_no_copy(pointer, length, options, free)
         })
