@@ -9,6 +9,7 @@ mod compat;
 mod download;
 mod judge;
 mod manual;
+mod objc;
 mod package;
 mod pictures;
 mod process;
@@ -46,6 +47,8 @@ Usage: cargo xtask CHORE
   judge [--sample N] [--back-ends A,B] [FOLDER...]
                  Give our shaders, or those in FOLDER, to spirv-val, DXC and FXC;
                  the back ends are vulkan13, vulkan11, dxc, fxc and metal
+  objc [PART...] Time the Objective-C runtime, and run its tests under valgrind and on
+                 aarch64 under qemu; the parts are speed, valgrind and aarch64
   package        Install and run the packages and the last commit, outside the checkout
   gallery        Render the README's pictures into docs/gallery
   setup          Only install what `test` uses; the current lavapipe takes micromamba
@@ -65,6 +68,7 @@ fn main() -> ExitCode {
         ["clients", ref arguments @ ..] => clients::run(arguments),
         ["windows", ref parts @ ..] => windows::run(parts),
         ["judge", ref arguments @ ..] => judge::run(arguments),
+        ["objc", ref parts @ ..] => objc::run(parts).map(|()| ExitCode::SUCCESS),
         ["package"] => package::run().map(|()| ExitCode::SUCCESS),
         ["gallery"] => pictures::gallery().map(|()| ExitCode::SUCCESS),
         ["setup"] => suite::set_up().map(|()| ExitCode::SUCCESS),

@@ -58,7 +58,7 @@ const XVFB: Need = need("Xvfb, an X server without a screen", Probe::Program("Xv
 pub const NPM: Need = need("npm, which fetches Tint, FXC and DXC", Probe::Program("npm"), "npm");
 
 /// It is the reference for C++, and what `tombac exec` compiles with.
-const CLANG: Need = need("clang 16", Probe::Program("clang++-16"), "clang-16");
+pub const CLANG: Need = need("clang 16", Probe::Program("clang++-16"), "clang-16");
 
 const BUILDING: [Need; 3] = [
     CLANG,
@@ -106,6 +106,15 @@ pub const MINGW: Need = need(
     Probe::File("/usr/x86_64-w64-mingw32/lib/crt2.o"),
     "mingw-w64-x86-64-dev",
 );
+
+pub const AARCH64_LINKER: Need = need(
+    "a linker and the C and C++ libraries for aarch64",
+    Probe::Program("aarch64-linux-gnu-g++"),
+    "g++-aarch64-linux-gnu",
+);
+
+pub const QEMU: Need =
+    need("qemu, which runs aarch64 programs", Probe::Program("qemu-aarch64"), "qemu-user");
 
 pub const VALGRIND: Need = need("valgrind", Probe::Program("valgrind"), "valgrind");
 

@@ -9,10 +9,10 @@ use crate::build::{self, Executable, Profile};
 use crate::pictures::{self, Configuration};
 use crate::process::{self, Result, announce};
 use crate::validation::{self, Validation};
-use crate::{manual, setup, tint};
+use crate::{manual, objc, setup, tint};
 
 /// The folders of the packages whose tests run once: the benchmarks, and those with no adapter.
-const RUN_ONCE: [&str; 3] = ["bench", "tombac-msl", "xtask"];
+const RUN_ONCE: [&str; 5] = ["bench", "tombac-declare", "tombac-foundation", "tombac-msl", "xtask"];
 
 /// Installs everything that [`run`] uses. Unlike `run`, it fails if there is no current lavapipe.
 pub fn set_up() -> Result {
@@ -95,6 +95,7 @@ pub fn run(full: bool) -> Result {
     }
     if full {
         report.step("optimised: tombac-metal under valgrind", || under_valgrind(&each, &lavapipe));
+        report.step("optimised: the Objective-C runtime under valgrind", objc::under_valgrind);
     }
     report.finish()
 }
