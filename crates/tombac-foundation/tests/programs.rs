@@ -155,6 +155,14 @@ fn every_declaration_has_the_types_of_its_rust_function() {
 }
 
 #[test]
+#[ignore = "it needs an optimised library: run `cargo xtask objc speed`"]
+fn a_message_takes_under_five_nanoseconds() {
+    let output = run(&compile(&source("speed.m"), &["-O2"]), &[]);
+    println!("{}", String::from_utf8_lossy(&output.stdout));
+    expect_to_pass(&output);
+}
+
+#[test]
 fn a_mistake_aborts_with_its_cause() {
     let program = compile(&source("mistakes.m"), &["-fobjc-arc"]);
     let mistakes = [

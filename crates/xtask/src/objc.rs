@@ -12,7 +12,8 @@ const TARGET: &str = "aarch64-unknown-linux-gnu";
 const CROSS_RUST: &str = "1.94.0";
 
 /// `parking_lot` uses three things that became stable in the version after that one.
-const NEWER_FEATURES: &str = "-Zcrate-attr=feature(atomic_try_update,cfg_select,ptr_as_ref_unchecked)";
+const NEWER_FEATURES: &str =
+    "-Zcrate-attr=feature(atomic_try_update,cfg_select,ptr_as_ref_unchecked)";
 
 /// Runs the parts that are named, or all of them.
 pub fn run(parts: &[&str]) -> Result {
@@ -21,7 +22,11 @@ pub fn run(parts: &[&str]) -> Result {
             "speed" => measure()?,
             "valgrind" => under_valgrind()?,
             "aarch64" => on_aarch64()?,
-            _ => return Err(format!("`{part}` is no part; they are speed, valgrind and aarch64").into()),
+            _ => {
+                return Err(
+                    format!("`{part}` is no part; they are speed, valgrind and aarch64").into()
+                );
+            }
         }
     }
     Ok(())

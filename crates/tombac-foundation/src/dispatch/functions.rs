@@ -114,6 +114,12 @@ fn assert_queue(queue: &Queue) -> Result<(), Failure> {
     queue.is_current().then_some(()).ok_or_else(elsewhere)
 }
 
+#[objc("void dispatch_assert_queue_not(dispatch_queue_t queue)")]
+fn assert_other_queue(queue: &Queue) -> Result<(), Failure> {
+    let here = || Failure::new(format!("this is running on the queue {:?}", queue.label()));
+    (!queue.is_current()).then_some(()).ok_or_else(here)
+}
+
 #[objc("void dispatch_main(void) __attribute__((noreturn))")]
 fn run_main_queue() {
     loop {

@@ -18,7 +18,7 @@ pub(super) struct Array(Contents<Vec<Id>>);
 
 #[objc("@interface NSMutableArray<ObjectType> : NSArray<ObjectType>")]
 #[derive(Default)]
-struct MutableArray;
+pub(super) struct MutableArray;
 
 /// The class of `@[]`, which clang reads from a variable.
 #[objc("@interface __NSArray0 : NSArray", hidden, uncounted)]
@@ -59,7 +59,7 @@ impl Array {
         array.map_or_else(Self::default, |array| Self(array.0.share()))
     }
 
-    fn of(objects: Vec<Id>) -> Self {
+    pub fn of(objects: Vec<Id>) -> Self {
         Self(objects.into())
     }
 

@@ -65,7 +65,7 @@ fn copied_key(key: &Object) -> Key {
 /// Making dictionaries.
 #[objc]
 impl Dictionary {
-    fn of(pairs: impl Iterator<Item = (Id, Id)>) -> Self {
+    pub fn of(pairs: impl Iterator<Item = (Id, Id)>) -> Self {
         Self(pairs.map(|(key, value)| (copied_key(&key), value)).collect::<Map>().into())
     }
 

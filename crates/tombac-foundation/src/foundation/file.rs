@@ -31,6 +31,36 @@ enumeration!(NSFileErrorCode: NSInteger, prefix NSFile {
 
 type Code = NSFileErrorCode;
 
+enumeration!(NSSearchPathDirectory: NSUInteger, prefix NS {
+    DocumentDirectory = 9, DesktopDirectory = 12, CachesDirectory = 13,
+    ApplicationSupportDirectory = 14, DownloadsDirectory = 15, PicturesDirectory = 19,
+});
+options!(NSSearchPathDomainMask: NSUInteger, prefix NS { UserDomainMask = 1, AllDomainsMask = 0xffff });
+
+/// The user's folder for a purpose, where Linux has it.
+#[objc(
+    "NSArray<NSString *> *NSSearchPathForDirectoriesInDomains(NSSearchPathDirectory directory, \
+     NSSearchPathDomainMask domains, BOOL expandsTilde)"
+)]
+fn search_paths(
+    purpose: NSSearchPathDirectory,
+    domains: NSSearchPathDomainMask,
+    expands: bool,
+) -> Vec<String> {
+    let folder = match purpose {
+        NSSearchPathDirectory::DocumentDirectory => Some("Documents"),
+        NSSearchPathDirectory::DesktopDirectory => Some("Desktop"),
+        NSSearchPathDirectory::CachesDirectory => Some(".cache"),
+        NSSearchPathDirectory::ApplicationSupportDirectory => Some(".local/share"),
+        NSSearchPathDirectory::DownloadsDirectory => Some("Downloads"),
+        NSSearchPathDirectory::PicturesDirectory => Some("Pictures"),
+        _ => None,
+    };
+    let home = if expands { path::home() } else { "~".into() };
+    let folder = folder.filter(|_| domains.contains(NSSearchPathDomainMask::UserDomainMask));
+    Vec::from_iter(folder.map(|folder| path::join(&home, folder)))
+}
+
 /// A path, given as a string or as a file's URL.
 struct Location(PathBuf);
 
@@ -223,6 +253,14 @@ impl FileManager {
     #[objc("@property (readonly, copy) NSURL *homeDirectoryForCurrentUser")]
     fn home_folder() -> Url {
         Url::file(path::home())
+    }
+
+    #[objc(
+        "- (NSArray<NSURL *> *)URLsForDirectory:(NSSearchPathDirectory)directory \
+         inDomains:(NSSearchPathDomainMask)domains"
+    )]
+    fn search_urls(purpose: NSSearchPathDirectory, domains: NSSearchPathDomainMask) -> Vec<Url> {
+        search_paths(purpose, domains, true).into_iter().map(|path| Url::file(path + "/")).collect()
     }
 
     #[objc("- (BOOL)fileExistsAtPath:(NSString *)path")]

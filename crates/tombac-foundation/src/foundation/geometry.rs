@@ -45,6 +45,9 @@ NS_INLINE CGFloat CGRectGetMidX(CGRect r) { return r.origin.x + r.size.width / 2
 NS_INLINE CGFloat CGRectGetMidY(CGRect r) { return r.origin.y + r.size.height / 2; }
 NS_INLINE CGFloat CGRectGetMaxX(CGRect r) { return CGRectGetMinX(r) + CGRectGetWidth(r); }
 NS_INLINE CGFloat CGRectGetMaxY(CGRect r) { return CGRectGetMinY(r) + CGRectGetHeight(r); }
+NS_INLINE CGRect CGRectOffset(CGRect r, CGFloat dx, CGFloat dy) {
+    return CGRectMake(CGRectGetMinX(r) + dx, CGRectGetMinY(r) + dy, CGRectGetWidth(r), CGRectGetHeight(r));
+}
 NS_INLINE bool CGRectIsEmpty(CGRect r) { return r.size.width == 0 || r.size.height == 0; }
 NS_INLINE bool CGPointEqualToPoint(CGPoint a, CGPoint b) { return a.x == b.x && a.y == b.y; }
 NS_INLINE bool CGSizeEqualToSize(CGSize a, CGSize b) { return a.width == b.width && a.height == b.height; }

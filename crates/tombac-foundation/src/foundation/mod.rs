@@ -5,14 +5,17 @@
 
 mod array;
 mod bundle;
+mod coder;
 mod contents;
 mod data;
 mod date;
 mod dictionary;
 mod error;
 mod file;
+mod file_handle;
 pub(crate) mod format;
 mod geometry;
+mod json;
 mod lock;
 mod notification;
 mod number;
@@ -24,6 +27,7 @@ mod string;
 mod string_search;
 mod thread;
 mod url;
+mod uuid;
 
 pub use self::bundle::Bundle;
 pub use self::data::Data;

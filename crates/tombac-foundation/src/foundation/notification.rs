@@ -1,6 +1,6 @@
 //! NSNotification and NSNotificationCenter.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::{ObjectProtocol, Root};
 use crate::bridge::*;
@@ -37,7 +37,6 @@ impl Notification {
 }
 
 /// What a program has asked to be told. A missing name or sender matches any.
-#[derive(Clone)]
 struct Subscription {
     observer: Weak,
     name: Option<String>,
@@ -45,7 +44,6 @@ struct Subscription {
     action: Action,
 }
 
-#[derive(Clone)]
 enum Action {
     Message(Sel),
     /// The token is the observer, and the centre keeps it alive.
@@ -66,7 +64,7 @@ trait DeliveryQueue {
 /// An `NSNotificationCenter`.
 #[objc("@interface NSNotificationCenter : NSObject")]
 #[derive(Default)]
-pub struct NotificationCenter(Mutex<Vec<Subscription>>);
+pub struct NotificationCenter(Mutex<Vec<Arc<Subscription>>>);
 
 fn address(object: Option<&Object>) -> Option<usize> {
     Some(object?.as_ptr().addr())
@@ -87,7 +85,12 @@ impl NotificationCenter {
     )]
     fn add(&self, observer: Weak, selector: Sel, name: Option<String>, sender: Option<&Object>) {
         let action = Action::Message(selector);
-        self.0.lock().push(Subscription { observer, name, sender: address(sender), action });
+        self.0.lock().push(Arc::new(Subscription {
+            observer,
+            name,
+            sender: address(sender),
+            action,
+        }));
     }
 
     #[objc(
@@ -103,12 +106,12 @@ impl NotificationCenter {
     ) -> Id {
         let token = Id::allocate(Root::class());
         let action = Action::Block { block, queue, _token: token.clone() };
-        self.0.lock().push(Subscription {
+        self.0.lock().push(Arc::new(Subscription {
             observer: Weak::new(&token),
             name,
             sender: address(sender),
             action,
-        });
+        }));
         token
     }
 
@@ -126,7 +129,7 @@ impl NotificationCenter {
         sender: Option<&Object>,
     ) {
         let mut alive = Vec::new();
-        let goes = |own: &mut Subscription| {
+        let goes = |own: &mut Arc<Subscription>| {
             let Some(own_observer) = own.observer.load() else { return true };
             let is_same = Some(&*own_observer) == observer;
             alive.push(own_observer);
@@ -143,18 +146,19 @@ impl NotificationCenter {
     #[objc("- (void)postNotification:(NSNotification *)notification")]
     pub fn post(&self, notification: &Instance<Notification>) {
         let subscriptions = self.0.lock().clone();
-        for Subscription { observer, name, sender, action } in subscriptions {
-            let is_wanted = name.is_none_or(|name| name == notification.name)
-                && (sender.is_none() || sender == address(notification.object.as_deref()));
-            match (observer.load().filter(|_| is_wanted), action) {
-                (None, _) => {}
-                (Some(it), Action::Message(selector)) => {
-                    _ = it.perform(selector, Some(notification.object()))
+        for Subscription { observer, name, sender, action } in subscriptions.iter().map(|it| &**it)
+        {
+            let is_wanted = name.as_ref().is_none_or(|name| *name == notification.name)
+                && (sender.is_none() || *sender == address(notification.object.as_deref()));
+            let Some(observer) = observer.load().filter(|_| is_wanted) else { continue };
+            match action {
+                Action::Message(selector) => {
+                    _ = observer.perform(*selector, Some(notification.object()))
                 }
-                (_, Action::Block { block, queue: Some(it), .. }) => {
-                    it.deliver(notification.object(), block)
+                Action::Block { block, queue: None, .. } => block.call((notification.id(),)),
+                Action::Block { block, queue: Some(queue), .. } => {
+                    queue.deliver(notification.object(), block.clone())
                 }
-                (_, Action::Block { block, .. }) => block.call((notification.id(),)),
             }
         }
     }

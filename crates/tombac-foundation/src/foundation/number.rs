@@ -225,7 +225,7 @@ impl Number {
     }
 
     #[objc("- (const char *)objCType", hidden)]
-    fn encoding(&self) -> &CStr {
+    pub(super) fn encoding(&self) -> &CStr {
         self.encoding
     }
 
@@ -277,7 +277,7 @@ impl Number {
 
     #[objc("@property (readonly, copy) NSString *stringValue")]
     #[objc("- (NSString *)description", hidden)]
-    fn describe(&self) -> String {
+    pub(super) fn describe(&self) -> String {
         match self.amount {
             Amount::Integer(value) => value.to_string(),
             Amount::Real(value) => {

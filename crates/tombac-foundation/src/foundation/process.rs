@@ -83,8 +83,7 @@ impl ProcessInfo {
 
     #[objc("@property (readonly, copy) NSString *globallyUniqueString")]
     fn unique_string() -> String {
-        let random = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), uptime());
-        format!("{random:016X}-{}-{:016X}", std::process::id(), uptime().as_nanos())
+        format!("{}-{}", super::uuid::Uuid::random().text(), std::process::id())
     }
 
     #[objc("@property (readonly, copy) NSString *hostName")]

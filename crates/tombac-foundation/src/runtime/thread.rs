@@ -18,7 +18,7 @@ pub fn identity() -> usize {
 /// Whether this is the thread that ran `main`.
 pub fn is_main() -> bool {
     // SAFETY: the calls have no preconditions.
-    unsafe { libc::syscall(libc::SYS_gettid) == libc::getpid().into() }
+    unsafe { libc::syscall(libc::SYS_gettid) == i64::from(libc::getpid()) }
 }
 
 /// Runs `work` on a new, detached thread.

@@ -10,7 +10,7 @@ use crate::runtime::count::{objc_autorelease, objc_release, objc_retain};
 framework!("CoreFoundation", imports [
     "assert.h", "ctype.h", "errno.h", "float.h", "inttypes.h", "locale.h", "math.h", "setjmp.h",
     "signal.h", "stdio.h", "stdlib.h", "string.h", "time.h", "CoreGraphics/CGGeometry.h",
-    "dispatch/dispatch.h", "mach/mach.h",
+    "dispatch/dispatch.h", "mach/mach.h", "pthread/qos.h",
 ]);
 
 header_text!(
@@ -30,6 +30,15 @@ typedef unsigned long CFOptionFlags, CFHashCode, CFTypeID;
 typedef struct { CFIndex location, length; } CFRange;
 NS_INLINE CFRange CFRangeMake(CFIndex location, CFIndex length) { CFRange range = {location, length}; return range; }
 enum { noErr = 0 };
+#define CFSwapInt16 __builtin_bswap16
+#define CFSwapInt32 __builtin_bswap32
+#define CFSwapInt64 __builtin_bswap64
+#define CFSwapInt16BigToHost CFSwapInt16
+#define CFSwapInt32BigToHost CFSwapInt32
+#define CFSwapInt64BigToHost CFSwapInt64
+#define CFSwapInt32HostToBig CFSwapInt32
+#define CFSwapInt32LittleToHost(value) ((uint32_t)(value))
+#define CFSwapInt64LittleToHost(value) ((uint64_t)(value))
 
 #ifndef TRUE
 #define TRUE 1

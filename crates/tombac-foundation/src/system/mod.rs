@@ -4,4 +4,5 @@ mod core_foundation;
 mod lock;
 mod log;
 mod mach;
+mod pthread;
 mod sysctl;

@@ -67,9 +67,20 @@ static void dictionaries(void) {
     for (id member in set) CHECK([set containsObject:member]);
 }
 
+static void json(void) {
+    NSData *text = [@"{\"a\":[1,-2.5,true,null],\"b\":\"é\"}" dataUsingEncoding:NSUTF8StringEncoding];
+    NSDictionary *read = [NSJSONSerialization JSONObjectWithData:text options:0 error:NULL];
+    SAME(read, @{ @"b" : @"é", @"a" : @[ @1, @-2.5, @YES, NSNull.null ] });
+    SAME([NSJSONSerialization dataWithJSONObject:read options:NSJSONWritingSortedKeys error:NULL], text);
+    NSError *error;
+    CHECK(![NSJSONSerialization JSONObjectWithData:[text subdataWithRange:NSMakeRange(0, 5)] options:0 error:&error]);
+    CHECK(error.code == 3840 && ![NSJSONSerialization isValidJSONObject:@[ @(NAN) ]] && ![NSJSONSerialization isValidJSONObject:@{ @1 : @1 }]);
+}
+
 int main(void) { @autoreleasepool {
     arrays();
     dictionaries();
+    json();
 
     NSError *error = [NSError errorWithDomain:@"Mine" code:3 userInfo:@{ NSLocalizedDescriptionKey : @"bad" }];
     SAME(error.localizedDescription, @"bad");

@@ -37,6 +37,15 @@ int main(int count, char **arguments) { @autoreleasepool {
     NSURL *url = [bundle URLForResource:@"kernel" withExtension:@"metal"];
     SAME([NSString stringWithContentsOfURL:url encoding:NSUTF8StringEncoding error:NULL], @"kérnel");
     CHECK([NSData dataWithContentsOfURL:url].length == 7 && ![bundle pathForResource:@"kernel" ofType:@"air"]);
+    NSFileHandle *handle = [NSFileHandle fileHandleForWritingAtPath:file];
+    CHECK([handle seekToEndOfFile] == 7);
+    [handle writeData:[NSData dataWithBytes:"s!" length:2]];
+    handle = [NSFileHandle fileHandleForReadingAtPath:file];
+    [handle seekToFileOffset:6];
+    SAME([handle readDataOfLength:2], [NSData dataWithBytes:"ls" length:2]);
+    SAME([manager URLsForDirectory:NSCachesDirectory inDomains:NSUserDomainMask][0].path,
+         [NSHomeDirectory() stringByAppendingPathComponent:@".cache"]);
+    CHECK([NSUUID.UUID.UUIDString characterAtIndex:14] == '4' && ![NSUUID.UUID isEqual:NSUUID.UUID]);
     CHECK([manager removeItemAtPath:folder error:NULL] && ![manager fileExistsAtPath:file]);
 
     SAME(NSBundle.mainBundle.bundlePath, @(arguments[0]).stringByResolvingSymlinksInPath.stringByDeletingLastPathComponent);

@@ -22,7 +22,7 @@ int main(void) {
     dispatch_async_f(queue, &counter, increment);
     dispatch_sync(queue, ^{ counter *= 10; });
     dispatch_release(queue);
-    CHECK(counter == 10);
+    CHECK(counter == 10 && pthread_main_np());
 
     vm_address_t pages = 0;
     CHECK(vm_allocate(mach_task_self(), &pages, 100000, VM_FLAGS_ANYWHERE) == KERN_SUCCESS);
