@@ -8,7 +8,6 @@ use super::contents::{
     Contents, Element, Enumerator, Key, NSFastEnumerationState, Stop, Unretained, are_equal,
     describe_element, until_nil, until_stopped,
 };
-use super::object::Copying;
 use crate::bridge::*;
 use crate::{object_argument, object_return};
 
@@ -57,9 +56,15 @@ object_return! {
     );
 }
 
+#[objc]
+trait Copying {
+    #[objc("- (id)copyWithZone:(NSZone *)zone")]
+    fn copy_with_zone(&self, zone: Zone) -> Id;
+}
+
 /// A dictionary keeps a copy of each key, so that changing the original doesn't lose the entry.
 fn copied_key(key: &Object) -> Key {
-    Key::new(key.copy_with_zone(Zone).as_deref().unwrap_or(key))
+    Key::new(&key.copy_with_zone(Zone))
 }
 
 /// Making dictionaries.

@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use super::string::{NSStringEncoding, Str};
+use super::encoding::NSStringEncoding;
+use super::string::Str;
 use super::{Data, Date, NSInteger, NSUInteger, Number, Pairs, Url, path};
 use crate::bridge::*;
 use crate::{object_argument, string_constants};

@@ -70,6 +70,12 @@ impl Value {
         Ok(Self { bytes: bytes.into(), encoding: encoding.into() })
     }
 
+    // There is no value without contents.
+    #[objc("- (instancetype)init", hidden)]
+    fn init() -> Option<Self> {
+        None
+    }
+
     #[objc("- (void)getValue:(void *)buffer size:(NSUInteger)size")]
     fn get_sized(&self, #[count(size)] buffer: &mut [u8], size: usize) -> Result<(), Failure> {
         copy_value(&self.bytes, buffer)

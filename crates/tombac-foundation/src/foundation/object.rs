@@ -81,16 +81,17 @@ pub trait ObjectProtocol {
     unsafe fn send_autorelease(&self) -> *mut Object;
 }
 
+/// The caller of either kind of copy owns the result.
 #[objc("@protocol NSCopying")]
-pub(super) trait Copying {
+trait Copying {
     #[objc("- (id)copyWithZone:(NSZone *)zone")]
-    fn copy_with_zone(&self, zone: Zone) -> Option<Id>;
+    fn copy_with_zone(&self, zone: Zone) -> *mut Object;
 }
 
 #[objc("@protocol NSMutableCopying")]
 trait MutableCopying {
     #[objc("- (id)mutableCopyWithZone:(NSZone *)zone")]
-    fn mutable_copy_with_zone(&self, zone: Zone) -> Option<Id>;
+    fn mutable_copy_with_zone(&self, zone: Zone) -> *mut Object;
 }
 
 object_argument! {
@@ -176,12 +177,12 @@ impl Root {
     }
 
     #[objc("- (id)copy")]
-    fn copy(this: &Object) -> Option<Id> {
+    fn copy(this: &Object) -> *mut Object {
         this.copy_with_zone(Zone)
     }
 
     #[objc("- (id)mutableCopy")]
-    fn mutable_copy(this: &Object) -> Option<Id> {
+    fn mutable_copy(this: &Object) -> *mut Object {
         this.mutable_copy_with_zone(Zone)
     }
 
@@ -230,12 +231,12 @@ impl Root {
     #[objc("+ (NSString *)description")]
     #[objc("@property (readonly, copy) NSString *className")]
     fn class_name(this: &Object) -> String {
-        this.class().to_string()
+        super::encoding::decode_name(this.class().name())
     }
 
     #[objc("- (NSString *)description", hidden)]
     fn describe(this: &Object) -> String {
-        format!("<{}: {this:p}>", this.class())
+        format!("<{}: {this:p}>", Self::class_name(this))
     }
 
     #[objc("- (NSString *)debugDescription", hidden)]

@@ -244,7 +244,8 @@ impl Class {
             {
                 self.mark_with_subclasses(|info| &info.overrides_counting);
             }
-            b".cxx_construct" | b".cxx_destruct" => {
+            // As in Apple's runtime, only a compiled class has these run.
+            b".cxx_construct" | b".cxx_destruct" if !self.compiled.load(Relaxed).is_null() => {
                 self.mark_with_subclasses(|info| &info.has_structors);
             }
             _ => {}

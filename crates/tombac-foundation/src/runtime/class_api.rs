@@ -14,6 +14,9 @@ use super::{message, trampoline};
 
 type Nullable = Option<&'static Class>;
 
+/// The classes that are still being built. They are listed, and can't be found by name.
+static UNREGISTERED: parking_lot::Mutex<Vec<&Class>> = parking_lot::Mutex::new(Vec::new());
+
 /// The C string that an exported function was given.
 fn text(first: &c_char) -> &CStr {
     // SAFETY: this module calls it only for parameters that are C strings.
@@ -23,7 +26,7 @@ fn text(first: &c_char) -> &CStr {
 }
 
 fn all_classes() -> Vec<&'static Class> {
-    REGISTERED.lock().values().copied().collect()
+    REGISTERED.lock().values().chain(&*UNREGISTERED.lock()).copied().collect()
 }
 
 fn copy_members<T: Copy>(
@@ -317,6 +320,7 @@ extern "C" fn objc_allocateClassPair(
         }
     });
     class.define(metaclass, Box::leak(text(name).into()), superclass, true);
+    UNREGISTERED.lock().push(class);
     Some(class)
 }
 
@@ -353,12 +357,14 @@ unsafe extern "C" fn class_addIvar(
 #[unsafe(no_mangle)]
 extern "C" fn objc_registerClassPair(class: &'static Class) {
     class.register();
+    UNREGISTERED.lock().retain(|unregistered| *unregistered != class);
 }
 
 /// Frees the class's name for another. Its memory stays, as every class's does.
 #[unsafe(no_mangle)]
 extern "C" fn objc_disposeClassPair(class: &'static Class) {
     REGISTERED.lock().retain(|_, registered| *registered != class);
+    UNREGISTERED.lock().retain(|unregistered| *unregistered != class);
 }
 
 /// Exports functions that programs link to and seldom call.

@@ -11,6 +11,7 @@ static int retains, releases, deallocs;
 @implementation Watched
 - (instancetype)retain { retains++; return [super retain]; }
 - (oneway void)release { releases++; [super release]; }
+- (id)copyWithZone:(NSZone *)zone { return [super retain]; }
 - (void)dealloc {
     // This must not start a second -dealloc.
     [[self retain] release];
@@ -27,6 +28,10 @@ int main(void) {
     CHECK(watched.retainCount == 2 && array.retainCount == 1 && retains == releases + 1);
     [array release];
     CHECK(watched.retainCount == 1 && retains == releases);
+
+    int before = retains;
+    [[watched copy] release];
+    CHECK(retains == before && [NSValue new] == nil);
 
     __block id unowned = watched;
     NSUInteger (^block)(void) = Block_copy(^{ return [watched retainCount] + (unowned ? 0 : 9); });

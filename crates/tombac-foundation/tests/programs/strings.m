@@ -34,6 +34,8 @@ static void strings(void) {
     CHECK(text.hash == @("añ😀z").hash && [text hasPrefix:@"añ"] && [text hasSuffix:@"z"] && ![text containsString:@""]);
     SAME([text substringWithRange:NSMakeRange(1, 3)], @"ñ😀");
     SAME([[NSString alloc] initWithData:[text dataUsingEncoding:NSUTF16StringEncoding] encoding:NSUTF16StringEncoding], text);
+    SAME([NSString stringWithCString:"\x8e\xff" encoding:NSMacOSRomanStringEncoding], @"éˇ");
+    CHECK(strcmp([@"aé" cStringUsingEncoding:NSMacOSRomanStringEncoding], "a\x8e") == 0);
     char small[4];
     CHECK([@"abc" getCString:small maxLength:4 encoding:NSUTF8StringEncoding] && strcmp(small, "abc") == 0);
     CHECK(![@"abcd" getCString:small maxLength:4 encoding:NSUTF8StringEncoding]);
