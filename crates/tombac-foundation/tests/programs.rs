@@ -163,6 +163,13 @@ fn a_message_takes_under_five_nanoseconds() {
 }
 
 #[test]
+fn an_exception_is_printed_where_no_objective_c_can_catch_it() {
+    let output = run(&compile(&source("plain.c"), &[]), &[Path::new("missing")]);
+    let message = "throwing NSInvalidArgumentException: -[NSString missing]: unrecognized selector";
+    assert!(!output.status.success() && report(&output).contains(message), "{}", report(&output));
+}
+
+#[test]
 fn a_mistake_aborts_with_its_cause() {
     let program = compile(&source("mistakes.m"), &["-fobjc-arc"]);
     let mistakes = [

@@ -111,9 +111,10 @@ unsafe extern "C" fn tombac_compare_types(
     ours: *const c_char,
     clangs: *const c_char,
 ) -> c_int {
-    // SAFETY: the program passes C strings, or null if clang read another selector than we did.
-    let text =
-        |text: *const c_char| if text.is_null() { c"" } else { unsafe { CStr::from_ptr(text) } };
+    let text = |text: *const c_char| {
+        // SAFETY: the program passes C strings, or null if clang read another selector than we did.
+        if text.is_null() { c"" } else { unsafe { CStr::from_ptr(text) } }
+    };
     let is_block = encoding::split(text(clangs).to_bytes()).nth(1) == Some(b"@?");
     let ours = essentials(text(ours), is_block, 2);
     let clangs = essentials(text(clangs), is_block, if is_block { 1 } else { 2 });

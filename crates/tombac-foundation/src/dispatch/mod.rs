@@ -69,10 +69,19 @@ struct DispatchObject {
     finalizer: Property<Option<Callback>>,
 }
 
+impl DispatchObject {
+    /// The state of any dispatch object. Data is an NSData, so it is given one when it needs it.
+    fn of(object: &Object) -> &Self {
+        object.set_first_state(Box::new(Self::default()));
+        object.part()
+    }
+}
+
 impl Drop for DispatchObject {
     fn drop(&mut self) {
-        if let Some(finalizer) = self.finalizer.get().filter(|_| self.context.get() != 0) {
-            finalizer(self.context.get());
+        let context = self.context.get();
+        if let Some(finalizer) = self.finalizer.get().filter(|_| context != 0) {
+            Queue::global().run_async(move || finalizer(context));
         }
     }
 }
@@ -89,18 +98,18 @@ unsafe fn release(object: *mut Object) {
 }
 
 #[objc("void dispatch_set_context(dispatch_object_t object, void *context)")]
-fn set_context(object: &DispatchObject, context: *mut c_void) {
-    object.context.set(context.expose_provenance());
+fn set_context(object: &Object, context: *mut c_void) {
+    DispatchObject::of(object).context.set(context.expose_provenance());
 }
 
 #[objc("void *dispatch_get_context(dispatch_object_t object)")]
-fn context(object: &DispatchObject) -> *mut c_void {
-    object.context.get() as *mut c_void
+fn context(object: &Object) -> *mut c_void {
+    DispatchObject::of(object).context.get() as *mut c_void
 }
 
 #[objc("void dispatch_set_finalizer_f(dispatch_object_t object, dispatch_function_t finalizer)")]
-fn set_finalizer(object: &DispatchObject, finalizer: Option<Callback>) {
-    object.finalizer.set(finalizer);
+fn set_finalizer(object: &Object, finalizer: Option<Callback>) {
+    DispatchObject::of(object).finalizer.set(finalizer);
 }
 
 #[objc("void dispatch_suspend(dispatch_object_t object)")]

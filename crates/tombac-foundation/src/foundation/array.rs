@@ -47,7 +47,7 @@ pub(super) fn argument_element<T: Argument<Raw = RawId>>(object: &Object) -> Res
 
 /// A collection holds `NSNull` in place of nil.
 pub(super) fn object_or_null(value: impl Return<Raw = RawId>) -> Id {
-    Id::from_value(value).unwrap_or_else(|| super::contents::Null::null().into())
+    Id::from_value(value).unwrap_or_else(|| super::contents::Null::shared().into())
 }
 
 /// Making arrays.

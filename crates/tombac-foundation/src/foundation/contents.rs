@@ -261,14 +261,14 @@ pub(super) struct Null;
 #[objc]
 impl Null {
     #[objc("+ (NSNull *)null")]
-    pub fn null() -> Ref<Self> {
+    pub fn shared() -> Ref<Self> {
         static NULL: std::sync::LazyLock<Ref<Null>> = std::sync::LazyLock::new(|| Ref::new(Null));
         NULL.clone()
     }
 
     #[objc("- (id)copyWithZone:(NSZone *)zone", hidden)]
     fn copy(_zone: Zone) -> Ref<Self> {
-        Self::null()
+        Self::shared()
     }
 
     #[objc("- (NSString *)description", hidden)]

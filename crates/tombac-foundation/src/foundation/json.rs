@@ -21,7 +21,7 @@ const CORRUPT: isize = 3840;
 
 fn to_object(json: Json) -> Id {
     match json {
-        Json::Null => Null::null().into(),
+        Json::Null => Null::shared().into(),
         Json::Bool(value) => object_or_null(Number::from(value)),
         Json::Number(number) => {
             let integer = number.as_i64().map(Number::from).or(number.as_u64().map(Number::from));

@@ -336,10 +336,8 @@ impl Root {
 
     #[objc("- (void)doesNotRecognizeSelector:(SEL)selector")]
     fn does_not_recognize(this: &Object, selector: Sel) {
-        // It is printed as well as thrown, since a Rust or Python caller can't report an exception.
         let name = this.message_name(selector);
         let reason = format!("{name}: unrecognized selector sent to instance {this:p}");
-        eprintln!("tombac: {reason}");
         super::error::throw("NSInvalidArgumentException", reason)
     }
 }

@@ -152,12 +152,16 @@ extern "C-unwind" fn terminate() -> ! {
     let Some(object) = object else { fatal("uncaught exception: nil") };
     let handler = *UNCAUGHT_HANDLER.lock();
     handler.inspect(|handler| handler(object.as_ptr().addr()));
+    fatal(format_args!("uncaught exception: {}", describe(object)))
+}
+
+fn describe(object: &Object) -> String {
     // SAFETY: NSObject's `-debugDescription` returns a string, whose `-UTF8String` is a C string.
     let text = unsafe {
         let description: &Object = object.send(selector!(c"debugDescription"));
         CStr::from_ptr(description.send(selector!(c"UTF8String")))
     };
-    fatal(format_args!("uncaught exception: {}", text.to_string_lossy()))
+    text.to_string_lossy().into()
 }
 
 /// `@throw`.
@@ -166,6 +170,10 @@ pub extern "C-unwind" fn objc_exception_throw(object: Option<&Object>) -> ! {
     unsafe extern "C-unwind" fn destroy(thrown: *mut Thrown) {
         // SAFETY: the exception owns a reference.
         unsafe { objc_release((*thrown).object) }
+    }
+    // Rust catches an exception only to abort without its reason, and C++'s `catch (...)` hides it.
+    if let Some(object) = object.filter(|_| !super::image::has_objective_c()) {
+        eprintln!("tombac: throwing {}", describe(object));
     }
     EARLIER_TERMINATE.get_or_init(|| (cpp().set_terminate)(terminate));
     let class = object.map(Object::class);

@@ -6,6 +6,7 @@
 use std::ffi::{CStr, c_char};
 use std::mem::transmute;
 use std::ptr;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::ReentrantMutex;
@@ -159,8 +160,16 @@ fn compiled(class: &Class) -> Option<&'static CompiledClass> {
     unsafe { class.compiled.load(Relaxed).as_ref() }
 }
 
+static HAS_LOADED: AtomicBool = AtomicBool::new(false);
+
+/// Whether any of the program is in Objective-C.
+pub(super) fn has_objective_c() -> bool {
+    HAS_LOADED.load(Relaxed)
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn tombac_load_image(image: &Image) {
+    HAS_LOADED.store(true, Relaxed);
     // A `+load` may open another library.
     static LOADING: ReentrantMutex<()> = ReentrantMutex::new(());
     let _loading = LOADING.lock();

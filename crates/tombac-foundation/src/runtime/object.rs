@@ -153,7 +153,7 @@ impl Object {
             Some(header) => &header.states,
             None => {
                 let mut lists = UNCOUNTED_STATES.lock();
-                *lists.entry(self.as_ptr().addr()).or_insert_with(|| Box::leak(Box::default()))
+                lists.entry(self.as_ptr().addr()).or_insert_with(|| Box::leak(Box::default()))
             }
         }
     }

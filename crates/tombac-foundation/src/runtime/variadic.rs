@@ -27,7 +27,6 @@ impl Variadic {
     ///
     /// # Safety
     /// The caller of the variadic function must have passed a `T` here.
-    #[expect(clippy::should_implement_trait)]
     pub unsafe fn next<T: Copy>(&mut self) -> T {
         const { assert!(size_of::<T>() <= 8) };
         let place = self.integer_register().unwrap_or_else(|| self.stack_slot());

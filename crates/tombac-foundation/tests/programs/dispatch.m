@@ -49,6 +49,8 @@ static void queues(void) {
     CHECK(sum == 1000000 + 399 * 200);
 }
 
+static void wake(void *semaphore) { dispatch_semaphore_signal((__bridge dispatch_semaphore_t)semaphore); }
+
 static void waiting(void) {
     dispatch_queue_t global = dispatch_get_global_queue(QOS_CLASS_DEFAULT, 0);
     dispatch_semaphore_t semaphore = dispatch_semaphore_create(1);
@@ -80,7 +82,10 @@ static void waiting(void) {
         dispatch_data_t both = dispatch_data_create_concat(dispatch_data_create_subrange(lent, 1, 9), owned);
         SAME((NSData *)both, [NSData dataWithBytes:"bcde" length:4]);
         CHECK(dispatch_data_get_size(dispatch_data_empty) == 0);
+        dispatch_set_context(both, (__bridge void *)semaphore);
+        dispatch_set_finalizer_f(both, wake);
     }
+    dispatch_semaphore_wait(semaphore, DISPATCH_TIME_FOREVER);
     dispatch_semaphore_wait(semaphore, DISPATCH_TIME_FOREVER);
 }
 

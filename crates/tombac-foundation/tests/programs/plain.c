@@ -9,12 +9,14 @@
 
 static void increment(void *counter) { ++*(int *)counter; }
 
-int main(void) {
+int main(int count, char **arguments) {
     id string = ((id (*)(Class, SEL))objc_msgSend)(objc_getClass("NSString"), sel_registerName("alloc"));
     string = ((id (*)(id, SEL, const char *))objc_msgSend)(string, sel_registerName("initWithUTF8String:"), "text");
     char buffer[8];
     CHECK(CFEqual(string, CFSTR("text")) && CFStringGetLength((CFStringRef)string) == 4);
     CHECK(CFStringGetCString((CFStringRef)string, buffer, 8, kCFStringEncodingUTF8) && !strcmp(buffer, "text"));
+    // With an argument, the program makes a mistake.
+    if (count > 1) ((id (*)(id, SEL))objc_msgSend)(string, sel_registerName(arguments[1]));
     CFRelease(string);
 
     static int counter;
