@@ -5,6 +5,7 @@ mod candle;
 mod imgui;
 mod llama;
 mod metal_cpp;
+mod objc2;
 mod suites;
 mod tally;
 mod tinygrad;
@@ -31,6 +32,7 @@ const CLIENTS: &[Client] = &[
     Client { name: "candle", run: candle::run, exceptions: candle::EXCEPTIONS },
     Client { name: "imgui", run: imgui::run, exceptions: &[] },
     Client { name: "metal-cpp", run: metal_cpp::run, exceptions: metal_cpp::EXCEPTIONS },
+    Client { name: "objc2", run: objc2::run, exceptions: objc2::EXCEPTIONS },
     Client { name: "tinygrad", run: tinygrad::run, exceptions: &[] },
 ];
 
