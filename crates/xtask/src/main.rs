@@ -1,6 +1,6 @@
 //! The chores of the workspace, run as `cargo xtask CHORE`.
 
-// Layers, lowest first: download, process, build, rustc, setup, package, pictures, compat, manual,
+// Layers, lowest first: download, process, build, rustc, setup, objc, package, pictures, compat, manual,
 // tint, validation, suite, clients, wine, judge, windows.
 
 mod build;
