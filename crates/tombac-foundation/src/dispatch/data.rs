@@ -83,15 +83,22 @@ fn map(data: Ref<Data>, bytes: Out<*const c_void>, size: Out<usize>) -> Ref<Data
 #[objc(
     "dispatch_data_t dispatch_data_create_concat(dispatch_data_t first, dispatch_data_t second) NS_RETURNS_RETAINED"
 )]
-fn concatenate(first: &Data, second: &Data) -> Data {
-    [first.to_vec(), second.to_vec()].concat().into()
+fn concatenate(first: Ref<Data>, second: Ref<Data>) -> Result<Data, Failure> {
+    // The parts stay alive, and so their destructors wait, as if the result pointed into them.
+    let bytes = [first.to_vec(), second.to_vec()].concat();
+    // SAFETY: the closure keeps the bytes, and moving a vector doesn't move them.
+    unsafe { Data::lent(bytes.as_ptr().cast(), bytes.len(), move || drop((bytes, first, second))) }
 }
 
 #[objc(
     "dispatch_data_t dispatch_data_create_subrange(dispatch_data_t data, size_t offset, size_t length) NS_RETURNS_RETAINED"
 )]
-fn subrange(data: &Data, offset: usize, length: usize) -> Data {
-    data.with(|bytes| Vec::from_iter(bytes.iter().skip(offset).take(length).copied())).into()
+fn subrange(data: Ref<Data>, offset: usize, length: usize) -> Result<Data, Failure> {
+    let offset = offset.min(data.length());
+    let (start, length) =
+        (data.address().wrapping_byte_add(offset), length.min(data.length() - offset));
+    // SAFETY: the range is within the data, which never changes and which the closure keeps.
+    unsafe { Data::lent(start, length, move || drop(data)) }
 }
 
 #[objc("bool dispatch_data_apply(dispatch_data_t data, dispatch_data_applier_t applier)")]

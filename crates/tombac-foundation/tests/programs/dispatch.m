@@ -80,6 +80,8 @@ static void waiting(void) {
         dispatch_data_t lent = dispatch_data_create("abc", 3, NULL, ^{ dispatch_semaphore_signal(semaphore); });
         dispatch_data_t owned = dispatch_data_create(strdup("de"), 2, NULL, DISPATCH_DATA_DESTRUCTOR_FREE);
         dispatch_data_t both = dispatch_data_create_concat(dispatch_data_create_subrange(lent, 1, 9), owned);
+        lent = nil;
+        CHECK(dispatch_semaphore_wait(semaphore, SOON));
         SAME((NSData *)both, [NSData dataWithBytes:"bcde" length:4]);
         CHECK(dispatch_data_get_size(dispatch_data_empty) == 0);
         dispatch_set_context(both, (__bridge void *)semaphore);

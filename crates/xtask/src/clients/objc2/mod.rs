@@ -35,6 +35,11 @@ pub const EXCEPTIONS: &[Exception] = &[
         says: "did not find enough symbols",
         cause: "it looks for a frame that the backtrace crate leaves out on Linux",
     },
+    Exception {
+        case: "data::tests::with_finalizer",
+        says: "assertion failed: lock.has_run_",
+        cause: "it wakes for the first of two callbacks, and races with the second",
+    },
 ];
 
 pub fn run(workshop: &Workshop, tally: &mut Tally) -> Result {
