@@ -2,7 +2,7 @@
 //! written for a Mac.
 
 // Layers, lowest first: data, constant, failure, info, output_name, parallel, sdk, native,
-// spelling, job, sources, check, compile.
+// spelling, job, sources, check, compile, lsp.
 
 mod check;
 mod compile;
@@ -11,6 +11,7 @@ mod data;
 mod failure;
 mod info;
 mod job;
+mod lsp;
 mod native;
 mod output_name;
 mod parallel;
@@ -45,6 +46,8 @@ enum Command {
     Compile(compile::Compile),
     /// Run job files: MSL with its inputs, passes and expected results
     Run(job::Run),
+    /// Serve an editor with diagnostics, definitions and layouts, by the Language Server Protocol
+    Lsp(lsp::Lsp),
     /// List the adapters, and what is native, emulated or absent on each
     Info(info::Info),
     /// Run a command that builds or runs a Mac's Metal program: clang, cmake, cargo, python...
@@ -70,6 +73,7 @@ fn main() -> ExitCode {
         Command::Check(check) => check.run(),
         Command::Compile(compile) => compile.run(),
         Command::Run(jobs) => jobs.run(),
+        Command::Lsp(server) => server.run(),
         Command::Info(info) => info.run(),
         Command::Exec(exec) => exec.run(),
         Command::Sdk(sdk) => sdk.run(),

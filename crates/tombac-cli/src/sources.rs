@@ -16,6 +16,16 @@ use crate::spelling::suggest;
 /// The files of one library.
 #[derive(Args)]
 pub struct Sources {
+    #[command(flatten)]
+    flags: Flags,
+    /// The MSL files to link
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+/// How MSL is compiled.
+#[derive(Args)]
+pub struct Flags {
     /// Look for includes in DIR
     #[arg(short = 'I', value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
@@ -34,9 +44,6 @@ pub struct Sources {
     /// Make every warning an error, with -Werror
     #[arg(short = 'W', value_name = "error")]
     warnings: Option<Warnings>,
-    /// The MSL files to link
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -50,7 +57,7 @@ enum Warnings {
     Error,
 }
 
-impl Sources {
+impl Flags {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.include_dirs.clone_from(&self.include_dirs);
@@ -60,6 +67,12 @@ impl Sources {
         options.lints = if self.strict { Lints::Strict } else { Lints::Warn };
         options.warnings_are_errors = self.warnings == Some(Warnings::Error);
         options
+    }
+}
+
+impl Sources {
+    pub fn options(&self) -> Options {
+        self.flags.options()
     }
 
     /// Reads and links the files. What is wrong with them goes to `report`.

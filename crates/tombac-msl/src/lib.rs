@@ -45,7 +45,7 @@
 // Layers, lowest first: files, id, scalar, constants, symbol, source, ast, problem, lex, stack,
 // stdlib, diagnostic, texture, interface, contract, binding, ir, emit, options, passes, versions,
 // preprocess, parse, shader_options, entry_point, types, tree, lower, sema, library, library_file,
-// build, runtime.
+// build, editor, runtime.
 
 mod ast;
 mod binding;
@@ -53,6 +53,8 @@ pub mod build;
 mod constants;
 mod contract;
 mod diagnostic;
+#[doc(hidden)]
+pub mod editor;
 mod emit;
 mod entry_point;
 #[doc(hidden)]

@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod job_faults;
 mod job_files;
+mod lsp;
 mod outputs;
 mod release;
 mod suites;

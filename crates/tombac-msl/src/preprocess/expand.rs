@@ -102,7 +102,7 @@ impl Preprocessor<'_> {
                 return Err(Problem::error(token.span, message).note(definition.span, note));
             }
         }
-        let expansion = self.sources.add_expansion(name, token.span);
+        let expansion = self.sources.add_expansion(name, definition.span, token.span);
         let expanded = vec![None; arguments.len()];
         let mut call = Call { definition, span: token.span, expansion, arguments, expanded };
         let mut result = self.substitute(&mut call, &definition.body)?;

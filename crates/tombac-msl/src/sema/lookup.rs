@@ -94,6 +94,7 @@ impl Sema {
         }?;
         if let Some(entity) = found.as_ref().filter(|_| !name.span.is_builtin()) {
             self.note_use(name.symbol);
+            self.note_meaning(name, entity);
             self.lint_version(name, entity);
         }
         match found {

@@ -17,6 +17,7 @@ mod candidate;
 mod constant;
 mod convert;
 mod copy;
+mod cursor;
 mod decl;
 mod definition;
 mod destroy;
@@ -93,6 +94,7 @@ pub(crate) struct Sema {
     linkage: link::Linkage,
     /// `None` while the optional checks are off.
     lints: Option<lint::Lints>,
+    cursor: Option<cursor::Cursor>,
     cx: Context,
     depth: u32,
     instantiations: u32,

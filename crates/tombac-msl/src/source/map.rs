@@ -35,6 +35,7 @@ struct LineMark {
 
 struct Expansion {
     name: Symbol,
+    definition: Span,
     call: Span,
     /// The use of the outermost macro, which led to this one.
     origin: Span,
@@ -62,8 +63,13 @@ impl SourceMap {
     }
 
     /// Returns the number of a new expansion of the macro `name`.
-    pub fn add_expansion(&mut self, name: Symbol, call: Span) -> u32 {
-        self.expansions.push(Expansion { name, call, origin: self.outside_macros(call) });
+    pub fn add_expansion(&mut self, name: Symbol, definition: Span, call: Span) -> u32 {
+        self.expansions.push(Expansion {
+            name,
+            definition,
+            call,
+            origin: self.outside_macros(call),
+        });
         self.expansions.len() as u32
     }
 
@@ -90,6 +96,11 @@ impl SourceMap {
     /// The macro in whose body `span` lies, and where it was used.
     pub fn expanded_from(&self, span: Span) -> Option<(Symbol, Span)> {
         self.expansion(span).map(|expansion| (expansion.name, expansion.call))
+    }
+
+    /// Where the macro `name` was defined when it was last used.
+    pub fn definition_of_macro(&self, name: &str) -> Option<Span> {
+        self.expansions.iter().rfind(|it| it.name.as_str() == name).map(|it| it.definition)
     }
 
     /// Where the user sees `span`: for a macro's body, the outermost use of a macro.

@@ -222,6 +222,7 @@ impl Sema {
                 operands.push(self.address_of(object, span));
             }
         }
+        self.note_callee(function, span);
         self.lint_generic_call(function, &arguments, span);
         let mut arguments = arguments.into_iter();
         for (index, &parameter) in parameters.iter().enumerate() {
