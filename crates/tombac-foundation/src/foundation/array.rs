@@ -161,6 +161,12 @@ impl Array {
         Ok(())
     }
 
+    // objc2's `to_vec` sends the form that has no range.
+    #[objc("- (void)getObjects:(ObjectType __unsafe_unretained *)objects")]
+    fn get_all(&self, #[count(this.count())] objects: &mut [Unretained]) -> Result<(), Failure> {
+        self.get(objects, NSRange { location: 0, length: objects.len() })
+    }
+
     #[objc("- (NSUInteger)indexOfObject:(ObjectType)object")]
     fn index_of(&self, object: Option<&Object>) -> usize {
         let find = |object| self.0.get().iter().position(|own| are_equal(own, object));

@@ -31,6 +31,10 @@ static void arrays(void) {
     SAME(array, [NSArray arrayWithObjects:@2, @0, nil]);
     SAME(array.reverseObjectEnumerator.allObjects, @[ @0, @2 ]);
     for (id item in array.objectEnumerator) sum += [item intValue];
+    NSArray *pair = @[@"a", @"b"];
+    __unsafe_unretained id both[3] = {nil};
+    [pair getObjects:both];
+    CHECK(both[0] == pair[0] && both[1] == pair[1] && both[2] == nil);
     CHECK(sum == 782 && @[].firstObject == nil && [@{} mutableCopy] != nil && @{}.count == 0);
 
     NSArray *sorted = [@[ @"bb", @"c", @"aa", @"a" ] sortedArrayUsingComparator:^(NSString *a, NSString *b) {

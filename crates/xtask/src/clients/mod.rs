@@ -27,7 +27,7 @@ struct Client {
 }
 
 const CLIENTS: &[Client] = &[
-    Client { name: "ggml", run: llama::backend_ops, exceptions: llama::EXCEPTIONS },
+    Client { name: "ggml", run: llama::backend_ops, exceptions: &[] },
     Client { name: "llama", run: llama::model, exceptions: &[] },
     Client { name: "candle", run: candle::run, exceptions: candle::EXCEPTIONS },
     Client { name: "imgui", run: imgui::run, exceptions: &[] },

@@ -14,7 +14,12 @@ use crate::process::{Result, announce};
 const VERSION: &str = "0.11.1";
 const MODEL: &str = "sentence-transformers/all-MiniLM-L6-v2";
 
-pub const EXCEPTIONS: &[Exception] = &[];
+pub const EXCEPTIONS: &[Exception] = &[Exception {
+    case: "tests::gelu_f16",
+    says: "left: [-0.0, -0.159, 0.0, 0.841, 1.955, 2.996, 10.0, 20.0]",
+    cause: "for 2, `1 + tanh` lies midway between two halves. IEEE's rounding gives 1.955, which \
+            is also nearer the true value, and the test has the 1.954 that fast math allows",
+}];
 
 pub fn run(workshop: &Workshop, tally: &mut Tally) -> Result {
     let folder = write_package(workshop)?;
@@ -44,7 +49,9 @@ fn write_package(workshop: &Workshop) -> Result<PathBuf> {
         .replace("{kernels}", &sources("candle-metal-kernels")?.display().to_string());
     write_if_changed(&folder.join("Cargo.toml"), &manifest)?;
 
+    // Each file was written as a crate's root, and one of them names its imports through `crate`.
     let mut operations = "extern crate candle_core as candle;\n".to_owned();
+    operations += "use candle::quantized::{self, k_quants};\n";
     for (prefix, package) in [("core", sources("candle-core")?), ("nn", sources("candle-nn")?)] {
         for file in metal_tests(&package)? {
             let name = file.file_stem().unwrap_or_default().display();

@@ -5,15 +5,13 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::suites;
-use super::tally::{Exception, Tally, Verdict};
+use super::tally::{Tally, Verdict};
 use super::workshop::{Workshop, own_file};
 use crate::process::{self, Result, announce};
 
 const MODEL: &str = "HuggingFaceTB/SmolLM2-135M-Instruct";
 /// ggml asks the device what it can do, so a Tombac that claimed less would be tested less.
 const LEAST_CASES: usize = 16_000;
-
-pub const EXCEPTIONS: &[Exception] = &[];
 
 struct Build {
     sources: PathBuf,
@@ -27,7 +25,7 @@ fn build(workshop: &Workshop, target: &str) -> Result<Build> {
     announce(format_args!("Building {target}"));
     if !folder.join("Makefile").is_file() {
         let mut configure = workshop.exec("cmake");
-        configure.arg("-S").arg(&sources).arg("-B").arg(&folder).arg("-GUnix Makefiles");
+        configure.arg("-S").arg(&sources).arg("-B").arg(&folder).args(["-G", "Unix Makefiles"]);
         configure.arg(format!(
             "-DCMAKE_PROJECT_llama.cpp_INCLUDE={}",
             own_file("llama/quick.cmake").display()
@@ -127,7 +125,10 @@ pub fn model(workshop: &Workshop, tally: &mut Tally) -> Result {
     let Build { sources, bin } = build(workshop, "llama")?;
     let program = bin.join("generate");
     let mut clang = workshop.exec("clang++");
-    clang.args(["-std=c++17", "-O1", "-o"]).arg(&program).arg(own_file("llama/generate.cpp"));
+    clang
+        .args(["-std=c++17", "-O1", "-Wno-deprecated-declarations", "-o"])
+        .arg(&program)
+        .arg(own_file("llama/generate.cpp"));
     clang.arg("-I").arg(sources.join("include")).arg("-I").arg(sources.join("ggml/include"));
     process::run(clang.arg("-L").arg(&bin).args([
         "-lllama",
