@@ -1,5 +1,6 @@
 //! The SDK's `clang`: the system's, with the headers, the runtime and the flags that a Mac's has.
 
+use std::cmp::Reverse;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -117,7 +118,10 @@ pub fn run(sdk: &Path, driver: Driver, arguments: Vec<OsString>) -> Result<ExitC
 
 /// The one that `TOMBAC_CLANG` names, or else `clang`, or else the newest `clang-N`.
 fn find_clang() -> Result<PathBuf, Failure> {
-    let folders: Vec<_> = std::env::split_paths(&system_path()).collect();
+    // clang finds its headers by `..` from its own folder, and CMake shortens such paths as text.
+    // Through a link such as /bin they would name no file, and everything would be built each time.
+    let path = system_path();
+    let folders: Vec<_> = std::env::split_paths(&path).flat_map(fs::canonicalize).collect();
     let is_program = |path: &PathBuf| {
         path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
     };
@@ -136,7 +140,7 @@ fn find_clang() -> Result<PathBuf, Failure> {
             let version: u32 = file.file_name().to_str()?.strip_prefix("clang-")?.parse().ok()?;
             Some((version, Some(file.path()).filter(is_program)?))
         });
-        numbered.max_by_key(|&(version, _)| version).map(|(_, path)| path)
+        numbered.min_by_key(|&(version, _)| Reverse(version)).map(|(_, path)| path)
     };
     on_path("clang".as_ref()).or_else(newest).ok_or_else(|| {
         Failure::Input(
@@ -190,7 +194,13 @@ struct Argument {
 
 /// Replaces the flags that only Apple's driver and linker have.
 fn translate(words: Vec<String>, links: bool) -> Result<Vec<String>, String> {
-    let mut arguments = split_linker_arguments(words).into_iter().peekable();
+    let arguments = split_linker_arguments(words);
+    // Nothing refers to a category, so the linker takes it from an archive only if it is told to.
+    let has = |flag: &str| arguments.iter().any(|argument| argument.word == flag);
+    let (all_load, objc) = (has("-all_load"), has("-ObjC"));
+    let loads_all = |archive: &str| all_load || objc && has_categories(archive);
+
+    let mut arguments = arguments.into_iter();
     let mut translated = Vec::new();
     while let Some(Argument { word, for_linker }) = arguments.next() {
         if let Some(&(_, values)) = IGNORED.iter().find(|(flag, _)| *flag == word) {
@@ -227,7 +237,12 @@ fn translate(words: Vec<String>, links: bool) -> Result<Vec<String>, String> {
                 translated
                     .extend((!target.contains("-apple-")).then(|| format!("--target={target}")));
             }
+            "-force_load" => translated.extend(whole_archive(value()?)),
+            "-all_load" => {}
             "-ObjC" if for_linker => {}
+            _ if word.ends_with(".a") && links && loads_all(&word) => {
+                translated.extend(whole_archive(word))
+            }
             _ if word.starts_with("--target=") && word.contains("-apple-") => {}
             _ if word.starts_with("-mmacos") || word.starts_with("-mtargetos=") => {}
             _ if for_linker => translated.extend(to_linker(word)),
@@ -235,6 +250,15 @@ fn translate(words: Vec<String>, links: bool) -> Result<Vec<String>, String> {
         }
     }
     Ok(translated)
+}
+
+fn whole_archive(path: String) -> [String; 3] {
+    ["-Wl,--whole-archive".into(), path, "-Wl,--no-whole-archive".into()]
+}
+
+fn has_categories(archive: &str) -> bool {
+    const SECTION: &[u8] = b"objc_catlist";
+    fs::read(archive).is_ok_and(|bytes| bytes.windows(SECTION.len()).any(|it| it == SECTION))
 }
 
 /// Takes `-Wl,a,b` and `-Xlinker a` apart, since a flag and its value may come in any of the ways.

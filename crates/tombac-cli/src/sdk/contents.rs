@@ -166,16 +166,14 @@ fn framework_of(header: &str) -> Option<&'static str> {
 /// The system's C library has no modules, so its headers become part of any module that includes
 /// them. To have each only once, one module holds every framework, and the others only import it.
 fn modules(headers: &[(String, String)]) -> Vec<(String, String)> {
-    let mut map = "module Tombac [system] {\n  export *\n".to_owned();
+    let mut map = "module Tombac [system] {\n  export *\n  header \"../simd/simd.h\"\n".to_owned();
     for (path, _) in headers.iter().filter(|(path, _)| framework_of(path).is_some()) {
         map += &format!("  header \"../{path}\"\n");
     }
     map += "}\n";
     let mut files = Vec::new();
     for name in FRAMEWORKS.iter().chain(&["ObjectiveC", "Dispatch", "Darwin", "simd"]) {
-        let header = if *name == "simd" { "simd/simd.h" } else { "Foundation/Foundation.h" };
-        let extra = if *name == "MetalKit" { "@import simd;\n" } else { "" };
-        files.push((format!("tombac/modules/{name}.h"), format!("#include <{header}>\n{extra}")));
+        files.push((format!("tombac/modules/{name}.h"), "#include <simd/simd.h>\n".to_owned()));
         map += &format!("module {name} [system] {{ header \"modules/{name}.h\" export * }}\n");
     }
     files.push((MODULE_MAP.to_owned(), map));

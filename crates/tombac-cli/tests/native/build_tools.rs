@@ -33,6 +33,22 @@ fn apples_flags_are_understood() {
 }
 
 #[test]
+fn a_category_can_be_taken_from_an_archive() {
+    let category = "#import <Foundation/Foundation.h>
+        @implementation NSString (Answer)
+        - (int)answer { return 42; }
+        @end";
+    let main = r#"#import <Foundation/Foundation.h>
+        int main(void) { return ![@"" respondsToSelector:@selector(answer)]; }"#;
+    let project = Project::with(&[("category.m", category), ("main.m", main)]);
+    succeeds(project.exec("sh -c").arg("cc -c category.m main.m && ar rc all.a category.o"));
+    for flags in ["-ObjC all.a", "-Wl,-all_load all.a", "-Wl,-force_load,all.a"] {
+        succeeds(&mut project.exec(&format!("cc main.o {flags}")));
+        succeeds(&mut project.command(project.path("a.out")));
+    }
+}
+
+#[test]
 fn frameworks_can_be_imported_as_modules() {
     let main = r#"
         #include <stdio.h>
@@ -62,9 +78,9 @@ fn clang_links_only_when_asked() {
 #[test]
 fn cmake_finds_the_frameworks_and_embeds_data() {
     let lists = "cmake_minimum_required(VERSION 3.16)
-        project(program C ASM)
+        project(program C CXX ASM)
         find_library(METAL Metal REQUIRED)
-        add_executable(program main.c library.m embed.s)
+        add_executable(program main.c library.m embed.s empty.cpp)
         target_link_libraries(program ${METAL} \"-framework Foundation\")";
     let main = "#include <stdio.h>
         extern const char text_start[], text_end[];
@@ -77,10 +93,12 @@ fn cmake_finds_the_frameworks_and_embeds_data() {
         ("main.c", main),
         ("library.m", LIBRARY),
         ("embed.s", embed),
+        ("empty.cpp", ""),
     ]);
     succeeds(&mut project.exec("cmake -B build"));
     // The build folder remembers the SDK.
-    succeeds(project.command("cmake").args(["--build", "build"]));
+    succeeds(project.command("sh").args(["-c", "PATH=/bin:$PATH cmake --build build"]));
+    assert!(!succeeds(&mut project.exec("cmake --build build")).contains("Building"));
     assert_eq!(succeeds(&mut project.command(project.path("build/program"))), "_text_start 42");
 }
 

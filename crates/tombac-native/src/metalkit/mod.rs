@@ -5,4 +5,4 @@ mod view;
 
 use tombac_foundation::prelude::*;
 
-framework!("MetalKit", imports ["Metal/Metal.h", "AppKit/AppKit.h"]);
+framework!("MetalKit", imports ["Metal/Metal.h", "AppKit/AppKit.h", "simd/simd.h"]);

@@ -17,6 +17,8 @@ int main(int count, char **words) API_AVAILABLE(macos(13.0)) {
   bool is_recent = false;
   if (@available(macOS 15.0, *)) is_recent = true;
   CHECK(is_recent);
+  // MetalKit brings <simd/simd.h> along.
+  CHECK_EQ(simd_trace(matrix_identity_float3x3), 3);
 
   uint64_t start = clock_gettime_nsec_np(CLOCK_UPTIME_RAW);
   nanosleep(&(struct timespec){0, 2000000}, NULL);
