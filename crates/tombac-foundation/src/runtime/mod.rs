@@ -55,10 +55,11 @@ pub fn fatal(message: impl Display) -> ! {
     std::process::abort()
 }
 
-/// Copies a C string for the life of the process. Null gives the empty string.
+/// Keeps one copy of a C string for the life of the process, among the selectors' names.
+/// Null gives the empty string.
 unsafe fn keep_string(text: *const c_char) -> &'static CStr {
     // SAFETY: the caller gives null or a C string.
-    if text.is_null() { c"" } else { Box::leak(unsafe { CStr::from_ptr(text) }.into()) }
+    if text.is_null() { c"" } else { Sel::new(unsafe { CStr::from_ptr(text) }).name() }
 }
 
 /// Gives the caller a string to `free`.
