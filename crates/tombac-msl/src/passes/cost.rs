@@ -1,6 +1,6 @@
 //! Estimates how much work code is for the driver's compiler, in simple operations.
 //!
-//! Passes that copy code keep to budgets in this unit. llvmpipe compiles some 4,000 a second.
+//! Passes that copy code keep to budgets in this unit.
 
 use crate::contract::Target;
 use crate::ir::{Function, Op, Scalar, Stmt, StmtKind, Type, Value, for_each_stmt};
@@ -30,13 +30,8 @@ impl Cost<'_> {
                 let is_atomic = is_atomic || align < scalar.size().min(4);
                 count.saturating_mul(if is_atomic { 32 } else { 8 })
             }
-            StmtKind::Do(Op::Write(ref place, _)) => {
-                if place.path.is_empty() {
-                    0
-                } else {
-                    2
-                }
-            }
+            StmtKind::Do(Op::Write(ref place, _)) if place.path.is_empty() => 0,
+            StmtKind::Do(Op::Write(..)) => 2,
             StmtKind::Do(_) | StmtKind::Loop { .. } => 24,
             _ => 2,
         }

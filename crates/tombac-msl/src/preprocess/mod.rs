@@ -44,9 +44,11 @@ pub(crate) const MAX_PROBLEMS: usize = 100;
 pub(crate) struct Unit {
     pub tokens: Vec<Token>,
     pub literals: Literals,
-    /// The pragmas that tune the optimiser, each with the place of the token after it.
-    tunings: Vec<(usize, Tuning)>,
+    tunings: Tunings,
 }
+
+/// The pragmas that tune the optimiser, each with the place of the token after it.
+type Tunings = Vec<(usize, Tuning)>;
 
 /// Preprocesses `source`. Returns `None` after a fault that ends the unit.
 pub(crate) fn run(
@@ -127,7 +129,7 @@ impl OpenFile {
 }
 
 impl Preprocessor<'_> {
-    fn unit(&mut self, source: &Source) -> Result<(Vec<Token>, Vec<(usize, Tuning)>)> {
+    fn unit(&mut self, source: &Source) -> Result<(Vec<Token>, Tunings)> {
         self.define_options()?;
         let file = self.lex_file(source, Span::NONE)?;
         let mut tokens = Vec::with_capacity(file.tokens.len());

@@ -18,6 +18,8 @@ pub(crate) struct Quirks {
     pub loop_cap: Option<u32>,
     /// Conditions that nest more than 80 deep are silently ignored.
     pub shallow_nesting: bool,
+    /// The driver may take minutes to compile a long row of branches, so no pass may copy code.
+    pub slow_to_compile: bool,
     /// Any barrier suspends a subgroup, which may never resume once another has returned.
     pub barriers_suspend_subgroups: bool,
     /// So does a memory barrier, which loses the rest of a subgroup that passes more than the others.
@@ -123,6 +125,7 @@ impl Quirks {
 
     fn swiftshader() -> Self {
         Self {
+            slow_to_compile: true,
             faulty_half_infinity: true,
             faulty_uint_to_float: true,
             flat_anisotropy: true,

@@ -45,6 +45,7 @@ pub(crate) fn target(caps: &Capabilities, stage: Stage) -> Target {
     let can_report = stage != Stage::Vertex || has(Features::VERTEX_WRITABLE_STORAGE);
     target.loop_cap = quirks.loop_cap.is_some() && can_report;
     target.shallow_nesting = quirks.shallow_nesting;
+    target.slow_to_compile = quirks.slow_to_compile;
     target.faulty_helper_loads = quirks.faulty_helper_loads;
     target.faulty_helper_flow = quirks.faulty_helper_flow;
     target.table_buffer = true;

@@ -61,6 +61,8 @@ pub struct Target {
     pub loop_cap: bool,
     /// The driver silently ignores conditions that nest more than 80 deep.
     pub shallow_nesting: bool,
+    /// The driver may take minutes to compile a long row of branches, so no pass may copy code.
+    pub slow_to_compile: bool,
     /// The host binds [`Layout::tables`](crate::runtime::Layout::tables).
     pub table_buffer: bool,
     /// A vertex shader may write to buffers and textures.

@@ -39,6 +39,9 @@ pub(super) fn optimize(
     specialization: &Specialization,
     group_loops: GroupLoops,
 ) -> Result<()> {
+    if specialization.target.slow_to_compile {
+        return Ok(());
+    }
     for _ in 0..MAX_ROUNDS {
         if !unroll::run(program, &specialization.target, group_loops)? {
             break;

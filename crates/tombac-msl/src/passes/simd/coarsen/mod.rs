@@ -61,7 +61,7 @@ pub(super) fn subgroup_width(program: &Program, target: &Target, simd_width: u32
     // which could take a kernel past a cap that it stays under when emulated.
     let is_hindered = program.globals.iter().any(|it| matches!(it.kind, GlobalKind::Private))
         || target.loop_cap && program.functions.iter().any(loops::has_loop);
-    (is_narrow && needs_group && !is_hindered).then_some(most)
+    (is_narrow && needs_group && !is_hindered && !target.slow_to_compile).then_some(most)
 }
 
 /// The coarsened kernel, unless it would be too large or too slow.

@@ -2,7 +2,7 @@
 //!
 //! Those are its functions, its barriers, the end of the kernel, and some loops. A loop that the slots
 //! share takes as many rounds as its slowest lane, and a software driver spends time on the idle
-//! slots too. So where lanes may differ, each slot gets a copy of the loop. Under a loop cap all loops
+//! slots too. So where their rounds may differ much, each slot gets a copy of the loop. Under a loop cap all loops
 //! are shared, since copies would use the cap up sooner.
 
 use crate::contract::Specialization;
@@ -32,9 +32,10 @@ pub(super) fn mark(program: &mut Program, specialization: &Specialization) -> Op
                 true
             }
             StmtKind::Loop { body, .. } => {
-                let is_even = !is_divergent(number) || is_strided(body, &definitions, &uniformity);
-                has_uneven_loop |= is_for_some() || !is_even;
-                is_capped || !is_for_some() && !is_divergent(number)
+                let is_even = !is_for_some()
+                    && (!is_divergent(number) || is_strided(body, &definitions, &uniformity));
+                has_uneven_loop |= !is_even;
+                is_capped || is_even
             }
             StmtKind::Return(_) => {
                 some_have_returned = is_for_some();
