@@ -137,7 +137,10 @@ impl Plan<'_> {
             for (count, load) in (1..).zip(rest) {
                 let (start, size) =
                     (load.offset.wrapping_sub(first.offset), load.scalar.size() as i32);
-                if !(0..=covered).contains(&start) || start % size != 0 || start >= MAX_BYTES {
+                // The merged load claims the greatest alignment among them, so that must hold for
+                // its start too.
+                let step = size.max(load.align as i32);
+                if !(0..=covered).contains(&start) || start % step != 0 || start >= MAX_BYTES {
                     break;
                 }
                 covered = covered.max(start + size);
