@@ -15,6 +15,11 @@ fn buffers_and_commands() {
 }
 
 #[test]
+fn a_buffer_of_one_byte_stands_for_an_empty_array() {
+    run("metal/empty_array.m");
+}
+
+#[test]
 fn textures_and_rendering() {
     run("metal/rendering.m");
 }

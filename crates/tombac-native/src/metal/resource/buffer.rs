@@ -10,11 +10,18 @@ use crate::metal::{Device, Result};
 #[objc("@protocol MTLBuffer <MTLResource>")]
 pub struct Buffer {
     pub raw: tombac::Buffer,
+    /// What the program asked for. `raw` may be a little longer.
+    length: usize,
 }
 
 impl Source {
     pub(super) fn buffer(self, raw: tombac::Buffer) -> Ref<Buffer> {
-        self.make(Buffer { raw: raw.clone() }, Raw::Buffer(raw))
+        let length = raw.length();
+        self.buffer_of_length(raw, length)
+    }
+
+    fn buffer_of_length(self, raw: tombac::Buffer, length: usize) -> Ref<Buffer> {
+        self.make(Buffer { raw: raw.clone(), length }, Raw::Buffer(raw))
     }
 }
 
@@ -23,11 +30,12 @@ impl Device {
     /// Calls `make` with the relaxed options. As in Metal, a buffer that can't be made is nil.
     fn make_buffer(
         this: &Instance<Self>,
+        length: usize,
         options: MTLResourceOptions,
         make: impl FnOnce(tombac::ResourceOptions) -> tombac::Result<tombac::Buffer>,
     ) -> Result<Option<Ref<Buffer>>> {
         let made = make(tombac::relaxed::buffer_options(&this.raw, options.try_into()?));
-        Ok(or_nil(made).map(|raw| Source::device(this, options).buffer(raw)))
+        Ok(or_nil(made).map(|raw| Source::device(this, options).buffer_of_length(raw, length)))
     }
 
     #[objc(
@@ -39,7 +47,10 @@ impl Device {
         length: usize,
         options: MTLResourceOptions,
     ) -> Result<Option<Ref<Buffer>>> {
-        Self::make_buffer(this, options, |options| this.raw.new_buffer(length, options))
+        // A buffer of one byte stands for an empty array, and is bound where an element is wanted.
+        // As with `setBytes:`, there is always room for a vector.
+        let room = if length == 0 { 0 } else { length.max(16) };
+        Self::make_buffer(this, length, options, |options| this.raw.new_buffer(room, options))
     }
 
     #[objc(
@@ -52,7 +63,9 @@ impl Device {
         length: usize,
         options: MTLResourceOptions,
     ) -> Result<Option<Ref<Buffer>>> {
-        Self::make_buffer(this, options, |options| this.raw.new_buffer_with_data(bytes, options))
+        Self::make_buffer(this, length, options, |options| {
+            this.raw.new_buffer_with_data(bytes, options)
+        })
     }
 
     #[objc(
@@ -73,14 +86,14 @@ impl Device {
             }
         };
         // SAFETY: Metal asks its caller for memory that is valid until the deallocator is called.
-        Self::make_buffer(this, options, |options| unsafe {
+        Self::make_buffer(this, length, options, |options| unsafe {
             this.raw.new_buffer_with_bytes_no_copy(pointer, length, options, free)
         })
     }
 }
 
 readonly_properties! { Buffer as buffer:
-    "NSUInteger length" length: usize = buffer.raw.length();
+    "NSUInteger length" length: usize = buffer.length;
 }
 
 #[objc]

@@ -14,12 +14,30 @@ use crate::process::{Result, announce};
 const VERSION: &str = "0.11.1";
 const MODEL: &str = "sentence-transformers/all-MiniLM-L6-v2";
 
-pub const EXCEPTIONS: &[Exception] = &[Exception {
-    case: "tests::gelu_f16",
-    says: "left: [-0.0, -0.159, 0.0, 0.841, 1.955, 2.996, 10.0, 20.0]",
-    cause: "for 2, `1 + tanh` lies midway between two halves. IEEE's rounding gives 1.955, which \
+pub const EXCEPTIONS: &[Exception] = &[
+    Exception {
+        case: "tests::gelu_f16",
+        says: "left: [-0.0, -0.159, 0.0, 0.841, 1.955, 2.996, 10.0, 20.0]",
+        cause: "for 2, `1 + tanh` lies midway between two halves. IEEE's rounding gives 1.955, which \
             is also nearer the true value, and the test has the 1.954 that fast math allows",
-}];
+    },
+    Exception {
+        case: "core_conv_tests::conv2d_grad_noncontiguous_kernel_metal",
+        says: "left: 25.926\n right: 57.6732",
+        cause: "candle's Metal back end makes a contiguous copy of the kernel, then multiplies by the \
+            original",
+    },
+    Exception {
+        case: "core_grad_tests::index_select_strided_ids_grad_metal",
+        says: "Metal index_select requires contiguous ids",
+        cause: "candle's Metal back end refuses it before it calls Metal",
+    },
+    Exception {
+        case: "core_tensor_tests::meshgrid_with_empty_axis_metal",
+        says: "cannot create a buffer of zero length",
+        cause: "candle asks for a buffer of no bytes, which Metal doesn't allow",
+    },
+];
 
 pub fn run(workshop: &Workshop, tally: &mut Tally) -> Result {
     let folder = write_package(workshop)?;
