@@ -395,3 +395,31 @@ fn each_sample_is_blended_by_itself() {
     bench.apply("add", &pass, &[steps([-20; 4])]);
     assert_near(&[read::<u8>(&resolved)[0].into()], &[117.5], 0.5);
 }
+
+#[test]
+fn rearranging_loses_nothing_to_the_range_or_the_rounding_of_halves() {
+    let small = f16::from_f32(1e-5).to_f32();
+    for (ty, body, fetched, color, expected) in [
+        ("half4", "(d - s) * s.a", 1000.0, [1000.0, 0.0, 0.0, 100.0], 0.0),
+        ("half4", "(d - s) * s.a", 0.700_195_3, [0.700_195_3, 0.0, 0.0, 50.0], 0.0),
+        ("half4", "(d + s) / s.a", 0.0, [small; 4], 1.0),
+        ("float4", "d + (s - float4(half4(s)))", 0.0, [1000.2; 4], 0.2),
+    ] {
+        let bench = Bench::new(&format!(
+            "fragment {ty} f({ty} d [[color(0)]], constant float4& c [[buffer(0)]]) {{
+                {ty} s = {ty}(c);
+                return {body};
+            }}"
+        ));
+        let target = bench.target(PixelFormat::RGBA16Float, 1);
+        let clear = ClearColor::new(fetched, 0.0, 0.0, 0.0);
+        let pass = RenderPassDescriptor::clear(&target, clear);
+        let pipeline = bench.pipeline("f", &pass);
+        bench.render(&pass, |encoder| {
+            encoder.set_render_pipeline_state(&pipeline);
+            encoder.set_fragment_bytes::<f32>(0, &color);
+            triangle(encoder);
+        });
+        assert_near(&read_halves(&target)[..1], &[expected], 1e-3);
+    }
+}

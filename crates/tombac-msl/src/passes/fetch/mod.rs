@@ -18,6 +18,7 @@ mod lane;
 mod number;
 mod operation;
 mod rewrite;
+mod widen;
 
 use equation::Derivation;
 use flow::Trace;

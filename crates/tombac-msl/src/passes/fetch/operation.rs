@@ -198,9 +198,11 @@ impl<'a> Evaluator<'a> {
             }
             (&Op::Convert(from), &[lane]) => {
                 let fits = scalar_of(value).is_some_and(|scalar| self.target.fits_in(scalar));
+                let sizes = [from, value].map(|it| scalar_of(it).map(Scalar::size));
+                let is_exact = sizes[0] < sizes[1] || scalar_of(from) == scalar_of(value);
                 let keeps_value = match lane.form {
                     Form::Fetched(_) => fits,
-                    Form::Independent(_) => computes && is_float(from),
+                    Form::Independent(_) => computes && is_float(from) && is_exact,
                     _ => fits && computes && is_float(from),
                 };
                 let literal = || {
@@ -208,7 +210,15 @@ impl<'a> Evaluator<'a> {
                         [from, value].map(|it| scalar_of(it).filter(|it| it.size() <= 4));
                     Some(Literal::from_float(from?, lane.number()?.value()?).convert(to?))
                 };
-                if keeps_value { lane } else { literal().map_or(opaque, of_literal) }
+                // Rounding makes another number, about as large.
+                let rounded = match (lane.number(), opaque.number()) {
+                    (Some(exact), Some(mut rounded)) if computes && is_float(from) => {
+                        rounded.typical = exact.typical;
+                        Lane::independent(rounded.within(exact.bounds))
+                    }
+                    _ => opaque,
+                };
+                if keeps_value { lane } else { literal().map_or(rounded, of_literal) }
             }
             (&Op::Binary(order, left, _), &[a, b]) if order.is_comparison() && is_float(left) => {
                 comparison(order, a, b).unwrap_or(opaque)

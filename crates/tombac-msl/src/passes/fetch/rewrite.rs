@@ -11,6 +11,7 @@ use super::color_index;
 use super::equation::{Derivation, Operation, Source};
 use super::flow::Trace;
 use super::lane::{Extreme, components};
+use super::widen::Widened;
 use crate::contract::{FetchUse, Layout, StatusWord};
 use crate::interface::{self, Slot};
 use crate::ir::{
@@ -82,6 +83,7 @@ pub(super) fn return_blend_operands(
     });
 
     let mut slopes = Slopes { trace, values: FxHashMap::default(), locals: FxHashMap::default() };
+    let mut widened = Widened::default();
     let mut dependent_locals = Vec::new();
     for_each_op(&main.body, &mut |op, _, _| {
         if let Op::Write(Place { variable: Variable::Local(local), .. }, value) = *op
@@ -97,10 +99,13 @@ pub(super) fn return_blend_operands(
 
     main.rewrite(|b, kind| {
         match kind {
-            StmtKind::Let(value, op) if slopes.is_dependent(value) => slopes.define(b, value, op),
+            StmtKind::Let(value, op) if slopes.is_dependent(value) => {
+                slopes.define(b, value, op.clone());
+                widened.define(b, &slopes.values, value, &op);
+            }
             StmtKind::Do(Op::Output(index, color)) if index as usize == output => {
-                let slope = slopes.of(b, color);
-                let (source, slopes) = operands(b, derivation, [color, slope], flag);
+                let color = widened.of(b, &slopes.values, color);
+                let (source, slopes) = operands(b, derivation, color, flag);
                 b.effect(Op::Output(index, source));
                 second.inspect(|&second| b.effect(Op::Output(second, slopes)));
             }
@@ -127,9 +132,7 @@ fn operands(
     flag: Option<StatusFlag>,
 ) -> (Value, Value) {
     // A component that the output lacks is a constant, whose slope is zero.
-    let offsets = b.convert(offsets, Scalar::F32);
     let offsets = resize(b, offsets, 4);
-    let slopes = b.convert(slopes, Scalar::F32);
     let (mut offsets, mut slopes) = (b.parts(offsets), b.parts(slopes));
     slopes.resize(4, b.f32(0.0));
 
