@@ -1,7 +1,6 @@
 //! What dispatching creates, as the device's counters tell.
 
 use tombac::StorageMode;
-use wgpu::DeviceType::DiscreteGpu;
 
 use super::{ONE, encode, kernel_on};
 use crate::fixture::{fresh_device, scaled, try_run_on};
@@ -134,7 +133,7 @@ fn small_buffers_that_are_made_for_each_dispatch_use_the_memory_of_earlier_ones(
             device.counters() - before
         });
         assert_eq!(total.to_vec::<i32>().unwrap(), [60]);
-        let is_discrete = device.wgpu_device().adapter_info().device_type == DiscreteGpu;
+        let is_discrete = !device.is_software() && !device.is_low_power();
         if !device.is_baseline() && (mode == StorageMode::Shared || !is_discrete) {
             assert_eq!((steady.buffers_created, steady.bind_groups_created), (0, 0), "{mode:?}");
         }

@@ -67,6 +67,10 @@ fn calls_keep_their_arguments_results_and_jumps() {
          }}",
         (1..=LEVELS).map(level).collect::<String>()
     );
+    if crate::fixture::device().name().contains("SwiftShader") {
+        let refusal = crate::kernel::try_compile(&source, "k", |_| {}).err().unwrap();
+        return assert!(refusal.message().contains("too large to inline"), "{refusal}");
+    }
     let input: Vec<u32> = (0..16).map(|i| i * i + 3 * i / 2).collect();
     let expected = input.iter().flat_map(|&x| {
         let mut p = [0; 2];

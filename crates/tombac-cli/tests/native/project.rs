@@ -94,5 +94,11 @@ fn finish(command: &mut Command, success: bool) -> (String, String) {
     let [out, err] =
         [output.stdout, output.stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
     assert!(output.status.success() == success, "{command:?}: {}\n{out}\n{err}", output.status);
-    (out, err)
+    (own_lines(&out), err)
+}
+
+/// A current validation layer says on standard output where its log is, with no way to stop it.
+pub fn own_lines(output: &str) -> String {
+    let is_own = |line: &&str| !line.starts_with("Validation Layer Info - Logging");
+    output.split_inclusive('\n').filter(is_own).collect()
 }

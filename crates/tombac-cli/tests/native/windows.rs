@@ -6,7 +6,7 @@ use std::process::Command;
 use tombac_kit::{Picture, TextureLoader, TextureOptions};
 
 use crate::display::{Display, eventually};
-use crate::project::{Project, example, fails, succeeds};
+use crate::project::{Project, example, fails, own_lines, succeeds};
 
 /// Builds a program, and takes any display away from it.
 fn build(project: &Project, name: &str) -> Command {
@@ -74,7 +74,7 @@ fn a_loop_of_the_programs_own_gets_frames_and_events() {
     display.xdotool("key shift+d key Left mousemove 10 8 mousedown 1 mousemove 20 9 mouseup 1");
     display.xdotool(&format!("click 3 click 4 windowsize {window} 90 70 key ctrl+w"));
     assert!(running.wait().success());
-    let events = fs::read_to_string(project.path("events")).unwrap();
+    let events = own_lines(&fs::read_to_string(project.path("events")).unwrap());
     // The program hears of the size at once, and of the rest through its queue.
     // xdotool turns the wheel as a button, and winit reports both its press and its release.
     assert_eq!(

@@ -67,6 +67,8 @@ pub(crate) struct Program {
     pub pragmas: Arc<Pragmas>,
     /// Whether writes to buffers must reach other workgroups during the dispatch, for a fence.
     pub coherent_buffers: bool,
+    /// Whether a tree of calls was too large to inline, and became a loop around a switch.
+    pub has_state_machine: bool,
     /// Empty until the stage passes fill it.
     pub native: NativeInterface,
 }

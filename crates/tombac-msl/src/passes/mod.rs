@@ -126,6 +126,7 @@ pub(crate) fn prepare(program: &mut Program) -> Result<()> {
 
 /// Turns a prepared program into one that maps onto naga.
 pub(crate) fn specialize(program: &mut Program, specialization: &Specialization) -> Result<Layout> {
+    state_machine::require_compilable(program, &specialization.target)?;
     let mut layout = Layout::default();
     for (name, pass) in PASSES {
         pass(program, specialization, &mut layout)?;

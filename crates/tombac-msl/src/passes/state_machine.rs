@@ -15,16 +15,26 @@ use rustc_hash::FxHashMap;
 
 use super::simplify::Callee;
 use super::{kernel, scatter};
+use crate::contract::Target;
 use crate::interface::Stage;
 use crate::ir::{BarrierScope, BinaryOp, Block, Builder, Case, Function, FunctionId, HANDLE_SIZE};
 use crate::ir::{LocalId, Op, Program, Stmt, StmtKind, Type, Value, Variable, any_op};
 use crate::ir::{breaks_out, continues_out, for_each_op, for_each_stmt, for_each_stmt_mut};
-use crate::problem::Result;
+use crate::problem::{Problem, Result};
 
 /// A function of at most this many operations is still inlined at each call.
 pub(super) const MAX_INLINED_SIZE: u32 = 256;
 /// The state in which the loop ends.
 const END: u32 = u32::MAX;
+
+/// Refuses a state machine where the driver would not finish compiling it.
+pub(super) fn require_compilable(program: &Program, target: &Target) -> Result<()> {
+    if program.has_state_machine && target.slow_to_compile {
+        let feature = "a tree of calls that is too large to inline, on this adapter; use lavapipe";
+        return Err(Problem::unsupported(program.interface.span, feature));
+    }
+    Ok(())
+}
 
 /// Rewrites the outermost of the large functions, each of which then holds those that it calls.
 pub(super) fn run(program: &mut Program, callees: &[Callee]) -> Result<()> {
@@ -57,6 +67,7 @@ pub(super) fn run(program: &mut Program, callees: &[Callee]) -> Result<()> {
         }
         if is_shared.get(index) == Some(&true) {
             program.functions[index] = Machine::build(&program.functions, &is_shared, index)?;
+            program.has_state_machine = true;
             continue;
         }
         for_each_op(

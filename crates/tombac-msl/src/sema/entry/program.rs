@@ -69,6 +69,7 @@ impl Sema {
         let interface = crate::Interface { name: name.into(), ..entry.interface };
         Ok(Program {
             coherent_buffers: false,
+            has_state_machine: false,
             interface,
             main,
             functions: reach.functions,
